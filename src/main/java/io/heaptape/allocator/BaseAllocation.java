@@ -1,0 +1,58 @@
+package io.heaptape.allocator;
+
+import io.heaptape.device.Block;
+import io.heaptape.internal.Internal;
+import org.jspecify.annotations.Nullable;
+
+/** An allocation of a {@link BaseAllocator}, with what that keeps on it. */
+@Internal
+public class BaseAllocation implements Allocation {
+    private final Request request;
+    private final Block block;
+    private final long offset;
+    private final long size;
+
+    /** Null unless the allocation is live. */
+    @Nullable
+    BaseAllocator<?> owner;
+
+    @Nullable
+    BaseAllocation older;
+
+    @Nullable
+    BaseAllocation newer;
+
+    long maps;
+
+    protected BaseAllocation(Request request, Block block, long offset, long size) {
+        this.request = request;
+        this.block = block;
+        this.offset = offset;
+        this.size = size;
+    }
+
+    @Override
+    public final Request request() {
+        return request;
+    }
+
+    @Override
+    public final Block block() {
+        return block;
+    }
+
+    @Override
+    public final long offset() {
+        return offset;
+    }
+
+    @Override
+    public final long size() {
+        return size;
+    }
+
+    @Override
+    public final String toString() {
+        return request + " in block " + block.id() + " at offset " + offset;
+    }
+}

@@ -1,0 +1,176 @@
+package io.heaptape.allocator;
+
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.internal.Internal;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The part of {@link Allocator}'s contract that does not depend on how memory is found: locking, which allocations are
+ * live, counting their maps, and refusing the engine's mistakes. Subclasses are called with the lock held.
+ */
+@Internal
+public abstract class BaseAllocator<A extends BaseAllocation> implements Allocator, Serial {
+    private final Class<A> allocationClass;
+    private final TypeSelection selection;
+    private @Nullable BaseAllocation newest;
+    private boolean closed;
+
+    protected BaseAllocator(Class<A> allocationClass, DeviceProfile profile) {
+        this.allocationClass = allocationClass;
+        this.selection = new TypeSelection(profile);
+    }
+
+    protected abstract A place(Request request);
+
+    /** Frees an allocation that is not mapped. */
+    protected abstract void free(A allocation);
+
+    /** Serves one more map, of a range within the allocation. */
+    protected abstract ByteBuffer addMap(A allocation, long offset, int size);
+
+    protected abstract void dropMap(A allocation);
+
+    /** Flushes, or else invalidates, a range within a mapped allocation. The range is not empty. */
+    protected abstract void sync(A allocation, long offset, long size, boolean flush);
+
+    /** Gives every block back. No allocation is live. */
+    protected abstract void freeBlocks();
+
+    /** Frees every live allocation, none of them mapped. */
+    protected void freeAll(List<A> allocations) {
+        allocations.forEach(this::free);
+    }
+
+    protected final TypeSelection selection() {
+        return selection;
+    }
+
+    @Override
+    public int select(Request request) {
+        return selection.best(request);
+    }
+
+    @Override
+    public final synchronized Allocation allocate(Request request) {
+        if (closed) {
+            throw new IllegalStateException("the allocator is closed");
+        }
+        A allocation = place(request);
+        allocation.owner = this;
+        allocation.older = newest;
+        if (newest != null) {
+            newest.newer = allocation;
+        }
+        newest = allocation;
+        return allocation;
+    }
+
+    @Override
+    public final synchronized ByteBuffer map(Allocation allocation, long offset, int size) {
+        A live = live(allocation);
+        Objects.checkFromIndexSize(
+                offset, size, Math.max(live.size(), live.request().size()));
+        ByteBuffer buffer = addMap(live, offset, size);
+        live.maps++;
+        return buffer;
+    }
+
+    @Override
+    public final synchronized void unmap(Allocation allocation) {
+        A live = mapped(allocation);
+        live.maps--;
+        dropMap(live);
+    }
+
+    @Override
+    public final void flush(Allocation allocation, long offset, long size) {
+        checkedSync(allocation, offset, size, true);
+    }
+
+    @Override
+    public final void invalidate(Allocation allocation, long offset, long size) {
+        checkedSync(allocation, offset, size, false);
+    }
+
+    private synchronized void checkedSync(Allocation allocation, long offset, long size, boolean flush) {
+        A live = mapped(allocation);
+        Objects.checkFromIndexSize(
+                offset, size, Math.max(live.size(), live.request().size()));
+        if (size > 0) {
+            sync(live, offset, size, flush);
+        }
+    }
+
+    @Override
+    public final synchronized void destroy(Allocation allocation) {
+        free(retire(live(allocation)));
+    }
+
+    @Override
+    public final synchronized void release() {
+        freeAll(retireAll());
+    }
+
+    @Override
+    public final synchronized List<Allocation> shutdown() {
+        if (closed) {
+            return List.of();
+        }
+        closed = true;
+        List<A> leaked = retireAll();
+        freeAll(leaked);
+        freeBlocks();
+        return List.copyOf(leaked);
+    }
+
+    /** Retires every live allocation, and returns them oldest first. */
+    private List<A> retireAll() {
+        List<A> all = new ArrayList<>();
+        while (newest != null) {
+            all.add(retire(allocationClass.cast(newest)));
+        }
+        Collections.reverse(all);
+        return all;
+    }
+
+    private A retire(A allocation) {
+        for (; allocation.maps > 0; allocation.maps--) {
+            dropMap(allocation);
+        }
+        BaseAllocation older = allocation.older;
+        BaseAllocation newer = allocation.newer;
+        if (older != null) {
+            older.newer = newer;
+        }
+        if (newer != null) {
+            newer.older = older;
+        } else {
+            newest = older;
+        }
+        allocation.owner = null;
+        allocation.older = null;
+        allocation.newer = null;
+        return allocation;
+    }
+
+    @SuppressWarnings("ReferenceEquality") // Ownership is by identity.
+    private A live(Allocation allocation) {
+        if (allocation instanceof BaseAllocation base && base.owner == this) {
+            return allocationClass.cast(allocation);
+        }
+        throw new IllegalStateException(allocation.request() + " was destroyed already, or is another allocator's");
+    }
+
+    private A mapped(Allocation allocation) {
+        A live = live(allocation);
+        if (live.maps == 0) {
+            throw new IllegalStateException(live.request() + " is not mapped");
+        }
+        return live;
+    }
+}

@@ -1,0 +1,220 @@
+package io.heaptape.allocator;
+
+import io.heaptape.allocator.AllocationException.Reason;
+import io.heaptape.allocator.placement.Pages;
+import io.heaptape.allocator.placement.Placement;
+import io.heaptape.allocator.placement.Slot;
+import io.heaptape.device.Device;
+import io.heaptape.device.DeviceException;
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.Kind;
+import io.heaptape.device.MemoryFlags;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Owns memory types, blocks, growth, dedicated allocations, fallback and mapping, for every strategy. */
+final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> {
+    static final class Placed extends BaseAllocation {
+        private final HeldBlock held;
+        /** Null in a dedicated block. */
+        private final @Nullable Slot slot;
+
+        private Placed(Request request, Slot slot) {
+            super(request, ((HeldBlock) slot.range()).block, slot.offset(), slot.size());
+            this.held = (HeldBlock) slot.range();
+            this.slot = slot;
+        }
+
+        private Placed(Request request, HeldBlock dedicated) {
+            super(request, dedicated.block, 0, dedicated.size());
+            this.held = dedicated;
+            this.slot = null;
+        }
+    }
+
+    private final DeviceProfile profile;
+    private final @Nullable BlockSettings settings;
+    private final List<Pool> pools = new ArrayList<>();
+    private final BlockSupply supply;
+
+    /** An allocator that gives every request a block of its own. */
+    BlockAllocator(Device device) {
+        super(Placed.class, device.profile());
+        this.profile = device.profile();
+        this.settings = null;
+        this.supply = new BlockSupply(device, pools, 0);
+    }
+
+    /** An allocator that shares blocks, with a placement for each memory type. */
+    BlockAllocator(Device device, BlockSettings settings, Function<Pages, Placement> placements) {
+        super(Placed.class, device.profile());
+        this.profile = device.profile();
+        this.settings = settings;
+        Pages pages = new Pages(profile.limits().bufferImageGranularity());
+        for (int type = 0; type < profile.types().size(); type++) {
+            pools.add(new Pool(profile, type, placements.apply(pages)));
+        }
+        this.supply = new BlockSupply(device, pools, settings.minBlocks());
+    }
+
+    @Override
+    protected Placed place(Request request) {
+        int best = selection().best(request);
+        int blamed = best;
+        Reason reason = Reason.TOO_LARGE;
+        int tried = 0;
+        for (int type = best; type >= 0; type = selection().next(request, tried)) {
+            Placed placed = placeIn(type, request);
+            if (placed != null) {
+                return placed;
+            }
+            tried |= 1 << type;
+            // A request is too large only if it is so for every type.
+            if (reason == Reason.TOO_LARGE && supply.refusal() != Reason.TOO_LARGE) {
+                reason = supply.refusal();
+                blamed = type;
+            }
+        }
+        throw new AllocationException(reason, explain(reason, blamed));
+    }
+
+    private String explain(Reason reason, int type) {
+        String heap = "heap " + profile.types().get(type).heap();
+        return switch (reason) {
+            case TOO_LARGE ->
+                "no acceptable memory type allows a block that large; " + heap + " allows " + supply.largestBlock(type)
+                        + " B";
+            case COUNT_LIMIT ->
+                "no block has room, and maxMemoryAllocationCount is "
+                        + profile.limits().maxMemoryAllocationCount();
+            default ->
+                "no block has room, and no acceptable heap gives another; " + heap + " has " + supply.room(type)
+                        + " of " + profile.heapOf(type).size() + " B left";
+        };
+    }
+
+    private @Nullable Placed placeIn(int type, Request request) {
+        if (settings == null || request.dedicated() == Request.Dedicated.REQUIRED) {
+            return dedicate(type, request);
+        }
+        boolean wantsOwn = request.dedicated() == Request.Dedicated.PREFERRED
+                || settings.ownBlock().test(request);
+        if (wantsOwn && settings.exactSize() == 0 && !supply.countIsTight()) {
+            Placed own = dedicate(type, request);
+            if (own != null) {
+                return own;
+            }
+        }
+        Pool pool = pools.get(type);
+        Slot slot = pool.place(request);
+        if (slot == null && grow(pool, request, settings)) {
+            slot = Objects.requireNonNull(pool.place(request), "a new block holds its request");
+        }
+        return slot == null ? null : new Placed(request, slot);
+    }
+
+    private @Nullable Placed dedicate(int type, Request request) {
+        Device.Dedication dedication = request.handle() == 0 || request.kind() == Kind.UNKNOWN
+                ? null
+                : new Device.Dedication(request.handle(), request.kind().isImage());
+        HeldBlock held = supply.take(type, request.size(), request.size(), dedication);
+        return held == null ? null : new Placed(request, held);
+    }
+
+    private boolean grow(Pool pool, Request request, BlockSettings settings) {
+        long exact = settings.exactSize();
+        long least = request.size();
+        if (exact != 0 && least > exact) {
+            throw new AllocationException(Reason.TOO_LARGE, "the pool's blocks are fixed at " + exact + " B");
+        }
+        List<HeldBlock> spare = exact == 0 ? pool.spare(settings.minBlocks()) : List.of();
+        if (pool.blockCount() >= settings.maxBlocks() && spare.isEmpty()) {
+            throw new AllocationException(
+                    Reason.POOL_FULL,
+                    "no block of memory type " + pool.type + " has room, and max-blocks is " + settings.maxBlocks());
+        }
+        least = Math.max(least, exact);
+        if (!supply.allows(pool.type, least)) {
+            return false;
+        }
+        long wanted = Math.max(least, settings.policy().apply(least, pool.bytes(), profile.limits()));
+        // The empty blocks are all too small. Trading them in, up to the new one's size, keeps the peak down, while a
+        // pool that does not shrink settles under a workload that repeats.
+        long traded = 0;
+        for (int i = 0; i < spare.size() && traded < wanted; i++) {
+            traded += spare.get(i).size();
+            supply.drop(spare.get(i));
+        }
+        HeldBlock held = supply.take(pool.type, least, wanted, null);
+        if (held == null) {
+            return false;
+        }
+        pool.add(held);
+        preallocate(pool, settings);
+        return true;
+    }
+
+    /** Brings a pool up to its least count of blocks, as far as the device allows. */
+    private void preallocate(Pool pool, BlockSettings settings) {
+        while (pool.blockCount() < settings.minBlocks()) {
+            long size = settings.policy().apply(1, pool.bytes(), profile.limits());
+            HeldBlock held = supply.take(pool.type, size, size, null);
+            if (held == null) {
+                return;
+            }
+            pool.add(held);
+        }
+    }
+
+    @Override
+    protected void free(Placed placed) {
+        vacate(placed);
+        if (settings != null && placed.slot != null && placed.held.allocations == 0) {
+            Pool pool = pools.get(placed.type());
+            if (pool.emptyBytes() > settings.maxEmptyBytes() && pool.blockCount() > settings.minBlocks()) {
+                supply.drop(placed.held);
+            }
+        }
+    }
+
+    @Override
+    protected void freeAll(List<Placed> allocations) {
+        allocations.forEach(this::vacate);
+    }
+
+    private void vacate(Placed placed) {
+        if (placed.slot == null) {
+            supply.giveBack(placed.held);
+        } else {
+            pools.get(placed.type()).free(placed.slot);
+        }
+    }
+
+    @Override
+    protected ByteBuffer addMap(Placed placed, long offset, int size) {
+        if (!profile.types().get(placed.type()).has(MemoryFlags.HOST_VISIBLE)) {
+            throw new DeviceException(
+                    DeviceException.MEMORY_MAP_FAILED, "memory type " + placed.type() + " is not host-visible");
+        }
+        return placed.held.mapping.map(placed.offset() + offset, size);
+    }
+
+    @Override
+    protected void dropMap(Placed placed) {
+        placed.held.mapping.unmap();
+    }
+
+    @Override
+    protected void sync(Placed placed, long offset, long size, boolean flush) {
+        placed.held.mapping.sync(placed.offset() + offset, size, flush);
+    }
+
+    @Override
+    protected void freeBlocks() {
+        pools.forEach(pool -> pool.spare(0).forEach(supply::drop));
+    }
+}

@@ -1,0 +1,88 @@
+package io.heaptape.allocator;
+
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.internal.Fields;
+import io.heaptape.internal.Sizes;
+import io.heaptape.internal.Words;
+import java.util.List;
+import java.util.function.Predicate;
+
+/**
+ * How a {@link BlockAllocator} takes and keeps blocks.
+ *
+ * @param exactSize the size of every block of a fixed pool, or 0 when blocks may be larger or smaller at need
+ * @param minBlocks blocks that a pool starts with and always keeps
+ * @param maxEmptyBytes how much a pool may keep in empty blocks
+ * @param ownBlock the requests that should have a block to themselves
+ */
+record BlockSettings(
+        BlockPolicy policy,
+        long exactSize,
+        long minBlocks,
+        long maxBlocks,
+        long maxEmptyBytes,
+        Predicate<Request> ownBlock) {
+    private static final double GROWTH = 0.125;
+    private static final long MIN_BLOCK = 4 * Sizes.MIB;
+    private static final long MAX_BLOCK = 256 * Sizes.MIB;
+
+    /** Drivers hand out device memory in pages of up to this size, so an odd-sized block would waste the rest. */
+    private static final long DRIVER_PAGE = 64 * Sizes.KIB;
+
+    static final List<Strategy.Setting> OPTIONS = List.of(
+            new Strategy.Setting("block", "", "one size for all blocks, in place of the next three"),
+            new Strategy.Setting(
+                    "growth", Double.toString(GROWTH), "a new block is this share of its type's blocks so far"),
+            new Strategy.Setting("min-block", Sizes.exact(MIN_BLOCK), "the smallest new block"),
+            new Strategy.Setting(
+                    "max-block", Sizes.exact(MAX_BLOCK), "the largest new block, unless its request is larger"),
+            new Strategy.Setting("min-blocks", "0", "blocks taken at a type's first use, and always kept"),
+            new Strategy.Setting("max-blocks", "", "the most blocks of a type; with block, a fixed pool"),
+            new Strategy.Setting("max-empty", "", "the most bytes of a type to keep in empty blocks"),
+            new Strategy.Setting("dedicated", "", "requests of this size or more get a block of their own"));
+
+    static BlockSettings read(Fields options) {
+        long minBlocks = options.has("min-blocks") ? options.between("min-blocks", 0, 4096) : 0;
+        long maxBlocks = options.has("max-blocks")
+                ? options.between("max-blocks", Math.max(1, minBlocks), 0xffffffffL)
+                : Long.MAX_VALUE;
+        long dedicated = options.number("dedicated", Long.MAX_VALUE);
+        return new BlockSettings(
+                policy(options),
+                options.has("max-blocks") ? size(options, "block", 0) : 0,
+                minBlocks,
+                maxBlocks,
+                options.number("max-empty", Long.MAX_VALUE),
+                request -> request.size() >= dedicated);
+    }
+
+    private static BlockPolicy policy(Fields options) {
+        if (options.has("block")) {
+            refuseBeside(options, "block", "growth", "min-block", "max-block");
+            return BlockPolicy.fixed(size(options, "block", 0));
+        }
+        // Either bound, given alone, moves the other's default out of its way.
+        long most = size(options, "max-block", Math.max(MAX_BLOCK, size(options, "min-block", 0)));
+        long least = size(options, "min-block", Math.min(MIN_BLOCK, most));
+        if (least > most) {
+            throw options.error("min-block", "is larger than max-block");
+        }
+        return BlockPolicy.expand(options.factor("growth", GROWTH))
+                .then(BlockPolicy.pages(Math.min(DRIVER_PAGE, Long.lowestOneBit(least)), least))
+                .then(BlockPolicy.atMost(most));
+    }
+
+    private static void refuseBeside(Fields options, String given, String... others) {
+        for (String other : others) {
+            if (options.has(other)) {
+                throw options.error(
+                        other,
+                        "cannot be used with " + Words.quote(given) + ", which sets the size of blocks by itself");
+            }
+        }
+    }
+
+    private static long size(Fields options, String key, long fallback) {
+        return options.has(key) ? options.between(key, 1, DeviceProfile.MAX_BYTES) : fallback;
+    }
+}

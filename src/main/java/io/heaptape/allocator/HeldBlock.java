@@ -1,0 +1,27 @@
+package io.heaptape.allocator;
+
+import io.heaptape.allocator.placement.Range;
+import io.heaptape.device.Block;
+import io.heaptape.device.Device;
+
+/** A block that a {@link BlockAllocator} holds. */
+final class HeldBlock implements Range {
+    final Block block;
+    final SharedMapping mapping;
+    int allocations;
+
+    HeldBlock(Device device, Block block) {
+        this.block = block;
+        this.mapping = new SharedMapping(device, block);
+    }
+
+    @Override
+    public long id() {
+        return block.id();
+    }
+
+    @Override
+    public long size() {
+        return block.size();
+    }
+}

@@ -1,0 +1,65 @@
+package io.heaptape.allocator;
+
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.FlagNames;
+import io.heaptape.device.MemoryFlags;
+
+/** The choice of a memory type for a request. */
+public final class TypeSelection {
+    /** Memory with these flags is slow, scarce or needs a device feature, so it is used only on request. */
+    private static final int ON_REQUEST =
+            MemoryFlags.PROTECTED | MemoryFlags.LAZILY_ALLOCATED | MemoryFlags.DEVICE_COHERENT_AMD;
+
+    private final String device;
+    private final int[] flags;
+
+    public TypeSelection(DeviceProfile profile) {
+        device = profile.name();
+        flags = profile.types().stream()
+                .mapToInt(DeviceProfile.MemoryType::flags)
+                .toArray();
+    }
+
+    /**
+     * The best type: of the acceptable ones, that which misses the fewest preferred flags and has the fewest unwanted
+     * ones, counted together. The lowest index wins a tie.
+     *
+     * @throws AllocationException if no type is acceptable
+     */
+    public int best(Request request) {
+        int type = next(request, 0);
+        if (type < 0) {
+            String allowed = request.typeBits() == Request.ANY_TYPE
+                    ? ""
+                    : " within type bits 0x" + Integer.toHexString(request.typeBits());
+            throw new AllocationException(
+                    AllocationException.Reason.NO_SUCH_TYPE,
+                    device + " has no memory type" + allowed + " for a request that requires "
+                            + FlagNames.MEMORY.describe(required(request)));
+        }
+        return type;
+    }
+
+    /** The best type that is not among the bits of those already tried, or -1. */
+    public int next(Request request, int tried) {
+        int required = required(request);
+        int barred = ON_REQUEST & ~(required | request.preferred());
+        int best = -1;
+        int bestCost = Integer.MAX_VALUE;
+        int candidates = request.typeBits() & ~tried & (-1 >>> (32 - flags.length));
+        for (; candidates != 0 && bestCost > 0; candidates &= candidates - 1) {
+            int type = Integer.numberOfTrailingZeros(candidates);
+            int has = flags[type];
+            int cost = Integer.bitCount(request.preferred() & ~has) + Integer.bitCount(request.unwanted() & has);
+            if ((has & required) == required && (has & barred) == 0 && cost < bestCost) {
+                best = type;
+                bestCost = cost;
+            }
+        }
+        return best;
+    }
+
+    private static int required(Request request) {
+        return request.required() | (request.hostAccess() == Request.HostAccess.NONE ? 0 : MemoryFlags.HOST_VISIBLE);
+    }
+}

@@ -1,0 +1,57 @@
+package io.heaptape.cli;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.device.DeviceJson;
+import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.Json;
+import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.Words;
+import io.heaptape.replay.DeviceChoice;
+import io.heaptape.report.Listings;
+import io.heaptape.trace.Header;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "devices",
+        description = "Lists the devices, or prints one as a device file.",
+        footerHeading = Subcommand.EXAMPLE,
+        footer = "  heaptape devices gtx1060 -o my-gpu.json")
+final class DevicesCommand extends Subcommand {
+    @Parameters(paramLabel = "D", arity = "0..1", description = "The device to print, as --device takes it.")
+    private @Nullable String device;
+
+    @Option(
+            names = {"-o", "--output"},
+            paramLabel = "OUT.json",
+            description = "Save the device file instead of printing it.")
+    private @Nullable Path output;
+
+    @Override
+    public Integer call() {
+        if (device == null) {
+            if (output != null) {
+                throw new HeaptapeException(
+                        "-o " + output, "name the device to save, as in 'heaptape devices gtx1060 -o FILE'");
+            }
+            main.print(Listings.devices());
+            return Main.FINE;
+        }
+        List<DeviceChoice> found = DeviceChoice.parse(device, Path.of(""), "device " + device);
+        if (found.size() > 1 || found.contains(DeviceChoice.RECORDED)) {
+            throw new HeaptapeException("device " + device, "does not stand for one device");
+        }
+        String text = Json.pretty(DeviceJson.write(found.get(0).profile(Header.EMPTY)));
+        if (output == null) {
+            main.print(text);
+        } else {
+            OutputFile.write(output, text, FilePaths.existing(device));
+            main.say("wrote " + Words.printable(output.toString()));
+        }
+        return Main.FINE;
+    }
+}

@@ -1,0 +1,31 @@
+package io.heaptape.cli;
+
+import io.heaptape.importer.Traces;
+import io.heaptape.trace.JsonLinesWriter;
+import io.heaptape.trace.Trace;
+import io.heaptape.trace.TraceReader;
+import java.nio.file.Path;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "dump",
+        description = "Prints a trace as JSON Lines. Importing that gives the same events.",
+        footerHeading = Subcommand.EXAMPLE,
+        footer = "  heaptape dump traces/vkcube.tape > vkcube.jsonl")
+final class DumpCommand extends Subcommand {
+    @Parameters(paramLabel = "TRACE", description = TRACE)
+    private Path input;
+
+    @Override
+    public Integer call() {
+        try (Trace trace = Traces.open(input)) {
+            // Damage is found before anything is printed, so that a redirect is never left with half a trace.
+            try (TraceReader reader = trace.open()) {
+                while (reader.next() != null) {}
+            }
+            main.warn(trace, trace.copyTo(new JsonLinesWriter("standard output", main.out(), trace.header())));
+        }
+        return Main.FINE;
+    }
+}

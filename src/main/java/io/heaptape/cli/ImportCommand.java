@@ -1,0 +1,38 @@
+package io.heaptape.cli;
+
+import io.heaptape.importer.Traces;
+import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.Words;
+import io.heaptape.trace.Trace;
+import java.nio.file.Path;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "import",
+        description = "Converts a trace to a .tape. The format is told from the content, gzip included.",
+        footerHeading = Subcommand.EXAMPLE,
+        footer = "  heaptape import capture.jsonl.gz -o game.tape")
+final class ImportCommand extends Subcommand {
+    @Parameters(paramLabel = "FILE", description = "GFXReconstruct's or Heaptape's JSON Lines, or a .tape.")
+    private Path input;
+
+    @Option(
+            names = {"-o", "--output"},
+            required = true,
+            paramLabel = "OUT.tape",
+            description = "The file to write.")
+    private Path output;
+
+    @Override
+    public Integer call() {
+        try (OutputFile file = OutputFile.create(output, input);
+                Trace trace = Traces.open(input)) {
+            main.warn(trace, trace.copyTo(writer(file, trace.header())));
+            file.commit();
+        }
+        main.say("wrote " + Words.printable(output.toString()));
+        return Main.FINE;
+    }
+}

@@ -1,0 +1,148 @@
+package io.heaptape.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.internal.Internal;
+import io.heaptape.internal.Words;
+import io.heaptape.replay.Replay;
+import io.heaptape.replay.check.Findings;
+import io.heaptape.trace.Trace;
+import io.heaptape.trace.TraceReader;
+import java.io.BufferedWriter;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStreamWriter;
+import java.io.PrintWriter;
+import java.io.Writer;
+import java.util.Objects;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+
+/** The {@code heaptape} command. */
+@Command(
+        name = "heaptape",
+        description = "Records, replays and checks Vulkan memory allocators.",
+        scope = CommandLine.ScopeType.INHERIT,
+        mixinStandardHelpOptions = true,
+        versionProvider = Main.Version.class,
+        exitCodeListHeading = "%nExit status:%n",
+        exitCodeList = {
+            "0:fine; there may be warnings",
+            "1:a violation, a new failed allocation, or a golden mismatch",
+            "2:wrong usage or unreadable input"
+        },
+        subcommands = {
+            ImportCommand.class,
+            InfoCommand.class,
+            DumpCommand.class,
+            ReplayCommand.class,
+            CompareCommand.class,
+            VerifyCommand.class,
+            ApproveCommand.class,
+            AllocatorsCommand.class,
+            DevicesCommand.class
+        })
+@Internal
+public final class Main {
+    static final int FINE = 0;
+    static final int FINDING = 1;
+    static final int BAD_INPUT = 2;
+
+    private final Writer out;
+    private final PrintWriter err;
+
+    private Main(Writer out, PrintWriter err) {
+        this.out = out;
+        this.err = err;
+    }
+
+    public static void main(String[] args) {
+        // Not System.out, which hides a full disk.
+        Writer out =
+                new BufferedWriter(new OutputStreamWriter(new FileOutputStream(FileDescriptor.out), UTF_8), 1 << 16);
+        System.exit(run(out, new PrintWriter(new OutputStreamWriter(System.err, UTF_8), true), args));
+    }
+
+    /** Runs a command, and returns its exit status. */
+    public static int run(Writer out, PrintWriter err, String... args) {
+        Main main = new Main(out, err);
+        CommandLine line = new CommandLine(main)
+                .setExpandAtFiles(false)
+                .setOut(new PrintWriter(out))
+                .setErr(err)
+                .setParameterExceptionHandler((e, unused) -> main.misuse(e))
+                .setExecutionExceptionHandler((e, command, parsed) -> main.failure(e));
+        if (args.length == 0) {
+            line.usage(err);
+            return BAD_INPUT;
+        }
+        try {
+            return line.execute(args);
+        } catch (OutOfMemoryError e) {
+            return main.complain("out of memory; give Java more, as with HEAPTAPE_OPTS=-Xmx8g");
+        }
+    }
+
+    private int misuse(CommandLine.ParameterException e) {
+        String command = e.getCommandLine().getCommandSpec().qualifiedName();
+        String hint = e instanceof CommandLine.UnmatchedArgumentException unmatched
+                        && !unmatched.getSuggestions().isEmpty()
+                ? "; did you mean " + unmatched.getSuggestions().get(0) + "?"
+                : "; see '" + command + " --help'";
+        return complain(e.getMessage() + hint);
+    }
+
+    private int failure(Exception e) {
+        if (!(e instanceof HeaptapeException)) {
+            e.printStackTrace(err);
+            return complain("this is a fault in Heaptape; please report it with the lines above");
+        }
+        // A reader such as head has seen all that it wants.
+        boolean readerLeft = e.getCause() instanceof IOException cause && "Broken pipe".equals(cause.getMessage());
+        return readerLeft ? FINE : complain(String.valueOf(e.getMessage()));
+    }
+
+    private int complain(String message) {
+        say("heaptape: " + Words.printable(message));
+        return BAD_INPUT;
+    }
+
+    Writer out() {
+        return out;
+    }
+
+    /** Prints a result on standard output. */
+    void print(String text) {
+        try {
+            out.write(text);
+            out.flush();
+        } catch (IOException e) {
+            throw new HeaptapeException("cannot write standard output", e);
+        }
+    }
+
+    /** Prints a line on standard error. */
+    void say(String line) {
+        err.println(line);
+        err.flush();
+    }
+
+    /** Warns of what a reader, which has reached the end of a trace, could not read. */
+    void warn(Trace trace, TraceReader reader) {
+        Findings warnings = new Findings(() -> 0);
+        Replay.warnOfFile(reader, warnings);
+        warnings.kept().forEach(warning -> say("warning: " + Words.printable(trace.name()) + ": " + warning.message()));
+    }
+
+    static final class Version implements CommandLine.IVersionProvider {
+        @Override
+        public String[] getVersion() throws IOException {
+            try (InputStream in = Objects.requireNonNull(Main.class.getResourceAsStream("version.txt"))) {
+                return new String[] {"heaptape " + new String(in.readAllBytes(), UTF_8).strip()};
+            }
+        }
+    }
+}

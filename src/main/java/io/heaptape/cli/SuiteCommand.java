@@ -1,0 +1,23 @@
+package io.heaptape.cli;
+
+import io.heaptape.golden.Suite;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** A command that acts on the cases of a suite. */
+abstract class SuiteCommand extends Subcommand {
+    @Parameters(paramLabel = "SUITE", arity = "0..1", description = "The suite file. Default: golden/suite.toml.")
+    private Path suite = Path.of("golden", "suite.toml");
+
+    @Option(
+            names = "--filter",
+            paramLabel = "TEXT",
+            description = "Only the cases and golden files whose names contain this.")
+    String filter = "";
+
+    Suite suite() {
+        return new Suite(Files.isDirectory(suite) ? suite.resolve("suite.toml") : suite, allocators());
+    }
+}

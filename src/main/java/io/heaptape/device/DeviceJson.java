@@ -1,0 +1,116 @@
+package io.heaptape.device;
+
+import io.heaptape.device.DeviceProfile.Heap;
+import io.heaptape.device.DeviceProfile.Limits;
+import io.heaptape.device.DeviceProfile.MemoryType;
+import io.heaptape.internal.Fields;
+import io.heaptape.internal.Internal;
+import io.heaptape.internal.Json;
+import io.heaptape.internal.Words;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/** A profile as Heaptape's own device file has it, which is also its form in a JSON Lines header. */
+@Internal
+public final class DeviceJson {
+    static final String GRANULARITY = "bufferImageGranularity";
+    static final String ATOM = "nonCoherentAtomSize";
+    static final String MAX_COUNT = "maxMemoryAllocationCount";
+    static final String MAX_SIZE = "maxMemoryAllocationSize";
+
+    private DeviceJson() {}
+
+    public static DeviceProfile read(Fields device, String defaultName) {
+        device.only("name", "heaps", "types", "limits", "leastAlignments");
+        List<Heap> heaps = new ArrayList<>();
+        for (Fields heap : device.objects("heaps")) {
+            heap.only("size", "flags");
+            heaps.add(heap.checked(() -> new Heap(heap.number("size"), FlagNames.HEAP.read(heap, "flags"))));
+        }
+        List<MemoryType> types = new ArrayList<>();
+        for (Fields type : device.objects("types")) {
+            type.only("heap", "flags");
+            types.add(new MemoryType((int) type.between("heap", 0, 15), FlagNames.MEMORY.read(type, "flags")));
+        }
+        Fields limits = device.object("limits").only(GRANULARITY, ATOM, MAX_COUNT, MAX_SIZE);
+        Fields least = device.objectOrEmpty("leastAlignments")
+                .only(Stream.of(Kind.values()).map(Words::of).toList());
+        Map<Kind, Long> alignments = new EnumMap<>(Kind.class);
+        for (Kind kind : Kind.values()) {
+            if (least.has(Words.of(kind))) {
+                alignments.put(kind, least.number(Words.of(kind)));
+            }
+        }
+        Limits read = limits(limits, limits.number(MAX_SIZE, DeviceProfile.MAX_BYTES));
+        return device.checked(
+                () -> new DeviceProfile(device.text("name", defaultName), heaps, types, read, alignments));
+    }
+
+    /** Reads limits under Vulkan's names, as every JSON format has them. */
+    public static Limits limits(Fields limits, long maxSize) {
+        return limits.checked(
+                () -> new Limits(limits.number(GRANULARITY), limits.number(ATOM), limits.number(MAX_COUNT), maxSize));
+    }
+
+    /** Reads {@code VkPhysicalDeviceMemoryProperties} under Vulkan's names. */
+    public static DeviceProfile fromVulkan(String name, Fields memory, Limits limits) {
+        List<Heap> heaps = new ArrayList<>();
+        for (Fields heap : memory.objects("memoryHeaps")) {
+            heaps.add(new Heap(clampedSize(heap, "size"), heap.bits("flags", 0)));
+        }
+        List<MemoryType> types = new ArrayList<>();
+        for (Fields type : memory.objects("memoryTypes")) {
+            types.add(new MemoryType(type.bits("heapIndex"), type.bits("propertyFlags", 0)));
+        }
+        return memory.checked(() -> new DeviceProfile(name, heaps, types, limits));
+    }
+
+    /** A size from a driver, some of which say "no limit" with 2^64 - 1. */
+    public static long clampedSize(Fields fields, String key) {
+        return fields.text(key).matches("0[xX][1-9a-fA-F]\\p{XDigit}{13,15}|[1-9]\\d{16,19}")
+                ? DeviceProfile.MAX_BYTES
+                : Math.min(fields.number(key), DeviceProfile.MAX_BYTES);
+    }
+
+    /** The profile as maps and lists, for {@link Json}. */
+    public static Map<String, Object> write(DeviceProfile profile) {
+        Map<String, Object> limits = new LinkedHashMap<>();
+        limits.put(GRANULARITY, profile.limits().bufferImageGranularity());
+        limits.put(ATOM, profile.limits().nonCoherentAtomSize());
+        limits.put(MAX_COUNT, profile.limits().maxMemoryAllocationCount());
+        if (profile.limits().maxMemoryAllocationSize() < DeviceProfile.MAX_BYTES) {
+            limits.put(MAX_SIZE, profile.limits().maxMemoryAllocationSize());
+        }
+        Map<String, Object> device = new LinkedHashMap<>();
+        device.put("name", profile.name());
+        device.put(
+                "heaps",
+                profile.heaps().stream()
+                        .map(h -> flagged("size", h.size(), FlagNames.HEAP.of(h.flags())))
+                        .toList());
+        device.put(
+                "types",
+                profile.types().stream()
+                        .map(t -> flagged("heap", t.heap(), FlagNames.MEMORY.of(t.flags())))
+                        .toList());
+        device.put("limits", limits);
+        if (!profile.leastAlignments().isEmpty()) {
+            Map<String, Long> least = new TreeMap<>();
+            profile.leastAlignments().forEach((kind, alignment) -> least.put(Words.of(kind), alignment));
+            device.put("leastAlignments", least);
+        }
+        return device;
+    }
+
+    private static Map<String, Object> flagged(String key, long value, List<String> flags) {
+        Map<String, Object> object = new LinkedHashMap<>();
+        object.put(key, value);
+        object.put("flags", flags);
+        return object;
+    }
+}

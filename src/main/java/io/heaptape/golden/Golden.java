@@ -1,0 +1,39 @@
+package io.heaptape.golden;
+
+import io.heaptape.device.DeviceJson;
+import io.heaptape.internal.Json;
+import io.heaptape.internal.Table;
+import io.heaptape.replay.Metric;
+import io.heaptape.replay.Replay;
+import io.heaptape.replay.Result;
+
+/** A run as golden text: the same bytes on every system, locale, JDK and run. */
+record Golden(Result result, PlacementLog placements, String text) {
+    /** Files that users have approved must keep passing, so any change to the text needs a new version. */
+    static final String FIRST_LINE = "heaptape golden 1";
+
+    static final String CASE = "case";
+    static final String STATISTICS = "statistics";
+
+    static Golden of(Replay replay, String traceName) {
+        TraceDigest trace = new TraceDigest();
+        PlacementLog placements = new PlacementLog();
+        Snapshots snapshots = new Snapshots();
+        Result result = replay.run(trace, placements, snapshots);
+
+        Digest device = new Digest();
+        device.add(Json.line(DeviceJson.write(result.device())));
+        Table about = new Table("ll")
+                .row("trace", traceName + ", digest " + trace.text())
+                .row("allocator", result.allocatorAndVersion())
+                .row("device", result.device().name() + ", digest " + Digest.text(device.value()));
+        Table statistics = result.table(Metric::key, (metric, value) -> value.toString());
+        result.failures().counts().forEach((cause, count) -> statistics.row("failed:" + cause, count));
+        result.warnings().counts().forEach((rule, count) -> statistics.row("warning:" + rule, count));
+        return new Golden(
+                result,
+                placements,
+                FIRST_LINE + "\n\n" + CASE + "\n" + about.text("  ") + "\n" + STATISTICS + "\n" + statistics.text("  ")
+                        + "\n" + snapshots.text() + placements.text());
+    }
+}

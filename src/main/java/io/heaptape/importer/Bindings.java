@@ -1,0 +1,243 @@
+package io.heaptape.importer;
+
+import io.heaptape.allocator.Request;
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Op;
+import io.heaptape.trace.Outcome;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns a program's raw Vulkan memory calls into events. Each bound resource is an allocation, or an alias if it lies
+ * inside a live one.
+ *
+ * <p>A program maps blocks, not allocations. A map of a range that holds one allocation is that allocation's map. When
+ * it holds more, there is no telling which is meant, so each that the host uses is mapped once: the first time its
+ * memory is.
+ */
+final class Bindings {
+    /** A resource that is bound to memory. */
+    static final class Bound {
+        private final long id;
+        private final Request request;
+        private final Memory memory;
+        private final long offset;
+        /** The allocation that holds the memory: this one, unless it is an alias. */
+        private Bound owner = this;
+
+        private int users = 1;
+
+        private Bound(long id, Request request, Memory memory, long offset) {
+            this.id = id;
+            this.request = request;
+            this.memory = memory;
+            this.offset = offset;
+        }
+
+        private long end() {
+            return offset + request.size();
+        }
+    }
+
+    private static final class Memory {
+        final long id;
+        final int type;
+        final long size;
+        /** The resources that are not yet destroyed, aliases too. */
+        final Set<Bound> resources = new LinkedHashSet<>();
+        /** The allocations whose memory is live, by offset. */
+        final NavigableMap<Long, Bound> owners = new TreeMap<>();
+
+        final NavigableMap<Long, Bound> neverMapped = new TreeMap<>();
+        final NavigableMap<Long, Bound> mapped = new TreeMap<>();
+        long mapStart;
+        long mapEnd;
+
+        Memory(long id, int type, long size) {
+            this.id = id;
+            this.type = type;
+            this.size = size;
+        }
+    }
+
+    private final Consumer<Event> events;
+    private final Supplier<@Nullable DeviceProfile> device;
+    private final Map<Long, Memory> memories = new HashMap<>();
+    /** The ids of the allocations that were ever in mapped memory. */
+    private final BitSet everMapped = new BitSet();
+
+    private long lastId;
+    private long lastBlock;
+
+    Bindings(Consumer<Event> events, Supplier<@Nullable DeviceProfile> device) {
+        this.events = events;
+        this.device = device;
+    }
+
+    /** Adds to an allocate event the intent that its whole life shows. */
+    Event withIntent(Event event) {
+        if (event instanceof Event.Allocate allocate && allocate.outcome() instanceof Outcome.Placed placed) {
+            boolean mapped = everMapped.get((int) allocate.id());
+            return new Event.Allocate(
+                    allocate.id(), IntentRule.infer(allocate.request(), device.get(), placed.type(), mapped), placed);
+        }
+        return event;
+    }
+
+    void allocate(long handle, int type, long size, int result) {
+        if (result == 0) {
+            memories.put(handle, new Memory(++lastBlock, type, size));
+        }
+        events.accept(new Event.BlockAllocate(result == 0 ? lastBlock : 0, type, size, result));
+    }
+
+    /** Vulkan lets memory be freed before the resources in it are destroyed. They end here. */
+    void free(long handle) {
+        Memory memory = memories.remove(handle);
+        if (memory != null) {
+            List.copyOf(memory.resources).forEach(this::destroy);
+            events.accept(new Event.BlockCall(Op.BLOCK_FREE, memory.id, 0));
+        }
+    }
+
+    /** Binds a resource, or returns null if the memory is not known. */
+    @Nullable
+    Bound bind(Request request, long handle, long offset) {
+        Memory memory = memories.get(handle);
+        if (memory == null) {
+            return null;
+        }
+        Bound bound = new Bound(++lastId, request, memory, offset);
+        Map.Entry<Long, Bound> below = memory.owners.floorEntry(offset);
+        if (below != null && bound.end() <= below.getValue().end()) {
+            bound.owner = below.getValue();
+            bound.owner.users++;
+            Bound live = liveUser(bound.owner);
+            events.accept(new Event.Alias(bound.id, live.id, offset - live.offset, request));
+        } else {
+            memory.owners.put(offset, bound);
+            events.accept(new Event.Allocate(
+                    bound.id, request, new Outcome.Placed(memory.id, offset, memory.type, request.size())));
+            if (offset < memory.mapEnd && bound.end() > memory.mapStart) {
+                map(bound);
+            } else {
+                memory.neverMapped.put(offset, bound);
+            }
+        }
+        memory.resources.add(bound);
+        return bound;
+    }
+
+    /** The allocation itself, or if it was destroyed, the lowest of the aliases that keep its memory live. */
+    private static Bound liveUser(Bound owner) {
+        return owner.memory.resources.contains(owner)
+                ? owner
+                : owner.memory.resources.stream()
+                        .filter(user -> user.owner.id == owner.id)
+                        .min(Comparator.comparingLong(user -> user.offset))
+                        .orElseThrow();
+    }
+
+    void destroy(Bound bound) {
+        Memory memory = bound.memory;
+        if (memory.resources.remove(bound)) {
+            memory.neverMapped.remove(bound.offset, bound);
+            memory.mapped.remove(bound.offset, bound);
+            if (--bound.owner.users == 0) {
+                memory.owners.remove(bound.owner.offset, bound.owner);
+            }
+            events.accept(new Event.Drop(Op.DESTROY, bound.id));
+        }
+    }
+
+    void name(Bound bound, String name) {
+        if (bound.memory.resources.contains(bound)) {
+            events.accept(new Event.Name(bound.id, name));
+        }
+    }
+
+    void map(long handle, long offset, long size, int result) {
+        Memory memory = memories.get(handle);
+        if (memory == null) {
+            return;
+        }
+        events.accept(new Event.BlockCall(Op.BLOCK_MAP, memory.id, result));
+        if (result != 0) {
+            return;
+        }
+        memory.mapStart = Math.min(offset, memory.size);
+        memory.mapEnd = memory.mapStart + Math.min(size, memory.size - memory.mapStart);
+        List<Bound> first = within(memory.owners, memory.mapStart, memory.mapEnd, 2);
+        List<Bound> meant = first.size() == 1 && memory.resources.contains(first.get(0))
+                ? first
+                : within(memory.neverMapped, memory.mapStart, memory.mapEnd, Integer.MAX_VALUE);
+        meant.forEach(this::map);
+    }
+
+    private void map(Bound bound) {
+        Memory memory = bound.memory;
+        everMapped.set(Math.toIntExact(bound.id));
+        memory.neverMapped.remove(bound.offset, bound);
+        if (IntentRule.hostUses(bound.request, device.get(), memory.type)
+                && memory.mapped.putIfAbsent(bound.offset, bound) == null) {
+            events.accept(new Event.Access(Op.MAP, bound.id, 0, Event.TO_END, false));
+        }
+    }
+
+    void unmap(long handle) {
+        Memory memory = memories.get(handle);
+        if (memory != null) {
+            memory.mapped.values().forEach(bound -> events.accept(new Event.Drop(Op.UNMAP, bound.id)));
+            memory.mapped.clear();
+            memory.mapStart = 0;
+            memory.mapEnd = 0;
+            events.accept(new Event.BlockCall(Op.BLOCK_UNMAP, memory.id, 0));
+        }
+    }
+
+    /** Flushes or invalidates a range. A size of {@link Long#MAX_VALUE} reaches to the end of the mapping. */
+    void sync(long handle, long offset, long size, boolean flush) {
+        Memory memory = memories.get(handle);
+        if (memory == null) {
+            return;
+        }
+        long length = size == Long.MAX_VALUE ? Math.max(0, memory.mapEnd - offset) : size;
+        events.accept(new Event.BlockSync(flush ? Op.BLOCK_FLUSH : Op.BLOCK_INVALIDATE, memory.id, offset, length));
+        long start = Math.min(offset, memory.size);
+        long end = start + Math.min(length, memory.size - start);
+        for (Bound bound : within(memory.mapped, start, end, Integer.MAX_VALUE)) {
+            long from = Math.max(start, bound.offset);
+            long part = end >= bound.end() ? Event.TO_END : end - from;
+            events.accept(
+                    new Event.Access(flush ? Op.FLUSH : Op.INVALIDATE, bound.id, from - bound.offset, part, false));
+        }
+    }
+
+    /** The first few allocations that have bytes in a range. */
+    private static List<Bound> within(NavigableMap<Long, Bound> byOffset, long start, long end, int most) {
+        List<Bound> found = new ArrayList<>();
+        for (Bound bound : byOffset.subMap(Objects.requireNonNullElse(byOffset.floorKey(start), start), end)
+                .values()) {
+            if (found.size() == most || start == end) {
+                break;
+            }
+            if (bound.end() > start) {
+                found.add(bound);
+            }
+        }
+        return found;
+    }
+}

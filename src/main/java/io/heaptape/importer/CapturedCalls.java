@@ -1,0 +1,211 @@
+package io.heaptape.importer;
+
+import io.heaptape.allocator.Request;
+import io.heaptape.device.DeviceException;
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.internal.Fields;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Op;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Follows the Vulkan calls of a GFXReconstruct capture, whose handles are ids that are never used twice. */
+final class CapturedCalls {
+    private static final Pattern VARIANT = Pattern.compile("2?(KHR|EXT)?$");
+    private static final int TWINS = 1 << 16;
+
+    private final Consumer<Event> events;
+    private final CapturedDevices devices = new CapturedDevices();
+    private final Bindings bindings;
+    private final Map<Long, CapturedResource> resources = new HashMap<>();
+    private final Map<Request, Fields> twins = new HashMap<>();
+    private final Set<String> gaps = new HashSet<>();
+    private String program = "";
+
+    CapturedCalls(Consumer<Event> events) {
+        this.events = events;
+        this.bindings = new Bindings(events, devices::profile);
+    }
+
+    String program() {
+        return program;
+    }
+
+    @Nullable
+    DeviceProfile device() {
+        return devices.profile();
+    }
+
+    /** Adds to a request the intent that the whole capture shows. */
+    Event withIntent(Event event) {
+        return bindings.withIntent(event);
+    }
+
+    void take(Fields call) {
+        String name = VARIANT.matcher(call.text("name")).replaceFirst("");
+        String returned = call.text("return", "VK_SUCCESS");
+        Fields args = call.objectOrEmpty("args");
+        int result = returned.startsWith("VK_ERROR")
+                ? CapturedValues.constant(returned).orElse(DeviceException.UNKNOWN)
+                : 0;
+        switch (name) {
+            case "vkQueuePresent" -> events.accept(new Event.Frame());
+            case "vkAllocateMemory" -> allocate(args, result);
+            case "vkMapMemory" -> {
+                Fields info = CapturedValues.inner(args, "pMemoryMapInfo");
+                bindings.map(
+                        CapturedValues.handle(info, "memory"),
+                        info.number("offset"),
+                        CapturedValues.size(info, "size"),
+                        result);
+            }
+            default -> {
+                if (result == 0) {
+                    succeeded(name, args);
+                }
+            }
+        }
+    }
+
+    private void succeeded(String name, Fields args) {
+        switch (name) {
+            case "vkCreateInstance" -> {
+                Fields application = args.objectOrEmpty("pCreateInfo").objectOrEmpty("pApplicationInfo");
+                program = application.text("pApplicationName", program);
+            }
+            case "vkGetPhysicalDeviceProperties" -> devices.properties(args);
+            case "vkGetPhysicalDeviceMemoryProperties" -> devices.memory(args);
+            case "vkCreateDevice" -> devices.created(args);
+            case "vkFreeMemory" -> bindings.free(CapturedValues.handle(args, "memory"));
+            case "vkUnmapMemory" ->
+                bindings.unmap(CapturedValues.handle(CapturedValues.inner(args, "pMemoryUnmapInfo"), "memory"));
+            case "vkFlushMappedMemoryRanges" -> sync(args, true);
+            case "vkInvalidateMappedMemoryRanges" -> sync(args, false);
+            case "vkCreateBuffer" ->
+                resources.put(args.number("pBuffer"), CapturedResource.buffer(args.object("pCreateInfo")));
+            case "vkCreateImage" ->
+                resources.put(args.number("pImage"), CapturedResource.image(args.object("pCreateInfo")));
+            case "vkGetBufferMemoryRequirements" -> require(args, "buffer");
+            case "vkGetImageMemoryRequirements" -> require(args, "image");
+            case "vkGetDeviceBufferMemoryRequirements" ->
+                remember(CapturedResource.buffer(args.object("pInfo").object("pCreateInfo")), args);
+            case "vkGetDeviceImageMemoryRequirements" ->
+                remember(CapturedResource.image(args.object("pInfo").object("pCreateInfo")), args);
+            case "vkBindBufferMemory" -> bindAll(args, "buffer");
+            case "vkBindImageMemory" -> bindAll(args, "image");
+            case "vkDestroyBuffer" -> destroy(CapturedValues.handle(args, "buffer"));
+            case "vkDestroyImage" -> destroy(CapturedValues.handle(args, "image"));
+            case "vkSetDebugUtilsObjectName" -> name(args.object("pNameInfo"), "objectHandle");
+            case "vkDebugMarkerSetObjectName" -> name(args.object("pNameInfo"), "object");
+            case "vkQueueBindSparse" ->
+                gap("sparse binding: the blocks are in the trace, but not what was bound to them");
+            default -> {}
+        }
+    }
+
+    private void allocate(Fields args, int result) {
+        if (!devices.claims(CapturedValues.handle(args, "device"))) {
+            gap("memory on a second GPU is left out");
+            return;
+        }
+        Fields info = args.object("pAllocateInfo");
+        long size = result == 0
+                ? info.between("allocationSize", 1, DeviceProfile.MAX_BYTES)
+                : CapturedValues.size(info, "allocationSize");
+        bindings.allocate(
+                result == 0 ? args.number("pMemory") : 0, (int) info.between("memoryTypeIndex", 0, 31), size, result);
+    }
+
+    private void sync(Fields args, boolean flush) {
+        for (Fields range : args.objects("pMemoryRanges")) {
+            bindings.sync(
+                    CapturedValues.handle(range, "memory"),
+                    range.number("offset"),
+                    CapturedValues.size(range, "size"),
+                    flush);
+        }
+    }
+
+    private CapturedResource resource(Fields holder, String key) {
+        return resources.computeIfAbsent(
+                CapturedValues.handle(holder, key), unused -> CapturedResource.unseen(key.equals("image")));
+    }
+
+    private static String plane(Fields info) {
+        return CapturedValues.chained(info, "planeAspect").text("planeAspect", CapturedResource.WHOLE);
+    }
+
+    private void require(Fields args, String key) {
+        Fields info = CapturedValues.inner(args, "pInfo");
+        CapturedResource resource = resource(info, key);
+        resource.require(plane(info), args.object("pMemoryRequirements"));
+        if (plane(info).equals(CapturedResource.WHOLE)) {
+            remember(resource, args);
+        }
+    }
+
+    private void remember(CapturedResource resource, Fields args) {
+        if (resource.created.createInfo() != null) {
+            if (twins.size() == TWINS) {
+                twins.clear();
+            }
+            twins.put(resource.created, args.object("pMemoryRequirements"));
+        }
+    }
+
+    private void bindAll(Fields args, String key) {
+        for (Fields info : args.has("pBindInfos") ? args.objects("pBindInfos") : List.of(args)) {
+            long memory = CapturedValues.handle(info, "memory");
+            // A swapchain's images are bound to no memory of the program's.
+            if (memory != 0) {
+                bind(
+                        resource(info, key),
+                        plane(info),
+                        memory,
+                        info.between("memoryOffset", 0, DeviceProfile.MAX_BYTES));
+            }
+        }
+    }
+
+    private void bind(CapturedResource resource, String plane, long memory, long offset) {
+        Request request =
+                resource.request(plane, plane.equals(CapturedResource.WHOLE) ? twins.get(resource.created) : null);
+        Bindings.Bound bound = request == null ? null : bindings.bind(request, memory, offset);
+        if (bound != null) {
+            resource.bound.add(bound);
+        } else if (request == null) {
+            gap("resources whose size the program never asked for are left out");
+        } else {
+            gap("resources in memory whose allocation was not captured are left out");
+        }
+    }
+
+    private void destroy(long handle) {
+        CapturedResource resource = resources.remove(handle);
+        if (resource != null) {
+            resource.bound.forEach(bindings::destroy);
+        }
+    }
+
+    private void name(Fields info, String handleKey) {
+        CapturedResource resource = info.text("objectType").matches(".*_TYPE_(BUFFER|IMAGE)(_EXT)?")
+                ? resources.get(CapturedValues.handle(info, handleKey))
+                : null;
+        if (resource != null) {
+            resource.name = info.text("pObjectName", "");
+            resource.bound.forEach(bound -> bindings.name(bound, resource.name));
+        }
+    }
+
+    private void gap(String what) {
+        if (gaps.add(what)) {
+            events.accept(new Event.Note(Op.GAP, what));
+        }
+    }
+}

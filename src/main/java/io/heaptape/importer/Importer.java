@@ -1,0 +1,30 @@
+package io.heaptape.importer;
+
+import io.heaptape.internal.TextInput;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Header;
+import io.heaptape.trace.TraceWriter;
+import java.util.function.UnaryOperator;
+
+/** Reads one text format as a trace. */
+interface Importer {
+    /**
+     * What is known only once the whole input is read.
+     *
+     * @param hindsight applied to each event as it is read back
+     */
+    record Summary(Header header, UnaryOperator<Event> hindsight) {
+        Summary(Header header) {
+            this(header, UnaryOperator.identity());
+        }
+    }
+
+    /** The format's name, for errors. */
+    String format();
+
+    /** Whether text that starts like this is in the format. */
+    boolean recognises(String start);
+
+    /** Writes the events of the input, without finishing the writer. */
+    Summary read(TextInput input, TraceWriter events);
+}

@@ -1,0 +1,76 @@
+package io.heaptape.importer;
+
+import static io.heaptape.device.MemoryFlags.DEVICE_COHERENT_AMD;
+import static io.heaptape.device.MemoryFlags.DEVICE_LOCAL;
+import static io.heaptape.device.MemoryFlags.HOST_CACHED;
+import static io.heaptape.device.MemoryFlags.HOST_COHERENT;
+import static io.heaptape.device.MemoryFlags.HOST_VISIBLE;
+import static io.heaptape.device.MemoryFlags.LAZILY_ALLOCATED;
+import static io.heaptape.device.MemoryFlags.PROTECTED;
+
+import io.heaptape.allocator.Request;
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.Kind;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Infers what a program wanted from what it did. A flag of the chosen memory type counts only if the capture device
+ * has types with and without it. Where the program had no such choice, usage and mapping decide.
+ */
+final class IntentRule {
+    // The same bits for buffers and images.
+    private static final long TRANSFER_SRC = 1;
+    private static final long TRANSFER_DST = 2;
+
+    private IntentRule() {}
+
+    /** Whether the host uses a resource, given that it is in mapped memory. */
+    static boolean hostUses(Request request, @Nullable DeviceProfile device, int type) {
+        if (request.kind() == Kind.OPTIMAL_IMAGE || (flags(device, type) & HOST_VISIBLE) == 0) {
+            return false;
+        }
+        // What a copy fills and the GPU then uses is in mapped memory only because all memory is mappable.
+        return (choices(device) & HOST_VISIBLE) != 0 || transferOnly(request) || (request.usage() & TRANSFER_DST) == 0;
+    }
+
+    /** The request with its flags and host access, for a resource that was bound in a type and ever mapped or not. */
+    static Request infer(Request request, @Nullable DeviceProfile device, int type, boolean mapped) {
+        int flags = flags(device, type);
+        int choices = choices(device);
+        boolean host = mapped && hostUses(request, device, type);
+        boolean staging = host && transferOnly(request);
+        boolean local = (choices & DEVICE_LOCAL) != 0 ? (flags & DEVICE_LOCAL) != 0 : !staging;
+        boolean cached =
+                host && ((choices & HOST_CACHED) != 0 ? (flags & HOST_CACHED) != 0 : request.usage() == TRANSFER_DST);
+        Request.HostAccess access = cached ? Request.HostAccess.RANDOM : Request.HostAccess.SEQUENTIAL_WRITE;
+        return request.toBuilder()
+                // A program that had coherent memory may never flush.
+                .required(flags & (host ? HOST_VISIBLE | HOST_COHERENT | PROTECTED : PROTECTED))
+                .preferred((local ? DEVICE_LOCAL : 0)
+                        | (cached ? HOST_CACHED : 0)
+                        | (flags & (LAZILY_ALLOCATED | DEVICE_COHERENT_AMD)))
+                .unwanted(local ? 0 : DEVICE_LOCAL)
+                .hostAccess(host ? access : Request.HostAccess.NONE)
+                .inferred(true)
+                .build();
+    }
+
+    private static boolean transferOnly(Request request) {
+        return request.usage() != 0 && (request.usage() & ~(TRANSFER_SRC | TRANSFER_DST)) == 0;
+    }
+
+    private static int flags(@Nullable DeviceProfile device, int type) {
+        return device == null || type >= device.types().size()
+                ? DEVICE_LOCAL | HOST_VISIBLE | HOST_COHERENT
+                : device.types().get(type).flags();
+    }
+
+    /** The flags that some of the device's types have and others lack. */
+    private static int choices(@Nullable DeviceProfile device) {
+        int choices = 0;
+        for (int type = 0; device != null && type < device.types().size(); type++) {
+            choices |= flags(device, type) ^ flags(device, 0);
+        }
+        return choices;
+    }
+}

@@ -1,0 +1,93 @@
+package io.heaptape.importer;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.internal.Internal;
+import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.TextInput;
+import io.heaptape.trace.Header;
+import io.heaptape.trace.TapeFormat;
+import io.heaptape.trace.TapeWriter;
+import io.heaptape.trace.Trace;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.PushbackInputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Collectors;
+
+/** Opens a trace in any format. One that is not a tape file is read once, into a temporary tape. */
+@Internal
+public final class Traces {
+    private static final List<Importer> IMPORTERS = List.of(new GfxReconstructImporter(), new JsonLinesImporter());
+
+    private Traces() {}
+
+    public static Trace open(Path file) {
+        String name = file.toString();
+        try (PushbackInputStream raw = new PushbackInputStream(TextInput.openBytes(file), TapeFormat.MAGIC_BYTES)) {
+            boolean tape = isTape(raw);
+            if (tape && Files.isRegularFile(file)) {
+                return new TapeFile(name, file, false, null);
+            }
+            try (PushbackInputStream in = new PushbackInputStream(TextInput.unzipped(raw), TapeFormat.MAGIC_BYTES)) {
+                return spool(name, in);
+            }
+        } catch (IOException e) {
+            throw TextInput.unreadable(name, e);
+        }
+    }
+
+    private static boolean isTape(PushbackInputStream in) throws IOException {
+        byte[] start = in.readNBytes(TapeFormat.MAGIC_BYTES);
+        in.unread(start);
+        return TapeFormat.looksLikeTape(start);
+    }
+
+    private static Trace spool(String name, PushbackInputStream in) throws IOException {
+        Path spool = temporaryFile();
+        try {
+            Importer.Summary summary = null;
+            try (OutputStream out = Files.newOutputStream(spool)) {
+                if (isTape(in)) {
+                    in.transferTo(out);
+                } else {
+                    TextInput input = TextInput.of(name, in);
+                    TapeWriter events = new TapeWriter(spool.toString(), out, Header.EMPTY);
+                    summary = detect(input).read(input, events);
+                    events.finish();
+                }
+            }
+            return new TapeFile(name, spool, true, summary);
+        } catch (IOException | RuntimeException e) {
+            OutputFile.delete(spool);
+            throw e;
+        }
+    }
+
+    private static Path temporaryFile() {
+        try {
+            Path spool = Files.createTempFile("heaptape-", ".tape");
+            spool.toFile().deleteOnExit();
+            return spool;
+        } catch (IOException e) {
+            throw new HeaptapeException("cannot write a temporary file in " + System.getProperty("java.io.tmpdir"), e);
+        }
+    }
+
+    private static Importer detect(TextInput input) {
+        String start = input.preview().stripLeading();
+        if (start.isEmpty()) {
+            throw new HeaptapeException(input.name(), "is empty");
+        }
+        for (Importer importer : IMPORTERS) {
+            if (importer.recognises(start)) {
+                return importer;
+            }
+        }
+        throw new HeaptapeException(
+                input.name() + ":1",
+                "is not a trace in a known format (.tape, "
+                        + IMPORTERS.stream().map(Importer::format).collect(Collectors.joining(", ")) + ")");
+    }
+}

@@ -1,0 +1,108 @@
+package io.heaptape.internal;
+
+import io.heaptape.HeaptapeException;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Paths as users give them, and searches whose order is the same on every system. */
+@Internal
+public final class FilePaths {
+    private FilePaths() {}
+
+    /** A path relative to a folder. The place is for errors. */
+    public static Path resolve(Path folder, String path, String place) {
+        try {
+            return folder.resolve(path);
+        } catch (InvalidPathException e) {
+            throw new HeaptapeException(place, Words.quote(path) + " is not a valid path: " + e.getReason());
+        }
+    }
+
+    /** The folder that a file is in, which is the empty path for the working folder. */
+    public static Path folderOf(Path file) {
+        return Objects.requireNonNullElse(file.getParent(), Path.of(""));
+    }
+
+    public static String name(Path file) {
+        return String.valueOf(file.getFileName());
+    }
+
+    /** A file's name without its ending, and without {@code .gz} after that. */
+    public static String stem(Path file) {
+        return name(file).replaceFirst("(?i)(?<=.)\\.[^.]*(\\.gz)?$", "");
+    }
+
+    /** A path with {@code /} between its names, on any system. */
+    public static String portable(Path path) {
+        return path.toString().replace(File.separatorChar, '/');
+    }
+
+    /** The files in a folder, down to a depth, leaving out hidden ones. */
+    public static List<Path> below(Path folder, int depth) {
+        List<Path> files = new ArrayList<>();
+        try (DirectoryStream<Path> entries = Files.newDirectoryStream(folder)) {
+            for (Path entry : entries) {
+                if (name(entry).startsWith(".")) {
+                    continue;
+                }
+                if (Files.isRegularFile(entry)) {
+                    files.add(entry);
+                } else if (depth > 1 && Files.isDirectory(entry, LinkOption.NOFOLLOW_LINKS)) {
+                    files.addAll(below(entry, depth - 1));
+                }
+            }
+        } catch (IOException e) {
+            throw new HeaptapeException(folder.toString(), e);
+        }
+        files.sort(Comparator.comparing(FilePaths::portable));
+        return files;
+    }
+
+    /** The files that a path stands for, where {@code *} and {@code ?} match within a name and {@code **} across folders. */
+    public static List<Path> matching(Path folder, String pattern, String place) {
+        Matcher wild = Pattern.compile("[^/]*[*?]").matcher(pattern);
+        if (!wild.find()) {
+            Path file = resolve(folder, pattern, place);
+            return Files.isRegularFile(file) ? List.of(file) : List.of();
+        }
+        Path start = resolve(folder, pattern.substring(0, wild.start()), place);
+        String rest = pattern.substring(wild.start());
+        Pattern regex = Pattern.compile(Pattern.compile("(?s)\\*\\*/?|.")
+                .matcher(rest)
+                .replaceAll(part -> Matcher.quoteReplacement(
+                        switch (part.group()) {
+                            case "**/" -> "(.*/)?";
+                            case "**" -> ".*";
+                            case "*" -> "[^/]*";
+                            case "?" -> "[^/]";
+                            default -> Pattern.quote(part.group());
+                        })));
+        if (!Files.isDirectory(start)) {
+            return List.of();
+        }
+        return below(start, rest.contains("**") ? Integer.MAX_VALUE : rest.split("/", -1).length).stream()
+                .filter(file -> regex.matcher(portable(start.relativize(file))).matches())
+                .toList();
+    }
+
+    /** Those of a command's arguments that name a file. */
+    public static Path[] existing(String... arguments) {
+        return Stream.of(arguments)
+                .map(File::new)
+                .filter(File::exists)
+                .map(File::toPath)
+                .toArray(Path[]::new);
+    }
+}

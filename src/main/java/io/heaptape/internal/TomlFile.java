@@ -1,0 +1,56 @@
+package io.heaptape.internal;
+
+import io.heaptape.HeaptapeException;
+import java.math.BigDecimal;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.tomlj.Toml;
+import org.tomlj.TomlArray;
+import org.tomlj.TomlParseError;
+import org.tomlj.TomlParseResult;
+import org.tomlj.TomlPosition;
+import org.tomlj.TomlTable;
+
+/** Reads a TOML file into {@link Fields}. */
+@Internal
+public final class TomlFile {
+    private TomlFile() {}
+
+    public static Fields read(Path file) {
+        TomlParseResult parsed = Toml.parse(TextInput.read(file));
+        if (parsed.hasErrors()) {
+            TomlParseError error = parsed.errors().get(0);
+            throw new HeaptapeException(file + ":" + error.position().line(), "not valid TOML: " + error.getMessage());
+        }
+        return table(parsed, file.toString(), 1);
+    }
+
+    private static Fields table(TomlTable table, String source, long line) {
+        Fields fields = new Fields(source, line);
+        for (Map.Entry<String, Object> entry : table.entrySet()) {
+            TomlPosition position = table.inputPositionOf(List.of(entry.getKey()));
+            long keyLine = position == null ? line : position.line();
+            fields.put(entry.getKey(), value(entry.getValue(), source, keyLine), keyLine);
+        }
+        return fields;
+    }
+
+    private static Object value(Object value, String source, long line) {
+        if (value instanceof TomlTable table) {
+            return table(table, source, line);
+        }
+        if (value instanceof TomlArray array) {
+            List<Object> list = new ArrayList<>();
+            for (int i = 0; i < array.size(); i++) {
+                list.add(value(array.get(i), source, array.inputPositionOf(i).line()));
+            }
+            return list;
+        }
+        if (value instanceof Double number && Double.isFinite(number)) {
+            return BigDecimal.valueOf(number);
+        }
+        return value instanceof Long || value instanceof Boolean ? value : value.toString();
+    }
+}

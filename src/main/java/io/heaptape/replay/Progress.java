@@ -1,0 +1,32 @@
+package io.heaptape.replay;
+
+import io.heaptape.internal.Internal;
+import io.heaptape.replay.check.Layout;
+
+/** Where a replay stands, for observers to read. */
+@Internal
+public final class Progress {
+    private final Layout layout;
+    long event;
+    long frames;
+    long thread;
+    long micros;
+
+    Progress(Layout layout) {
+        this.layout = layout;
+    }
+
+    public Layout layout() {
+        return layout;
+    }
+
+    /** The number of the event being replayed, from 1. */
+    public long event() {
+        return event;
+    }
+
+    /** How many frames have ended. */
+    public long frames() {
+        return frames;
+    }
+}

@@ -1,0 +1,78 @@
+package io.heaptape.replay;
+
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.internal.Internal;
+import io.heaptape.internal.Table;
+import io.heaptape.replay.check.Findings;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * What a replay measured and found.
+ *
+ * @param allocatorVersion the allocator's build, or empty
+ * @param heaps the figures that apply to a single heap, for each heap of the device
+ * @param failures failed allocations, by cause
+ * @param newFailures how many of them had not failed when they were recorded
+ * @param notes what to keep in mind when reading the figures
+ */
+@Internal
+public record Result(
+        String trace,
+        String allocator,
+        String allocatorVersion,
+        DeviceProfile device,
+        Map<Metric, Long> totals,
+        List<Map<Metric, Long>> heaps,
+        Findings violations,
+        Findings warnings,
+        Findings failures,
+        long newFailures,
+        boolean cutShort,
+        List<String> notes) {
+
+    public long get(Metric metric) {
+        return Objects.requireNonNull(totals.get(metric));
+    }
+
+    /** Whether the run broke a rule, or failed an allocation that the engine got. */
+    public boolean hasFinding() {
+        return violations.count() > 0 || newFailures > 0;
+    }
+
+    /** The allocator's name, with its build if it has one. */
+    public String allocatorAndVersion() {
+        return allocatorVersion.isEmpty() ? allocator : allocator + " (" + allocatorVersion + ")";
+    }
+
+    /** The indexes of the heaps that the run took blocks from. */
+    private List<Integer> usedHeaps() {
+        return IntStream.range(0, heaps.size())
+                .filter(heap -> heaps.get(heap).getOrDefault(Metric.DEVICE_ALLOCATIONS, 0L) > 0)
+                .boxed()
+                .toList();
+    }
+
+    /** The figures as a table, with a column for the total and one for each heap that the run used. */
+    public Table table(Function<Metric, String> names, BiFunction<Metric, Long, String> values) {
+        List<Integer> heapIndexes = usedHeaps();
+        Table table = new Table("lr" + "r".repeat(heapIndexes.size()));
+        table.row(Stream.concat(Stream.of("", "total"), heapIndexes.stream().map(heap -> "heap " + heap))
+                .toList());
+        totals.forEach((metric, total) -> {
+            List<String> row = new ArrayList<>(List.of(names.apply(metric), values.apply(metric, total)));
+            heapIndexes.stream()
+                    .map(heap -> heaps.get(heap).get(metric))
+                    .filter(Objects::nonNull)
+                    .forEach(value -> row.add(values.apply(metric, value)));
+            table.row(row);
+        });
+        return table;
+    }
+}

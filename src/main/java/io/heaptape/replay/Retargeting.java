@@ -1,0 +1,46 @@
+package io.heaptape.replay;
+
+import io.heaptape.allocator.Request;
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.MemoryFlags;
+import org.jspecify.annotations.Nullable;
+
+/** Restates requests that were recorded on one device for another. */
+final class Retargeting {
+    private final @Nullable DeviceProfile captured;
+    private final DeviceProfile target;
+    private final boolean otherTypes;
+    private final boolean raisesAlignments;
+
+    Retargeting(@Nullable DeviceProfile captured, DeviceProfile target) {
+        this.captured = captured;
+        this.target = target;
+        this.otherTypes = !sameTypes(captured, target);
+        this.raisesAlignments = !target.leastAlignments().isEmpty() && !target.equals(captured);
+    }
+
+    /** Whether type indexes mean the same on both. A trace that names no device is taken at its word. */
+    static boolean sameTypes(@Nullable DeviceProfile captured, DeviceProfile target) {
+        return captured == null || captured.types().equals(target.types());
+    }
+
+    Request apply(Request request) {
+        if (!raisesAlignments && (!otherTypes || request.typeBits() == Request.ANY_TYPE)) {
+            return request;
+        }
+        Request.Builder moved = request.toBuilder();
+        if (raisesAlignments) {
+            moved.alignment(
+                    Math.max(request.alignment(), target.leastAlignments().getOrDefault(request.kind(), 1L)));
+        }
+        if (otherTypes && captured != null) {
+            moved.typeBits(Request.ANY_TYPE);
+            // A request that named its types and nothing else meant whatever sets those types apart.
+            if ((request.required() | request.preferred() | request.unwanted()) == 0) {
+                int apart = captured.commonFlags(request.typeBits()) & ~captured.commonFlags(Request.ANY_TYPE);
+                moved.required(apart & MemoryFlags.HOST_VISIBLE).preferred(apart & ~MemoryFlags.HOST_VISIBLE);
+            }
+        }
+        return moved.build();
+    }
+}

@@ -1,0 +1,16 @@
+package io.heaptape.replay;
+
+/** What can be amiss with the engine or its trace, as opposed to the allocator. The written names are stable. */
+enum Warning {
+    LEAK,
+    DOUBLE_DESTROY,
+    USE_AFTER_DESTROY,
+    UNBALANCED_UNMAP,
+    MAP_FAILED,
+    NOT_MAPPED,
+    BAD_RANGE,
+
+    GAP,
+    CUT_SHORT,
+    UNKNOWN_EVENTS
+}

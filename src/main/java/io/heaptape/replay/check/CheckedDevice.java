@@ -1,0 +1,197 @@
+package io.heaptape.replay.check;
+
+import io.heaptape.device.Block;
+import io.heaptape.device.Device;
+import io.heaptape.device.DeviceException;
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.Mapping;
+import io.heaptape.device.MemoryFlags;
+import io.heaptape.internal.Internal;
+import io.heaptape.internal.Words;
+import java.util.List;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Checks an allocator's calls to the device, and keeps the layout's blocks. A call that would be undefined behaviour
+ * on a real driver is reported and not passed on.
+ */
+@Internal
+public final class CheckedDevice implements Device {
+    private final Device device;
+    private final DeviceProfile profile;
+    private final Layout layout;
+    private final Findings violations;
+    private final LongSupplier event;
+
+    public CheckedDevice(Device device, Layout layout, Findings violations, LongSupplier event) {
+        this.device = device;
+        this.profile = device.profile();
+        this.layout = layout;
+        this.violations = violations;
+        this.event = event;
+    }
+
+    @Override
+    public DeviceProfile profile() {
+        return profile;
+    }
+
+    @Override
+    public Block allocate(int type, long size, @Nullable Dedication dedication) {
+        if (type < 0 || type >= profile.types().size()) {
+            throw refuse(
+                    Rule.WRONG_TYPE,
+                    "a block is asked of memory type " + type + ", and the device has "
+                            + Words.count(profile.types().size(), "type")
+                            + " [VUID-vkAllocateMemory-pAllocateInfo-01714]");
+        }
+        if (size <= 0) {
+            throw refuse(Rule.TOO_SMALL, "a block of " + size + " B is asked for");
+        }
+        long limit = profile.limits().maxMemoryAllocationCount();
+        if (layout.total().blocks >= limit) {
+            violations.add(
+                    Rule.COUNT_LIMIT,
+                    "a block is asked for while " + layout.total().blocks
+                            + " are live, and maxMemoryAllocationCount is " + limit
+                            + " [VUID-vkAllocateMemory-maxMemoryAllocationCount-04101]");
+        }
+        int heap = profile.types().get(type).heap();
+        long heapSize = profile.heaps().get(heap).size();
+        if (size > heapSize) {
+            violations.add(
+                    Rule.HEAP_SIZE,
+                    "a block of " + size + " B is asked of heap " + heap + ", whose size is " + heapSize
+                            + " B [VUID-vkAllocateMemory-pAllocateInfo-01713]");
+        }
+        Block block = device.allocate(type, size, dedication);
+        layout.add(new LiveBlock(block, profile, event.getAsLong()));
+        if (size <= heapSize && layout.heap(heap).reserved > heapSize) {
+            violations.add(
+                    Rule.HEAP_SIZE,
+                    "block " + block.id() + " brings heap " + heap + " to " + layout.heap(heap).reserved
+                            + " B, and its size is " + heapSize + " B");
+        }
+        return block;
+    }
+
+    @Override
+    public void free(Block block) {
+        LiveBlock live = live(block, "freed");
+        List<LiveAllocation> inside = live.allocations();
+        if (!inside.isEmpty()) {
+            violations.add(
+                    Rule.FREED_IN_USE,
+                    "block " + block.id() + " is freed while it holds " + some(inside)
+                            + " [VUID-vkFreeMemory-memory-00677]");
+        }
+        layout.remove(live);
+        device.free(block);
+    }
+
+    @Override
+    public Mapping map(Block block) {
+        LiveBlock live = live(block, "mapped");
+        if (!profile.types().get(block.type()).has(MemoryFlags.HOST_VISIBLE)) {
+            throw refuse(
+                    Rule.MAP_NOT_HOST_VISIBLE,
+                    "block " + block.id() + " is mapped, and its memory type " + block.type()
+                            + " is not host-visible [VUID-vkMapMemory-memory-00682]");
+        }
+        if (live.mapping != null) {
+            throw refuse(
+                    Rule.DOUBLE_MAP,
+                    "block " + block.id() + " is mapped again while it is mapped"
+                            + (live.mappedAllocations == 0 ? "" : " for " + some(mappedIn(live)))
+                            + " [VUID-vkMapMemory-memory-00678]");
+        }
+        live.mapping = device.map(block);
+        return live.mapping;
+    }
+
+    @Override
+    public void unmap(Block block) {
+        LiveBlock live = live(block, "unmapped");
+        if (live.mapping == null) {
+            throw refuse(
+                    Rule.ALLOCATOR_ERROR,
+                    "block " + block.id() + " is unmapped while it is not mapped [VUID-vkUnmapMemory-memory-00689]");
+        }
+        if (live.mappedAllocations > 0) {
+            violations.add(
+                    Rule.UNMAPPED_IN_USE,
+                    "block " + block.id() + " is unmapped under the live mapping of " + some(mappedIn(live)));
+        }
+        live.mapping = null;
+        device.unmap(block);
+    }
+
+    @Override
+    public void flush(Block block, long offset, long size) {
+        if (checkRange(block, offset, size, "flushed")) {
+            device.flush(block, offset, size);
+        }
+    }
+
+    @Override
+    public void invalidate(Block block, long offset, long size) {
+        if (checkRange(block, offset, size, "invalidated")) {
+            device.invalidate(block, offset, size);
+        }
+    }
+
+    private boolean checkRange(Block block, long offset, long size, String verb) {
+        LiveBlock live = live(block, verb);
+        long atom = profile.limits().nonCoherentAtomSize();
+        live.syncStart = offset;
+        live.syncEnd = offset + size;
+        Rule rule = Rule.ATOM_SIZE;
+        String fault;
+        if (live.mapping == null) {
+            rule = Rule.UNMAPPED_IN_USE;
+            fault = "the block is not mapped [VUID-VkMappedMemoryRange-memory-00684]";
+        } else if (offset < 0 || size < 0 || size > block.size() - offset) {
+            rule = Rule.OUT_OF_BOUNDS;
+            fault = "the block has " + block.size() + " B [VUID-VkMappedMemoryRange-size-00685]";
+        } else if (offset % atom != 0) {
+            fault = "the offset is not a multiple of nonCoherentAtomSize " + atom
+                    + " [VUID-VkMappedMemoryRange-offset-00687]";
+        } else if (size % atom != 0 && offset + size != block.size()) {
+            fault = "that is not a multiple of nonCoherentAtomSize " + atom
+                    + ", nor the rest of the block [VUID-VkMappedMemoryRange-size-01390]";
+        } else {
+            return true;
+        }
+        violations.add(
+                rule, size + " B at offset " + offset + " of block " + block.id() + " are " + verb + ", and " + fault);
+        return false;
+    }
+
+    /** The harness owns the device, so an allocator cannot close it. */
+    @Override
+    public void close() {}
+
+    private LiveBlock live(Block block, String verb) {
+        LiveBlock live = layout.find(block);
+        if (live == null) {
+            throw refuse(Rule.ALLOCATOR_ERROR, "block " + block.id() + " is " + verb + " while it is not live");
+        }
+        return live;
+    }
+
+    private DeviceException refuse(Rule rule, String message) {
+        violations.add(rule, message);
+        return new DeviceException(DeviceException.VALIDATION_FAILED, "the call breaks the rule " + Words.of(rule));
+    }
+
+    private static List<LiveAllocation> mappedIn(LiveBlock block) {
+        return block.allocations().stream()
+                .filter(allocation -> allocation.maps > 0)
+                .toList();
+    }
+
+    private static String some(List<LiveAllocation> allocations) {
+        return allocations.get(0) + (allocations.size() > 1 ? " and " + (allocations.size() - 1) + " more" : "");
+    }
+}

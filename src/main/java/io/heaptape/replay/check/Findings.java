@@ -1,0 +1,62 @@
+package io.heaptape.replay.check;
+
+import io.heaptape.internal.Internal;
+import io.heaptape.internal.Words;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.LongSupplier;
+import java.util.stream.Collectors;
+
+/** Counts every finding, and keeps the first few of each rule, so that memory stays bounded on any trace. */
+@Internal
+public final class Findings {
+    private static final int KEPT_PER_RULE = 100;
+
+    private final LongSupplier event;
+    private final List<Finding> kept = new ArrayList<>();
+    private final SortedMap<String, Long> counts = new TreeMap<>();
+
+    /** Findings are dated by the supplier of the present event's number. */
+    public Findings(LongSupplier event) {
+        this.event = event;
+    }
+
+    public void add(Enum<?> rule, String message) {
+        add(rule, event.getAsLong(), message);
+    }
+
+    public void add(Enum<?> rule, long at, String message) {
+        if (counts.merge(Words.of(rule), 1L, Long::sum) <= KEPT_PER_RULE) {
+            kept.add(new Finding(Words.of(rule), at, Words.printable(message)));
+        }
+    }
+
+    public List<Finding> kept() {
+        return Collections.unmodifiableList(kept);
+    }
+
+    /** How many there were of each rule. */
+    public SortedMap<String, Long> counts() {
+        return Collections.unmodifiableSortedMap(counts);
+    }
+
+    public long count() {
+        return counts.values().stream().mapToLong(Long::longValue).sum();
+    }
+
+    /** The first few, a line each, and then a line that counts the rest. */
+    public List<String> lines(int most) {
+        List<String> lines =
+                kept.stream().limit(most).map(Finding::toString).collect(Collectors.toCollection(ArrayList::new));
+        if (count() > lines.size()) {
+            String all = counts.entrySet().stream()
+                    .map(rule -> rule.getValue() + " " + rule.getKey())
+                    .collect(Collectors.joining(", "));
+            lines.add("and " + (count() - lines.size()) + " more; in all " + all);
+        }
+        return lines;
+    }
+}

@@ -1,0 +1,105 @@
+package io.heaptape.replay.check;
+
+import io.heaptape.device.Block;
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.Kind;
+import io.heaptape.device.Mapping;
+import io.heaptape.internal.Internal;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** A block, as the harness saw it allocated, and the allocations in it. */
+@Internal
+public final class LiveBlock {
+    final Block block;
+    final int heap;
+    private final long born;
+    /** The atom that neighbours must not share, or 1. */
+    final long atom;
+
+    final boolean nonCoherent;
+    private final long page;
+
+    /** The allocations that lie within the block and overlap no other. */
+    final OffsetIndex index = new OffsetIndex();
+    /** The rest, which only a broken allocator makes. */
+    final Set<LiveAllocation> strays = new LinkedHashSet<>();
+
+    @Nullable
+    Mapping mapping;
+
+    long mappedAllocations;
+    boolean freed;
+    long padding;
+    /** The end of the highest allocation. */
+    long top;
+
+    // The range last flushed or invalidated.
+    long syncStart;
+    long syncEnd;
+
+    LiveBlock(Block block, DeviceProfile profile, long born) {
+        this.block = block;
+        this.born = born;
+        boolean known = block.type() >= 0 && block.type() < profile.types().size();
+        this.heap = known ? profile.types().get(block.type()).heap() : 0;
+        this.nonCoherent = known && profile.types().get(block.type()).nonCoherent();
+        this.atom = nonCoherent ? profile.limits().nonCoherentAtomSize() : 1;
+        this.page = profile.limits().bufferImageGranularity();
+    }
+
+    public Block block() {
+        return block;
+    }
+
+    public int heap() {
+        return heap;
+    }
+
+    /** The number of the event that made it. */
+    public long born() {
+        return born;
+    }
+
+    /** Its live allocations. */
+    public List<LiveAllocation> allocations() {
+        List<LiveAllocation> all = index.toList();
+        all.addAll(strays);
+        return all;
+    }
+
+    /** Whether one is linear and the other is not, or may not be. */
+    static boolean mayDiffer(Kind a, Kind b) {
+        boolean bothLinear =
+                (a == Kind.BUFFER || a == Kind.LINEAR_IMAGE) && (b == Kind.BUFFER || b == Kind.LINEAR_IMAGE);
+        return !bothLinear && !(a == Kind.OPTIMAL_IMAGE && b == Kind.OPTIMAL_IMAGE);
+    }
+
+    /** Accounts for an allocation that has come between two neighbours (+1) or has gone from there (-1). */
+    void account(@Nullable LiveAllocation below, LiveAllocation allocation, @Nullable LiveAllocation above, int sign) {
+        padding +=
+                sign * (paddingAfter(below, allocation) + paddingAfter(allocation, above) - paddingAfter(below, above));
+        if (above == null) {
+            LiveAllocation highest = sign > 0 ? allocation : below;
+            top = highest == null ? 0 : highest.end + paddingAfter(highest, null);
+        }
+    }
+
+    /** What was granted beyond the request, and the whole gap if the next allocation could start no lower. */
+    private long paddingAfter(@Nullable LiveAllocation allocation, @Nullable LiveAllocation next) {
+        if (allocation == null) {
+            return 0;
+        }
+        long gap = (next == null ? block.size() : next.offset) - allocation.end;
+        long extra = Math.min(gap, Math.max(allocation.granted, allocation.request.size()) - allocation.request.size());
+        if (next == null) {
+            return extra;
+        }
+        long step = Math.max(
+                next.request.alignment(),
+                mayDiffer(allocation.request.kind(), next.request.kind()) ? Math.max(page, atom) : atom);
+        return gap - extra < step ? gap : extra;
+    }
+}

@@ -1,0 +1,74 @@
+package io.heaptape.replay.check;
+
+import io.heaptape.internal.Internal;
+import java.nio.ByteBuffer;
+
+/** Checks the buffers that an allocator returns for maps, and that its flushes reach the device. */
+@Internal
+public final class MappingChecker {
+    private final Findings violations;
+
+    public MappingChecker(Findings violations) {
+        this.violations = violations;
+    }
+
+    /** Counts a map of a range of an allocation, and says whether the buffer is that very range of its block. */
+    public boolean mapped(LiveAllocation allocation, long offset, int size, ByteBuffer buffer) {
+        LiveBlock block = allocation.block;
+        block.mappedAllocations += allocation.maps++ == 0 ? 1 : 0;
+        if (block.freed || block.strays.contains(allocation)) {
+            return false;
+        }
+        long start = allocation.offset + offset;
+        if (block.mapping == null) {
+            violations.add(
+                    Rule.UNMAPPED_IN_USE,
+                    allocation + " is given a buffer while block " + block.block.id() + " is not mapped");
+        } else if (buffer.limit() < size) {
+            violations.add(
+                    Rule.TOO_SMALL,
+                    allocation + " is given a buffer of " + buffer.limit() + " B for a map of " + size + " B");
+        } else if (!sameByte(block.mapping.range(start, 1), buffer)) {
+            violations.add(
+                    Rule.OUT_OF_BOUNDS,
+                    allocation + " is given a buffer that does not start at byte " + start + " of block "
+                            + block.block.id());
+        } else {
+            return true;
+        }
+        return false;
+    }
+
+    /** Writes only through the device's own view, since the allocator's might point anywhere. */
+    private static boolean sameByte(ByteBuffer trusted, ByteBuffer given) {
+        byte before = trusted.get(0);
+        boolean same = given.get(0) == before;
+        trusted.put(0, (byte) ~before);
+        same &= given.get(0) == (byte) ~before;
+        trusted.put(0, before);
+        return same;
+    }
+
+    /** Counts an unmap that the allocator is about to be asked for. */
+    public void unmapping(LiveAllocation allocation) {
+        allocation.block.mappedAllocations -= --allocation.maps == 0 ? 1 : 0;
+    }
+
+    /** Readies the check of a flush or invalidate that the allocator is about to be asked for. */
+    public void syncing(LiveAllocation allocation) {
+        allocation.block.syncStart = 0;
+        allocation.block.syncEnd = 0;
+    }
+
+    /** Checks that a flush or invalidate of non-coherent memory reached the device, for the whole of its range. */
+    public void synced(LiveAllocation allocation, long offset, long size) {
+        LiveBlock block = allocation.block;
+        long start = allocation.offset + offset;
+        if (block.nonCoherent && !block.freed && (block.syncStart > start || block.syncEnd < start + size)) {
+            violations.add(
+                    Rule.ATOM_SIZE,
+                    "the device is not asked to flush or invalidate all " + size + " B at byte " + start + " of block "
+                            + block.block.id() + ", for " + allocation + " in non-coherent memory");
+        }
+    }
+}

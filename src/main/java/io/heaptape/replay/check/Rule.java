@@ -1,0 +1,23 @@
+package io.heaptape.replay.check;
+
+import io.heaptape.internal.Internal;
+
+/** What an allocator can do wrong. The written names are stable. */
+@Internal
+public enum Rule {
+    OVERLAP,
+    OUT_OF_BOUNDS,
+    TOO_SMALL,
+    MISALIGNED,
+    GRANULARITY,
+    ATOM_SIZE,
+    WRONG_TYPE,
+    DOUBLE_MAP,
+    MAP_NOT_HOST_VISIBLE,
+    UNMAPPED_IN_USE,
+    FREED_IN_USE,
+    COUNT_LIMIT,
+    HEAP_SIZE,
+    NOT_DEDICATED,
+    ALLOCATOR_ERROR
+}

@@ -1,0 +1,151 @@
+package io.heaptape.report;
+
+import io.heaptape.internal.Internal;
+import io.heaptape.internal.Sizes;
+import io.heaptape.internal.Table;
+import io.heaptape.internal.Words;
+import io.heaptape.replay.Metric;
+import io.heaptape.replay.Result;
+import io.heaptape.replay.TraceInfo;
+import io.heaptape.replay.check.Findings;
+import io.heaptape.trace.Header;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Results as a person reads them in a terminal. */
+@Internal
+public final class TextReport {
+    private static final int FINDINGS_SHOWN = 10;
+    private static final int FINDINGS_SHOWN_IN_COMPARISON = 3;
+
+    private TextReport() {}
+
+    public static String info(TraceInfo info) {
+        Header header = info.header();
+        Table about = new Table("ll").row("trace", info.trace());
+        String allocator = (header.allocator() + " " + header.allocatorVersion()).strip();
+        optional(about, "program", header.program());
+        optional(about, "source", (header.source() + (header.synthetic() ? " (synthetic)" : "")).strip());
+        optional(about, "device", header.device() == null ? "" : header.device().name());
+        optional(about, "allocator", allocator);
+        optional(about, "threads", info.threads() == 0 ? "" : Integer.toString(info.threads()));
+        optional(
+                about, "duration", info.micros() == 0 ? "" : String.format(Locale.ROOT, "%.3f s", info.micros() / 1e6));
+        optional(
+                about, "intent", info.inferred() == 0 ? "" : "inferred for " + Words.count(info.inferred(), "request"));
+        optional(
+                about,
+                "holds",
+                info.ops().entrySet().stream()
+                        .map(op -> op.getValue() + " " + Words.of(op.getKey()))
+                        .collect(Collectors.joining(", ")));
+        Table figures = new Table("lr");
+        info.figures().forEach((metric, value) -> figures.row(metric.label(), metric.format(value)));
+        boolean placed = info.figures().containsKey(Metric.PEAK_RESERVED_BYTES);
+        return about.text("") + "\n" + figures.text("")
+                + (placed ? "" : "\nThe trace does not hold placements, so it says nothing of blocks.\n");
+    }
+
+    private static void optional(Table table, String label, String value) {
+        if (!value.isEmpty()) {
+            table.row(label, value);
+        }
+    }
+
+    public static String replay(Result result) {
+        Table about = new Table("ll")
+                .row("trace", result.trace())
+                .row("allocator", result.allocatorAndVersion())
+                .row("device", result.device().name());
+        StringBuilder text = new StringBuilder(about.text("")).append('\n');
+
+        text.append(result.table(Metric::label, Metric::format).text("")).append('\n');
+        text.append(findings(result, FINDINGS_SHOWN, ""));
+        if (result.violations().count() == 0) {
+            text.append("No violations.");
+            if (result.failures().count() == 0 && result.get(Metric.PEAK_LIVE_BYTES) > 0) {
+                text.append(" Peak reserved is ").append(overFloor(result)).append(" the floor.");
+            }
+            text.append('\n');
+        }
+        return text + notes(List.of(result));
+    }
+
+    /** The results of one trace, in the order given. */
+    public static String comparison(List<Result> results) {
+        Result first = results.get(0);
+        Table table = new Table("llrrrrrrr")
+                .row(
+                        "device",
+                        "allocator",
+                        "peak reserved",
+                        "floor",
+                        "ratio",
+                        "device allocations",
+                        "fallbacks",
+                        "failed",
+                        "violations");
+        StringBuilder findings = new StringBuilder();
+        for (Result result : results) {
+            table.row(
+                    result.device().name(),
+                    result.allocator(),
+                    Sizes.format(result.get(Metric.PEAK_RESERVED_BYTES)),
+                    Sizes.format(result.get(Metric.PEAK_LIVE_BYTES)),
+                    overFloor(result),
+                    result.get(Metric.DEVICE_ALLOCATIONS),
+                    result.get(Metric.FALLBACKS),
+                    result.get(Metric.FAILED_ALLOCATIONS),
+                    result.violations().count());
+            findings.append(findings(
+                    result,
+                    FINDINGS_SHOWN_IN_COMPARISON,
+                    " with " + result.allocator() + " on " + result.device().name()));
+        }
+        String after = findings + notes(results);
+        return Words.printable(first.trace()) + ": " + Words.count(first.get(Metric.ALLOCATIONS), "allocation") + ", "
+                + Words.count(first.get(Metric.FRAMES), "frame") + "\n\n" + table.text("")
+                + (after.isEmpty() ? "" : "\n" + after);
+    }
+
+    private static String overFloor(Result result) {
+        long floor = result.get(Metric.PEAK_LIVE_BYTES);
+        return floor == 0
+                ? "-"
+                : String.format(Locale.ROOT, "%.2fx", (double) result.get(Metric.PEAK_RESERVED_BYTES) / floor);
+    }
+
+    private static String findings(Result result, int most, String whose) {
+        return section(result.violations(), "violation", whose, most)
+                + section(result.failures(), "failed allocation", whose, most);
+    }
+
+    private static String section(Findings findings, String noun, String whose, int most) {
+        if (findings.count() == 0) {
+            return "";
+        }
+        return Words.count(findings.count(), noun) + Words.printable(whose) + ":\n  "
+                + String.join("\n  ", findings.lines(most)) + "\n";
+    }
+
+    private static String notes(List<Result> results) {
+        Stream<String> versions = results.size() == 1
+                ? Stream.empty()
+                : results.stream()
+                        .filter(result -> !result.allocatorVersion().isEmpty())
+                        .map(result -> result.allocator() + " is " + result.allocatorVersion() + ".");
+        return Stream.concat(results.stream().flatMap(result -> result.notes().stream()), versions)
+                .distinct()
+                .map(note -> Words.printable(note) + "\n")
+                .collect(Collectors.joining());
+    }
+
+    /** Warnings, a line each, for standard error. */
+    public static List<String> warnings(String trace, Findings warnings) {
+        return warnings.lines(FINDINGS_SHOWN).stream()
+                .map(line -> "warning: " + Words.printable(trace) + ": " + line)
+                .toList();
+    }
+}

@@ -1,0 +1,129 @@
+package io.heaptape.trace;
+
+import io.heaptape.allocator.Request;
+import io.heaptape.device.CreateInfo;
+import io.heaptape.device.FlagNames;
+import io.heaptape.device.Kind;
+import io.heaptape.internal.Fields;
+import io.heaptape.internal.Words;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The keys of a request in JSON Lines. */
+final class RequestJson {
+    static final List<String> KEYS = List.of(
+            "size",
+            "alignment",
+            "kind",
+            "typeBits",
+            "required",
+            "preferred",
+            "unwanted",
+            "hostAccess",
+            "usage",
+            "dedicated",
+            "upper",
+            "tag",
+            "name",
+            "inferred",
+            "buffer",
+            "image");
+
+    private RequestJson() {}
+
+    static void write(Request request, JsonLine line) {
+        line.put("size", request.size())
+                .put("alignment", request.alignment(), 1L)
+                .put("kind", request.kind(), Kind.BUFFER)
+                .put("typeBits", unsigned(request.typeBits()), unsigned(Request.ANY_TYPE))
+                .put("required", FlagNames.MEMORY.of(request.required()), List.of())
+                .put("preferred", FlagNames.MEMORY.of(request.preferred()), List.of())
+                .put("unwanted", FlagNames.MEMORY.of(request.unwanted()), List.of())
+                .put("hostAccess", request.hostAccess(), Request.HostAccess.NONE)
+                .put("usage", request.usage(), 0L)
+                .put("dedicated", request.dedicated(), Request.Dedicated.NO)
+                .put("upper", request.upper(), false)
+                .put("tag", request.tag(), "")
+                .put("name", request.name(), "")
+                .put("inferred", request.inferred(), false);
+        if (request.createInfo() instanceof CreateInfo.Buffer buffer) {
+            line.put(
+                    "buffer",
+                    new JsonLine()
+                            .put("size", buffer.size())
+                            .put("flags", unsigned(buffer.flags()), 0L)
+                            .values());
+        } else if (request.createInfo() instanceof CreateInfo.Image image) {
+            JsonLine info = new JsonLine()
+                    .put("type", unsigned(image.type()), 1L)
+                    .put("format", unsigned(image.format()))
+                    .put("width", unsigned(image.width()))
+                    .put("height", unsigned(image.height()), 1L)
+                    .put("depth", unsigned(image.depth()), 1L)
+                    .put("mipLevels", unsigned(image.mipLevels()), 1L)
+                    .put("arrayLayers", unsigned(image.arrayLayers()), 1L)
+                    .put("samples", unsigned(image.samples()), 1L)
+                    .put("flags", unsigned(image.flags()), 0L);
+            line.put("image", info.values());
+        }
+    }
+
+    private static long unsigned(int bits) {
+        return Integer.toUnsignedLong(bits);
+    }
+
+    static Request read(Fields line) {
+        Request.Builder request = Request.builder(line.number("size"))
+                .alignment(line.number("alignment", 1))
+                .kind(line.choice("kind", Kind.BUFFER))
+                .typeBits(line.bits("typeBits", Request.ANY_TYPE))
+                .required(FlagNames.MEMORY.read(line, "required"))
+                .preferred(FlagNames.MEMORY.read(line, "preferred"))
+                .unwanted(FlagNames.MEMORY.read(line, "unwanted"))
+                .hostAccess(line.choice("hostAccess", Request.HostAccess.NONE))
+                .usage(line.number("usage", 0))
+                .dedicated(line.choice("dedicated", Request.Dedicated.NO))
+                .upper(line.flag("upper"))
+                .tag(text(line, "tag"))
+                .name(text(line, "name"))
+                .inferred(line.flag("inferred"))
+                .createInfo(createInfo(line));
+        return line.checked(request::build);
+    }
+
+    private static @Nullable CreateInfo createInfo(Fields line) {
+        boolean image = line.choice("kind", Kind.BUFFER).isImage();
+        String other = image ? "buffer" : "image";
+        if (line.has(other)) {
+            throw line.error(other, "does not go with the kind " + Words.of(line.choice("kind", Kind.BUFFER)));
+        }
+        if (line.has("buffer")) {
+            Fields info = line.object("buffer").only("size", "flags");
+            return new CreateInfo.Buffer(info.number("size"), info.bits("flags", 0));
+        }
+        if (!line.has("image")) {
+            return null;
+        }
+        Fields info = line.object("image")
+                .only("type", "format", "width", "height", "depth", "mipLevels", "arrayLayers", "samples", "flags");
+        return new CreateInfo.Image(
+                info.bits("type", 1),
+                info.bits("format"),
+                info.bits("width"),
+                info.bits("height", 1),
+                info.bits("depth", 1),
+                info.bits("mipLevels", 1),
+                info.bits("arrayLayers", 1),
+                info.bits("samples", 1),
+                info.bits("flags", 0));
+    }
+
+    /** Text that a tape can hold whole, or empty when it is left out. */
+    static String text(Fields line, String key) {
+        String text = line.text(key, "");
+        if (text.length() > Event.MAX_TEXT) {
+            throw line.error(key, "is longer than the limit of " + Event.MAX_TEXT + " characters");
+        }
+        return text;
+    }
+}

@@ -1,0 +1,135 @@
+package io.heaptape.trace;
+
+import com.google.protobuf.InvalidProtocolBufferException;
+import io.heaptape.HeaptapeException;
+import io.heaptape.internal.Internal;
+import io.heaptape.trace.proto.Wire;
+import java.io.InputStream;
+import java.util.OptionalLong;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** Reads a {@code .tape}, holding one chunk at a time. */
+@Internal
+public final class TapeReader implements TraceReader {
+    private final FrameReader frames;
+    private final Header header;
+    private final UnaryOperator<Event> revise;
+    private ChunkDecoder chunk = new ChunkDecoder(Wire.Chunk.getDefaultInstance());
+    private long events;
+    private long unknownEvents;
+    private boolean ended;
+    private OptionalLong cutShortAt = OptionalLong.empty();
+
+    /**
+     * Takes over a stream and reads the header.
+     *
+     * @param name what to call the stream in errors
+     * @param revise applied to each event as it is read
+     */
+    public TapeReader(String name, InputStream in, UnaryOperator<Event> revise) {
+        this.revise = revise;
+        frames = new FrameReader(name, in);
+        try {
+            header = readHeader(frames);
+        } catch (HeaptapeException e) {
+            frames.close();
+            throw e;
+        }
+    }
+
+    private static Header readHeader(FrameReader frames) {
+        frames.readPreamble();
+        FrameReader.Frame frame = frames.next();
+        if (frame == null) {
+            throw frames.headerCutShort();
+        }
+        if (frame.letter() != TapeFormat.HEADER) {
+            throw frames.damage("it does not start with a header");
+        }
+        try {
+            return Messages.decode(Wire.Header.parseFrom(frame.payload()));
+        } catch (InvalidProtocolBufferException | IllegalArgumentException e) {
+            throw frames.damage("in the header, " + e.getMessage());
+        }
+    }
+
+    public Header header() {
+        return header;
+    }
+
+    @Override
+    public @Nullable Event next() {
+        try {
+            while (!ended) {
+                if (!chunk.hasNext()) {
+                    nextFrame();
+                    continue;
+                }
+                events++;
+                Event event = chunk.next();
+                if (event != null) {
+                    return revise.apply(event);
+                }
+                unknownEvents++;
+            }
+            return null;
+        } catch (IndexOutOfBoundsException e) {
+            throw frames.damage("the chunk lacks values for event " + events);
+        } catch (IllegalArgumentException e) {
+            throw frames.damage("in event " + events + ", " + e.getMessage());
+        } catch (InvalidProtocolBufferException e) {
+            throw frames.damage("a frame does not hold a valid message");
+        }
+    }
+
+    private void nextFrame() throws InvalidProtocolBufferException {
+        FrameReader.Frame frame = frames.next();
+        if (frame == null) {
+            ended = true;
+            cutShortAt = OptionalLong.of(frames.frameStart());
+        } else if (frame.letter() == TapeFormat.CHUNK) {
+            Wire.Chunk message = Wire.Chunk.parseFrom(frame.payload());
+            requireCount(message.getEventsBefore());
+            chunk = new ChunkDecoder(message);
+        } else if (frame.letter() == TapeFormat.END) {
+            requireCount(Wire.End.parseFrom(frame.payload()).getEvents());
+            frames.requireEnd();
+            ended = true;
+        } else if (frame.letter() == TapeFormat.HEADER) {
+            throw frames.damage("there is a second header");
+        }
+    }
+
+    private void requireCount(long stated) {
+        if (stated != events) {
+            throw frames.damage("a chunk is missing or out of order: " + stated
+                    + " events should come before this point, not " + events);
+        }
+    }
+
+    @Override
+    public long thread() {
+        return chunk.thread();
+    }
+
+    @Override
+    public long micros() {
+        return chunk.micros();
+    }
+
+    @Override
+    public OptionalLong cutShortAt() {
+        return cutShortAt;
+    }
+
+    @Override
+    public long unknownEvents() {
+        return unknownEvents;
+    }
+
+    @Override
+    public void close() {
+        frames.close();
+    }
+}

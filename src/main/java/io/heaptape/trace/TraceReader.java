@@ -1,0 +1,30 @@
+package io.heaptape.trace;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.internal.Internal;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/** The events of a trace, one at a time. Unreadable input is a {@link HeaptapeException}. */
+@Internal
+public interface TraceReader extends AutoCloseable {
+
+    /** The next event, or null at the end. */
+    @Nullable
+    Event next();
+
+    /** The thread of the event last returned, or 0 if it is not known. */
+    long thread();
+
+    /** The time of the event last returned, in microseconds since recording began. */
+    long micros();
+
+    /** Where the file stops short of its end marker, if it does. Known once {@link #next} has returned null. */
+    OptionalLong cutShortAt();
+
+    /** How many events were passed over because only a newer release knows them. */
+    long unknownEvents();
+
+    @Override
+    void close();
+}

@@ -1,0 +1,18 @@
+package io.heaptape.trace;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.internal.Internal;
+
+/** Takes the events of a trace, one at a time. A failure to write is a {@link HeaptapeException}. */
+@Internal
+public interface TraceWriter {
+    void write(Event event, long thread, long micros);
+
+    /** Writes an event whose thread and time are not known. */
+    default void write(Event event) {
+        write(event, 0, 0);
+    }
+
+    /** Ends the trace and flushes it. The stream stays open. */
+    void finish();
+}
