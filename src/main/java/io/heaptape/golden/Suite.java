@@ -7,6 +7,7 @@ import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.TextInput;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.AllocatorChoice;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -128,7 +129,8 @@ public final class Suite {
 
     /** The command that approves one case, ready to paste into a shell. */
     static String approveCommand(Path suite, String name) {
-        return "heaptape approve " + shellWord(FilePaths.portable(suite)) + " --filter " + shellWord(name);
+        String launcher = Files.isExecutable(Path.of("tools", "heaptape")) ? "tools/heaptape" : "heaptape";
+        return launcher + " approve " + shellWord(FilePaths.portable(suite)) + " --filter " + shellWord(name);
     }
 
     private static String shellWord(String text) {

@@ -53,9 +53,8 @@ public final class CheckedDevice implements Device {
         if (layout.total().blocks >= limit) {
             violations.add(
                     Rule.COUNT_LIMIT,
-                    "a block is asked for while " + layout.total().blocks
-                            + " are live, and maxMemoryAllocationCount is " + limit
-                            + " [VUID-vkAllocateMemory-maxMemoryAllocationCount-04101]");
+                    "a block is asked for on top of " + layout.total().blocks + ", and maxMemoryAllocationCount is "
+                            + limit + " [VUID-vkAllocateMemory-maxMemoryAllocationCount-04101]");
         }
         int heap = profile.types().get(type).heap();
         long heapSize = profile.heaps().get(heap).size();

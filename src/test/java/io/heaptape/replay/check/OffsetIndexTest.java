@@ -1,0 +1,42 @@
+package io.heaptape.replay.check;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.heaptape.allocator.Request;
+import io.heaptape.device.Block;
+import io.heaptape.testing.Devices;
+import java.util.Map;
+import java.util.Random;
+import java.util.TreeMap;
+import org.junit.jupiter.api.Test;
+
+class OffsetIndexTest {
+    @Test
+    void agreesWithATreeMapWhileItGrowsAndDrains() {
+        Random random = new Random(7);
+        LiveBlock block = new LiveBlock(new Block(1, 1, 0, 5000), Devices.withGranularity(1), 1);
+        OffsetIndex index = new OffsetIndex();
+        TreeMap<Long, LiveAllocation> model = new TreeMap<>();
+        for (int step = 0; step < 60_000; step++) {
+            boolean growing = step / 15_000 % 2 == 0;
+            long offset = random.nextInt(2000);
+            index.seek(offset);
+            if (growing && !model.containsKey(offset)) {
+                model.put(offset, new LiveAllocation(step, Request.builder(1).build(), block, offset, 1, step));
+                index.insert(model.get(offset));
+                index.seek(offset);
+            } else if (model.remove(offset) != null) {
+                index.remove();
+            }
+            assertThat(index.below()).isSameAs(value(model.lowerEntry(offset)));
+            assertThat(index.above()).isSameAs(value(model.ceilingEntry(offset)));
+            if (step % 5000 == 0) {
+                assertThat(index.toList()).containsExactlyElementsOf(model.values());
+            }
+        }
+    }
+
+    private static LiveAllocation value(Map.Entry<Long, LiveAllocation> entry) {
+        return entry == null ? null : entry.getValue();
+    }
+}
