@@ -1,7 +1,7 @@
 package io.heaptape.golden;
 
 import com.github.difflib.DiffUtils;
-import com.github.difflib.UnifiedDiffUtils;
+import com.github.difflib.patch.AbstractDelta;
 import io.heaptape.allocator.Request;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Explains how a run differs from its golden file, starting with what a person needs most. */
 final class Mismatch {
-    private static final int DIFF_LINES = 24;
+    private static final int DIFF_LINES = 16;
     private static final Pattern COLUMNS = Pattern.compile(" {2,}");
 
     private final List<String> approved;
@@ -163,11 +163,20 @@ final class Mismatch {
     }
 
     private void diff() {
-        List<String> diff =
-                UnifiedDiffUtils.generateUnifiedDiff("", "", approved, DiffUtils.diff(approved, received), 0).stream()
-                        .skip(2)
-                        .filter(line -> !line.startsWith("@@"))
-                        .toList();
+        List<String> diff = new ArrayList<>();
+        // Old and new lines alternate, so that a long run of changes still shows both before it is cut off.
+        for (AbstractDelta<String> delta : DiffUtils.diff(approved, received).getDeltas()) {
+            List<String> before = delta.getSource().getLines();
+            List<String> after = delta.getTarget().getLines();
+            for (int i = 0; i < Math.max(before.size(), after.size()); i++) {
+                if (i < before.size()) {
+                    diff.add("-" + before.get(i));
+                }
+                if (i < after.size()) {
+                    diff.add("+" + after.get(i));
+                }
+            }
+        }
         lines.add("Lines that differ (- approved, + received):");
         diff.stream().limit(DIFF_LINES).forEach(line -> lines.add("  " + Words.printable(line)));
         if (diff.size() > DIFF_LINES) {

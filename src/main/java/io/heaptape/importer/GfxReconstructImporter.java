@@ -13,6 +13,13 @@ final class GfxReconstructImporter implements Importer {
     private static final Pattern START =
             Pattern.compile("\\{\\s*\"(header\"\\s*:\\s*\\{|index\"|vkFunc\"|annotation\")");
 
+    /**
+     * Calls that have nothing to do with memory are most of a capture. They are not even parsed, since the converter
+     * writes floats such as a depth of "nan" in a way that is not JSON.
+     */
+    private static final Pattern IRRELEVANT = Pattern.compile(
+            "\\{\"index\":\\d+,\"vkFunc\":\\{\"name\":\"vk(?!\\w*(Memory|Present|ObjectName|Sparse|DeviceProperties)|(Create|Destroy)(Buffer|Image|Device|Instance)\")");
+
     @Override
     public String format() {
         return "GFXReconstruct JSON Lines";
@@ -30,6 +37,10 @@ final class GfxReconstructImporter implements Importer {
         String capture = "";
         boolean any = false;
         for (String text = input.nextFilledLine(); text != null; text = input.nextFilledLine()) {
+            if (IRRELEVANT.matcher(text).lookingAt() && text.stripTrailing().endsWith("}")) {
+                any = true;
+                continue;
+            }
             Fields line = Json.parse(text, input.name(), input.line());
             if (line.has("vkFunc")) {
                 any = true;

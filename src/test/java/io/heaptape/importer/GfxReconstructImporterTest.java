@@ -189,6 +189,13 @@ class GfxReconstructImporterTest {
     }
 
     @Test
+    void callsThatDoNotConcernMemoryNeedNotBeJson() {
+        start(SOFTWARE, 0);
+        call("vkCmdBeginRenderPass", "'float32':[nan,-nan,inf,0.0]");
+        assertThat(ops()).isEqualTo("block-allocate");
+    }
+
+    @Test
     void aCallThatLacksAnArgumentIsNamedByLine() {
         call("vkAllocateMemory", "'pAllocateInfo':{'memoryTypeIndex':0},'pMemory':10");
         assertThatThrownBy(this::events).hasMessageEndingWith(":2: \"allocationSize\" is missing");
