@@ -1,8 +1,16 @@
 package io.heaptape.allocator;
 
 import io.heaptape.device.Device;
+import io.heaptape.internal.Words;
+import java.util.List;
+import java.util.Map;
+import java.util.ServiceLoader;
+import java.util.function.UnaryOperator;
 
-/** A configured allocator, yet to be given its device. */
+/**
+ * A configured allocator, yet to be given its device. One that is a {@link ServiceLoader} provider can be named on the
+ * command line and in suites.
+ */
 @FunctionalInterface
 public interface AllocatorFactory {
     /** A new allocator, which takes all its blocks from the device. */
@@ -18,24 +26,21 @@ public interface AllocatorFactory {
         return "";
     }
 
+    /**
+     * This allocator as {@code name:option=value,...} configures it.
+     *
+     * @throws IllegalArgumentException if an option is unknown or its value is wrong
+     */
+    default AllocatorFactory withOptions(Map<String, String> options) {
+        if (!options.isEmpty()) {
+            throw new IllegalArgumentException(
+                    Words.unknown("option", options.keySet().iterator().next(), List.of()));
+        }
+        return this;
+    }
+
     /** This factory under a name. */
     default AllocatorFactory named(String name) {
-        AllocatorFactory factory = this;
-        return new AllocatorFactory() {
-            @Override
-            public Allocator create(Device device) {
-                return factory.create(device);
-            }
-
-            @Override
-            public String name() {
-                return name;
-            }
-
-            @Override
-            public String version() {
-                return factory.version();
-            }
-        };
+        return new Labelled(name, this, UnaryOperator.identity());
     }
 }

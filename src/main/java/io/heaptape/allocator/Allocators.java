@@ -1,18 +1,37 @@
 package io.heaptape.allocator;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.device.Device;
 import io.heaptape.internal.Words;
+import java.nio.file.Path;
+import java.util.Objects;
 
-/** Makes Heaptape's allocators from the same text that {@code --allocator} takes. */
+/** Makes allocators from the same text that {@code --allocator} takes. */
 public final class Allocators {
     private Allocators() {}
 
     /**
-     * The allocator that a text such as {@code tlsf:block=64MiB} describes.
+     * The allocator that a text such as {@code tlsf:block=64MiB} describes, or the TOML file that it names.
      *
      * @throws HeaptapeException if a name or value is wrong
      */
     public static AllocatorFactory named(String text) {
-        return Strategies.parse(text, Strategies.BUILT_IN, "allocator " + Words.quote(text));
+        ClassLoader loader = Objects.requireNonNullElse(
+                Thread.currentThread().getContextClassLoader(), Allocators.class.getClassLoader());
+        return Strategies.parse(text, Strategies.available(loader), Path.of(""), "allocator " + Words.quote(text));
+    }
+
+    /**
+     * Creates one of the strategies that keep pools of blocks, such as {@code pool}.
+     *
+     * @throws HeaptapeException if the text is wrong, or names another sort of allocator
+     */
+    public static PooledAllocator pooled(String text, Device device) {
+        Allocator allocator = named(text).create(device);
+        if (allocator instanceof BlockAllocator pooled && pooled.hasPools()) {
+            return pooled;
+        }
+        allocator.shutdown();
+        throw new HeaptapeException("allocator " + Words.quote(text), "has no pools of Heaptape's");
     }
 }

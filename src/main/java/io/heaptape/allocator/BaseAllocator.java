@@ -1,12 +1,15 @@
 package io.heaptape.allocator;
 
+import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.Internal;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,6 +49,20 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
         allocations.forEach(this::free);
     }
 
+    protected final void requireOpen() {
+        if (closed) {
+            throw new IllegalStateException("the allocator is closed");
+        }
+    }
+
+    /** Refuses a map that the device must not be asked for. */
+    protected static void requireHostVisible(DeviceProfile profile, Allocation allocation) {
+        if (!profile.types().get(allocation.type()).has(MemoryFlags.HOST_VISIBLE)) {
+            throw new DeviceException(
+                    DeviceException.MEMORY_MAP_FAILED, "memory type " + allocation.type() + " is not host-visible");
+        }
+    }
+
     protected final TypeSelection selection() {
         return selection;
     }
@@ -57,9 +74,7 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
 
     @Override
     public final synchronized Allocation allocate(Request request) {
-        if (closed) {
-            throw new IllegalStateException("the allocator is closed");
-        }
+        requireOpen();
         A allocation = place(request);
         allocation.owner = this;
         allocation.older = newest;
@@ -73,8 +88,7 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
     @Override
     public final synchronized ByteBuffer map(Allocation allocation, long offset, int size) {
         A live = live(allocation);
-        Objects.checkFromIndexSize(
-                offset, size, Math.max(live.size(), live.request().size()));
+        Objects.checkFromIndexSize(offset, size, live.request().size());
         ByteBuffer buffer = addMap(live, offset, size);
         live.maps++;
         return buffer;
@@ -99,8 +113,7 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
 
     private synchronized void checkedSync(Allocation allocation, long offset, long size, boolean flush) {
         A live = mapped(allocation);
-        Objects.checkFromIndexSize(
-                offset, size, Math.max(live.size(), live.request().size()));
+        Objects.checkFromIndexSize(offset, size, live.request().size());
         if (size > 0) {
             sync(live, offset, size, flush);
         }
@@ -113,7 +126,7 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
 
     @Override
     public final synchronized void release() {
-        freeAll(retireAll());
+        freeAll(retireAll(any -> true));
     }
 
     @Override
@@ -122,17 +135,21 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
             return List.of();
         }
         closed = true;
-        List<A> leaked = retireAll();
+        List<A> leaked = retireAll(any -> true);
         freeAll(leaked);
         freeBlocks();
         return List.copyOf(leaked);
     }
 
-    /** Retires every live allocation, and returns them oldest first. */
-    private List<A> retireAll() {
+    /** Ends the lives and maps of some allocations without freeing them, and returns them oldest first. */
+    protected final List<A> retireAll(Predicate<A> which) {
         List<A> all = new ArrayList<>();
-        while (newest != null) {
-            all.add(retire(allocationClass.cast(newest)));
+        for (BaseAllocation next = newest; next != null; ) {
+            A allocation = allocationClass.cast(next);
+            next = next.older;
+            if (which.test(allocation)) {
+                all.add(retire(allocation));
+            }
         }
         Collections.reverse(all);
         return all;

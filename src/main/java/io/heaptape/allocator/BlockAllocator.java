@@ -5,10 +5,7 @@ import io.heaptape.allocator.placement.Pages;
 import io.heaptape.allocator.placement.Placement;
 import io.heaptape.allocator.placement.Slot;
 import io.heaptape.device.Device;
-import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.device.Kind;
-import io.heaptape.device.MemoryFlags;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,7 +14,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Owns memory types, blocks, growth, dedicated allocations, fallback and mapping, for every strategy. */
-final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> {
+final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> implements PooledAllocator, Trimmable {
     static final class Placed extends BaseAllocation {
         private final HeldBlock held;
         /** Null in a dedicated block. */
@@ -110,6 +107,10 @@ final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> {
             }
         }
         Pool pool = pools.get(type);
+        if (request.upper() && pool.placement.refusesUpper()) {
+            throw new AllocationException(
+                    Reason.UNSUPPORTED, "an upper request needs a double stack, which takes max-blocks=1");
+        }
         Slot slot = pool.place(request);
         if (slot == null && grow(pool, request, settings)) {
             slot = Objects.requireNonNull(pool.place(request), "a new block holds its request");
@@ -118,10 +119,8 @@ final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> {
     }
 
     private @Nullable Placed dedicate(int type, Request request) {
-        Device.Dedication dedication = request.handle() == 0 || request.kind() == Kind.UNKNOWN
-                ? null
-                : new Device.Dedication(request.handle(), request.kind().isImage());
-        HeldBlock held = supply.take(type, request.size(), request.size(), dedication);
+
+        HeldBlock held = supply.take(type, request.size(), request.size(), request.dedication());
         return held == null ? null : new Placed(request, held);
     }
 
@@ -131,7 +130,8 @@ final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> {
         if (exact != 0 && least > exact) {
             throw new AllocationException(Reason.TOO_LARGE, "the pool's blocks are fixed at " + exact + " B");
         }
-        List<HeldBlock> spare = exact == 0 ? pool.spare(settings.minBlocks()) : List.of();
+        List<HeldBlock> spare =
+                exact == 0 && pool.placement.tradesEmptyRanges() ? pool.spare(settings.minBlocks()) : List.of();
         if (pool.blockCount() >= settings.maxBlocks() && spare.isEmpty()) {
             throw new AllocationException(
                     Reason.POOL_FULL,
@@ -141,7 +141,8 @@ final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> {
         if (!supply.allows(pool.type, least)) {
             return false;
         }
-        long wanted = Math.max(least, settings.policy().apply(least, pool.bytes(), profile.limits()));
+        long wanted = settings.policy()
+                .blockSize(least, pool.bytes(), profile.limits().bufferImageGranularity());
         // The empty blocks are all too small. Trading them in, up to the new one's size, keeps the peak down, while a
         // pool that does not shrink settles under a workload that repeats.
         long traded = 0;
@@ -154,14 +155,15 @@ final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> {
             return false;
         }
         pool.add(held);
-        preallocate(pool, settings);
+        fill(pool, settings);
         return true;
     }
 
     /** Brings a pool up to its least count of blocks, as far as the device allows. */
-    private void preallocate(Pool pool, BlockSettings settings) {
+    private void fill(Pool pool, BlockSettings settings) {
         while (pool.blockCount() < settings.minBlocks()) {
-            long size = settings.policy().apply(1, pool.bytes(), profile.limits());
+            long size = settings.policy()
+                    .blockSize(1, pool.bytes(), profile.limits().bufferImageGranularity());
             HeldBlock held = supply.take(pool.type, size, size, null);
             if (held == null) {
                 return;
@@ -184,6 +186,7 @@ final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> {
     @Override
     protected void freeAll(List<Placed> allocations) {
         allocations.forEach(this::vacate);
+        pools.forEach(pool -> pool.placement.reset());
     }
 
     private void vacate(Placed placed) {
@@ -196,10 +199,7 @@ final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> {
 
     @Override
     protected ByteBuffer addMap(Placed placed, long offset, int size) {
-        if (!profile.types().get(placed.type()).has(MemoryFlags.HOST_VISIBLE)) {
-            throw new DeviceException(
-                    DeviceException.MEMORY_MAP_FAILED, "memory type " + placed.type() + " is not host-visible");
-        }
+        requireHostVisible(profile, placed);
         return placed.held.mapping.map(placed.offset() + offset, size);
     }
 
@@ -216,5 +216,49 @@ final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> {
     @Override
     protected void freeBlocks() {
         pools.forEach(pool -> pool.spare(0).forEach(supply::drop));
+    }
+
+    boolean hasPools() {
+        return settings != null;
+    }
+
+    @Override
+    public synchronized void preallocate(int type, long size) {
+        Pool pool = pools.get(type);
+        requireOpen();
+        if (size <= 0) {
+            throw new IllegalArgumentException("a block's size must be at least 1, not " + size);
+        }
+        if (pool.blockCount() >= Objects.requireNonNull(settings).maxBlocks()) {
+            throw new AllocationException(Reason.POOL_FULL, "max-blocks is " + settings.maxBlocks());
+        }
+        HeldBlock held = supply.take(type, size, size, null);
+        if (held == null) {
+            throw new AllocationException(supply.refusal(), explain(supply.refusal(), type));
+        }
+        pool.add(held);
+    }
+
+    @Override
+    public synchronized PoolUsage usage(int type) {
+        return pools.get(type).usage();
+    }
+
+    @Override
+    public synchronized PoolUsage usage() {
+        return pools.stream()
+                .map(Pool::usage)
+                .reduce(
+                        new PoolUsage(0, 0, 0, 0),
+                        (a, b) -> new PoolUsage(
+                                a.blocks() + b.blocks(),
+                                a.allocations() + b.allocations(),
+                                a.freeBytes() + b.freeBytes(),
+                                a.totalBytes() + b.totalBytes()));
+    }
+
+    @Override
+    public synchronized void trim(int heap) {
+        supply.trim(heap);
     }
 }

@@ -1,6 +1,7 @@
 package io.heaptape.allocator;
 
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
@@ -36,10 +37,15 @@ record BlockSettings(
             new Strategy.Setting("min-block", Sizes.exact(MIN_BLOCK), "the smallest new block"),
             new Strategy.Setting(
                     "max-block", Sizes.exact(MAX_BLOCK), "the largest new block, unless its request is larger"),
+            new Strategy.Setting(
+                    "policy",
+                    "",
+                    "in place of the four above, steps joined by +: none, fixed:SIZE, expand:FACTOR, pages:PAGE:MINIMUM, at-most:SIZE"),
             new Strategy.Setting("min-blocks", "0", "blocks taken at a type's first use, and always kept"),
             new Strategy.Setting("max-blocks", "", "the most blocks of a type; with block, a fixed pool"),
             new Strategy.Setting("max-empty", "", "the most bytes of a type to keep in empty blocks"),
-            new Strategy.Setting("dedicated", "", "requests of this size or more get a block of their own"));
+            new Strategy.Setting("dedicated", "", "requests of this size or more get a block of their own"),
+            new Strategy.Setting("dedicated-mappable", "false", "so do requests for host-visible memory"));
 
     static BlockSettings read(Fields options) {
         long minBlocks = options.has("min-blocks") ? options.between("min-blocks", 0, 4096) : 0;
@@ -47,19 +53,25 @@ record BlockSettings(
                 ? options.between("max-blocks", Math.max(1, minBlocks), 0xffffffffL)
                 : Long.MAX_VALUE;
         long dedicated = options.number("dedicated", Long.MAX_VALUE);
+        boolean mappable = options.flag("dedicated-mappable");
         return new BlockSettings(
                 policy(options),
                 options.has("max-blocks") ? size(options, "block", 0) : 0,
                 minBlocks,
                 maxBlocks,
                 options.number("max-empty", Long.MAX_VALUE),
-                request -> request.size() >= dedicated);
+                request -> request.size() >= dedicated
+                        || (mappable && (request.wanted() & MemoryFlags.HOST_VISIBLE) != 0));
     }
 
     private static BlockPolicy policy(Fields options) {
+        if (options.has("policy")) {
+            refuseBeside(options, "policy", "block", "growth", "min-block", "max-block");
+            return BlockPolicy.parse(String.join("+", options.texts("policy")), options.place("policy"));
+        }
         if (options.has("block")) {
             refuseBeside(options, "block", "growth", "min-block", "max-block");
-            return BlockPolicy.fixed(size(options, "block", 0));
+            return new BlockPolicy(List.of(BlockPolicy.fixed(size(options, "block", 0))));
         }
         // Either bound, given alone, moves the other's default out of its way.
         long most = size(options, "max-block", Math.max(MAX_BLOCK, size(options, "min-block", 0)));
@@ -67,9 +79,10 @@ record BlockSettings(
         if (least > most) {
             throw options.error("min-block", "is larger than max-block");
         }
-        return BlockPolicy.expand(options.factor("growth", GROWTH))
-                .then(BlockPolicy.pages(Math.min(DRIVER_PAGE, Long.lowestOneBit(least)), least))
-                .then(BlockPolicy.atMost(most));
+        return new BlockPolicy(List.of(
+                BlockPolicy.expand(options.factor("growth", GROWTH)),
+                BlockPolicy.pages(Math.min(DRIVER_PAGE, Long.lowestOneBit(least)), least),
+                BlockPolicy.atMost(most)));
     }
 
     private static void refuseBeside(Fields options, String given, String... others) {
@@ -82,7 +95,7 @@ record BlockSettings(
         }
     }
 
-    private static long size(Fields options, String key, long fallback) {
+    static long size(Fields options, String key, long fallback) {
         return options.has(key) ? options.between(key, 1, DeviceProfile.MAX_BYTES) : fallback;
     }
 }

@@ -13,13 +13,15 @@ import org.jspecify.annotations.Nullable;
 /** The shared blocks of one memory type, and the placement over them. */
 final class Pool {
     final int type;
-    private final Placement placement;
+    final Placement placement;
     private final long leastAlignment;
     private final Set<HeldBlock> blocks = new LinkedHashSet<>();
     private final TreeSet<HeldBlock> empty =
             new TreeSet<>(Comparator.comparingLong(HeldBlock::size).thenComparingLong(HeldBlock::id));
     private long bytes;
     private long emptyBytes;
+    private long allocations;
+    private long usedBytes;
 
     Pool(DeviceProfile profile, int type, Placement placement) {
         this.type = type;
@@ -35,6 +37,10 @@ final class Pool {
 
     long bytes() {
         return bytes;
+    }
+
+    PooledAllocator.PoolUsage usage() {
+        return new PooledAllocator.PoolUsage(blocks.size(), allocations, bytes - usedBytes, bytes);
     }
 
     long emptyBytes() {
@@ -67,7 +73,12 @@ final class Pool {
     Slot place(Request request) {
         Slot slot = placement.place(
                 request.size(), Math.max(request.alignment(), leastAlignment), request.kind(), request.upper());
-        if (slot != null && ((HeldBlock) slot.range()).allocations++ == 0) {
+        if (slot == null) {
+            return null;
+        }
+        allocations++;
+        usedBytes += slot.size();
+        if (((HeldBlock) slot.range()).allocations++ == 0) {
             markUsed((HeldBlock) slot.range());
         }
         return slot;
@@ -75,6 +86,8 @@ final class Pool {
 
     void free(Slot slot) {
         HeldBlock block = (HeldBlock) slot.range();
+        allocations--;
+        usedBytes -= slot.size();
         placement.free(slot);
         if (--block.allocations == 0) {
             markEmpty(block);

@@ -1,6 +1,7 @@
 package io.heaptape.allocator;
 
 import io.heaptape.device.CreateInfo;
+import io.heaptape.device.Device;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
 import io.heaptape.device.MemoryFlags;
@@ -126,6 +127,11 @@ public final class Request {
         return unwanted;
     }
 
+    /** Every flag that is required, preferred, or implied by host access. */
+    public int wanted() {
+        return required | preferred | (hostAccess == HostAccess.NONE ? 0 : MemoryFlags.HOST_VISIBLE);
+    }
+
     public HostAccess hostAccess() {
         return hostAccess;
     }
@@ -166,6 +172,11 @@ public final class Request {
     /** The {@code VkBuffer} or {@code VkImage}, which a dedicated block is tied to, or 0. It is never recorded. */
     public long handle() {
         return handle;
+    }
+
+    /** What to tie a dedicated block to, if the request has a handle of a known kind. */
+    public Device.@Nullable Dedication dedication() {
+        return handle == 0 || kind == Kind.UNKNOWN ? null : new Device.Dedication(handle, kind.isImage());
     }
 
     /** Requests are equal when they ask for the same, whatever their handles. */

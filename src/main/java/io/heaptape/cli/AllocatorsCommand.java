@@ -2,6 +2,7 @@ package io.heaptape.cli;
 
 import io.heaptape.report.Listings;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 
 @Command(
         name = "allocators",
@@ -9,9 +10,12 @@ import picocli.CommandLine.Command;
         footerHeading = Subcommand.EXAMPLE,
         footer = "  heaptape allocators")
 final class AllocatorsCommand extends Subcommand {
+    @Mixin
+    private AllocatorSources sources = new AllocatorSources();
+
     @Override
     public Integer call() {
-        main.print(Listings.allocators(allocators().strategies()));
+        main.print(Listings.allocators(sources.choice().strategies()));
         return Main.FINE;
     }
 }

@@ -22,7 +22,7 @@ import picocli.CommandLine.Parameters;
                 "Replays every combination of traces, allocators and devices, and ranks them by peak reserved memory.",
         footerHeading = Subcommand.EXAMPLE,
         footer = "  heaptape compare game.tape --allocator recorded --allocator tlsf")
-final class CompareCommand extends Subcommand {
+final class CompareCommand extends RunCommand {
     @Parameters(paramLabel = "TRACE", arity = "1..*", description = TRACE)
     private List<Path> inputs;
 
@@ -41,10 +41,8 @@ final class CompareCommand extends Subcommand {
     @Override
     public Integer call() {
         List<AllocatorFactory> factories =
-                allocators.stream().map(Subcommand::allocator).toList();
-        List<DeviceChoice> choices = devices.isEmpty()
-                ? List.of(DeviceChoice.RECORDED)
-                : devices.stream().flatMap(text -> devices(text).stream()).toList();
+                allocators.stream().map(sources::allocator).toList();
+        List<DeviceChoice> choices = devices(devices);
         List<List<Result>> byTrace = new ArrayList<>();
         for (Path input : inputs) {
             try (Trace trace = Traces.open(input)) {

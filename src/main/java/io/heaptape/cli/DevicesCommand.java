@@ -10,7 +10,6 @@ import io.heaptape.replay.DeviceChoice;
 import io.heaptape.report.Listings;
 import io.heaptape.trace.Header;
 import java.nio.file.Path;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -18,9 +17,9 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "devices",
-        description = "Lists the devices, or prints one as a device file.",
+        description = "Lists the built-in and real devices, or prints one as a device file.",
         footerHeading = Subcommand.EXAMPLE,
-        footer = "  heaptape devices gtx1060 -o my-gpu.json")
+        footer = "  heaptape devices vulkan:0 -o my-gpu.json")
 final class DevicesCommand extends Subcommand {
     @Parameters(paramLabel = "D", arity = "0..1", description = "The device to print, as --device takes it.")
     private @Nullable String device;
@@ -41,11 +40,12 @@ final class DevicesCommand extends Subcommand {
             main.print(Listings.devices());
             return Main.FINE;
         }
-        List<DeviceChoice> found = DeviceChoice.parse(device, Path.of(""), "device " + device);
-        if (found.size() > 1 || found.contains(DeviceChoice.RECORDED)) {
-            throw new HeaptapeException("device " + device, "does not stand for one device");
+        String place = "device " + device;
+        DeviceChoice found = DeviceChoice.single(DeviceChoice.parse(device, Path.of(""), false, place), place);
+        if (found.equals(DeviceChoice.RECORDED)) {
+            throw new HeaptapeException(place, "depends on the trace; the first line of 'heaptape dump' has it");
         }
-        String text = Json.pretty(DeviceJson.write(found.get(0).profile(Header.EMPTY)));
+        String text = Json.pretty(DeviceJson.write(found.profile(Header.EMPTY)));
         if (output == null) {
             main.print(text);
         } else {

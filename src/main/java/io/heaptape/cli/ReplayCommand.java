@@ -1,11 +1,10 @@
 package io.heaptape.cli;
 
-import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.Strategies;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
-import io.heaptape.replay.AllocatorChoice;
 import io.heaptape.replay.DeviceChoice;
 import io.heaptape.replay.Replay;
 import io.heaptape.replay.Result;
@@ -14,7 +13,6 @@ import io.heaptape.report.JsonReport;
 import io.heaptape.report.TextReport;
 import io.heaptape.trace.Trace;
 import java.nio.file.Path;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -25,12 +23,12 @@ import picocli.CommandLine.Parameters;
         description = "Replays a trace once, checks Vulkan's rules, and prints statistics.",
         footerHeading = Subcommand.EXAMPLE,
         footer = "  heaptape replay game.tape --allocator tlsf:block=64MiB --device gtx1060")
-final class ReplayCommand extends Subcommand {
+final class ReplayCommand extends RunCommand {
     @Parameters(paramLabel = "TRACE", description = TRACE)
     private Path input;
 
     @Option(names = "--allocator", paramLabel = "A", description = ALLOCATOR + " Default: tlsf.")
-    private String allocator = AllocatorChoice.DEFAULT;
+    private String allocator = Strategies.DEFAULT;
 
     @Option(names = "--device", paramLabel = "D", description = DEVICE)
     private String device = DeviceChoice.RECORDED.label();
@@ -46,15 +44,10 @@ final class ReplayCommand extends Subcommand {
 
     @Override
     public Integer call() {
-        AllocatorFactory factory = allocator(allocator);
-        List<DeviceChoice> devices = devices(device);
-        if (devices.size() > 1) {
-            throw new HeaptapeException(
-                    "--device " + device,
-                    "holds " + devices.size() + " devices; replay takes one, and compare any number");
-        }
+        AllocatorFactory factory = sources.allocator(allocator);
+        DeviceChoice chosen = device(device);
         try (Trace trace = Traces.open(input)) {
-            Result result = run(new Replay(trace, factory, devices.get(0)));
+            Result result = run(new Replay(trace, factory, chosen));
             main.print(json ? JsonReport.replay(result) : TextReport.replay(result));
             TextReport.warnings(trace.name(), result.warnings()).forEach(main::say);
             return result.hasFinding() ? Main.FINDING : Main.FINE;

@@ -3,6 +3,7 @@ package io.heaptape.cli;
 import io.heaptape.golden.Suite;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -17,7 +18,10 @@ abstract class SuiteCommand extends Subcommand {
             description = "Only the cases and golden files whose names contain this.")
     String filter = "";
 
+    @Mixin
+    private AllocatorSources sources = new AllocatorSources();
+
     Suite suite() {
-        return new Suite(Files.isDirectory(suite) ? suite.resolve("suite.toml") : suite, allocators());
+        return new Suite(Files.isDirectory(suite) ? suite.resolve("suite.toml") : suite, sources.choice());
     }
 }

@@ -2,6 +2,7 @@ package io.heaptape.explore;
 
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.Allocators;
+import io.heaptape.allocator.Strategies;
 import io.heaptape.internal.Internal;
 import io.heaptape.replay.AllocatorChoice;
 import io.heaptape.replay.DeviceChoice;
@@ -51,7 +52,7 @@ public final class Comparison {
     }
 
     private static List<AllocatorFactory> defaults(Trace trace) {
-        AllocatorFactory ours = Allocators.named(AllocatorChoice.DEFAULT);
+        AllocatorFactory ours = Allocators.named(Strategies.DEFAULT);
         return trace.hasPlacements() ? List.of(AllocatorChoice.RECORDED, ours) : List.of(ours);
     }
 }

@@ -4,6 +4,7 @@ import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.replay.AllocatorChoice;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.ServiceLoader;
 import java.util.stream.Stream;
 import org.approvaltests.Approvals;
 import org.approvaltests.core.ApprovalFailureReporter;
@@ -28,7 +29,7 @@ public final class GoldenTests {
     /**
      * One test for each case, and a failing one for each golden file that no case has.
      *
-     * @param own allocators that the suite may list by their {@link AllocatorFactory#name}
+     * @param own allocators that the suite may list by their {@link AllocatorFactory#name}, beside those that {@link ServiceLoader} finds
      */
     public static Stream<DynamicTest> of(Path suite, AllocatorFactory... own) {
         // The failure's message says everything, so there is nothing left to report.
@@ -37,7 +38,8 @@ public final class GoldenTests {
 
     /** The same, with an ApprovalTests reporter, such as a diff tool, that is shown each mismatch. */
     public static Stream<DynamicTest> of(Path suite, ApprovalFailureReporter reporter, AllocatorFactory... own) {
-        Suite read = new Suite(suite, new AllocatorChoice(List.of(own)));
+        Suite read =
+                new Suite(suite, new AllocatorChoice(Thread.currentThread().getContextClassLoader(), List.of(own)));
         Stream<DynamicTest> cases = read.cases().stream()
                 .map(each -> DynamicTest.dynamicTest(
                         each.title(), () -> Approvals.verify(new VerdictApprover(each), new Options(reporter))));

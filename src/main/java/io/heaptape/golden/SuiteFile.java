@@ -1,6 +1,7 @@
 package io.heaptape.golden;
 
 import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.Strategies;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.TomlFile;
@@ -53,7 +54,8 @@ final class SuiteFile {
     }
 
     private static List<GoldenCase> expand(Path file, Fields entry, AllocatorChoice choice) {
-        entry.only("traces", "allocators", "devices", "folder", "accept-cut-short", PEAK_BUDGET, COUNT_BUDGET);
+        entry.only(
+                "traces", "allocators", "devices", "validate", "folder", "accept-cut-short", PEAK_BUDGET, COUNT_BUDGET);
         Path base = FilePaths.folderOf(file);
         Map<Metric, Long> budgets = new EnumMap<>(Metric.class);
         if (entry.has(PEAK_BUDGET)) {
@@ -64,15 +66,17 @@ final class SuiteFile {
         }
         String folder = entry.has("folder") ? slug(entry.text("folder")) + "/" : "";
         List<DeviceChoice> devices = names(entry, "devices", DeviceChoice.RECORDED.label()).stream()
-                .flatMap(device -> DeviceChoice.parse(device, base, entry.place("devices")).stream())
+                .flatMap(device ->
+                        DeviceChoice.parse(device, base, entry.flag("validate"), entry.place("devices")).stream())
                 .toList();
         List<GoldenCase> cases = new ArrayList<>();
         for (Path trace : traces(entry, base)) {
-            for (String text : names(entry, "allocators", AllocatorChoice.DEFAULT)) {
-                AllocatorFactory allocator = choice.parse(text, entry.place("allocators"));
+            for (String text : names(entry, "allocators", Strategies.DEFAULT)) {
+                AllocatorFactory allocator = choice.parse(text, base, entry.place("allocators"));
                 for (DeviceChoice device : devices) {
-                    String name = folder + slug(FilePaths.stem(trace)) + "/" + slug(allocator.name()) + "."
-                            + slug(device.label());
+                    String name = folder + slug(FilePaths.stem(trace)) + "/"
+                            + slug(Strategies.isFile(text) ? FilePaths.name(Path.of(text.strip())) : allocator.name())
+                            + "." + slug(device.label());
                     cases.add(new GoldenCase(
                             name, file, trace, allocator, device, budgets, entry.flag("accept-cut-short")));
                 }

@@ -35,6 +35,11 @@ public final class Fields {
         }
     }
 
+    /** Adds a value that has no line of its own. */
+    public void put(String key, Object value) {
+        put(key, value, line);
+    }
+
     /** A copy that lacks the given keys. */
     public Fields without(String... keys) {
         Fields rest = new Fields(source, line);

@@ -3,7 +3,7 @@ package io.heaptape.record;
 import io.heaptape.device.Block;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceException;
-import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.ForwardingDevice;
 import io.heaptape.device.Mapping;
 import io.heaptape.internal.Internal;
 import io.heaptape.trace.Event;
@@ -13,25 +13,19 @@ import org.jspecify.annotations.Nullable;
 
 /** A device that tells a listener of each call: of frees and unmaps before they happen, and of the others after. */
 @Internal
-public final class TappedDevice implements Device {
-    private final Device device;
+public final class TappedDevice extends ForwardingDevice {
     private final Consumer<Event> listener;
 
     public TappedDevice(Device device, Consumer<Event> listener) {
-        this.device = device;
+        super(device);
         this.listener = listener;
-    }
-
-    @Override
-    public DeviceProfile profile() {
-        return device.profile();
     }
 
     @Override
     public Block allocate(int type, long size, @Nullable Dedication dedication) {
         Block block;
         try {
-            block = device.allocate(type, size, dedication);
+            block = super.allocate(type, size, dedication);
         } catch (DeviceException e) {
             listener.accept(new Event.BlockAllocate(0, type, size, e.result()));
             throw e;
@@ -43,14 +37,14 @@ public final class TappedDevice implements Device {
     @Override
     public void free(Block block) {
         listener.accept(new Event.BlockCall(Op.BLOCK_FREE, block.id(), 0));
-        device.free(block);
+        super.free(block);
     }
 
     @Override
     public Mapping map(Block block) {
         Mapping mapping;
         try {
-            mapping = device.map(block);
+            mapping = super.map(block);
         } catch (DeviceException e) {
             listener.accept(new Event.BlockCall(Op.BLOCK_MAP, block.id(), e.result()));
             throw e;
@@ -62,13 +56,13 @@ public final class TappedDevice implements Device {
     @Override
     public void unmap(Block block) {
         listener.accept(new Event.BlockCall(Op.BLOCK_UNMAP, block.id(), 0));
-        device.unmap(block);
+        super.unmap(block);
     }
 
     @Override
     public void flush(Block block, long offset, long size) {
         try {
-            device.flush(block, offset, size);
+            super.flush(block, offset, size);
         } finally {
             listener.accept(new Event.BlockSync(Op.BLOCK_FLUSH, block.id(), offset, size));
         }
@@ -77,14 +71,9 @@ public final class TappedDevice implements Device {
     @Override
     public void invalidate(Block block, long offset, long size) {
         try {
-            device.invalidate(block, offset, size);
+            super.invalidate(block, offset, size);
         } finally {
             listener.accept(new Event.BlockSync(Op.BLOCK_INVALIDATE, block.id(), offset, size));
         }
-    }
-
-    @Override
-    public void close() {
-        device.close();
     }
 }

@@ -1,6 +1,5 @@
 package io.heaptape.replay;
 
-import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.Allocator;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.Strategies;
@@ -8,14 +7,12 @@ import io.heaptape.allocator.Strategy;
 import io.heaptape.device.Device;
 import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
-import java.util.ArrayList;
+import java.nio.file.Path;
 import java.util.List;
 
 /** Reads what {@code --allocator} and a suite's {@code allocators} take. */
 @Internal
 public final class AllocatorChoice {
-    public static final String DEFAULT = "tlsf";
-
     public static final AllocatorFactory RECORDED = new Recorded(false);
 
     /** When lenient, it gives an allocation that has no recorded placement a block of its own. */
@@ -31,22 +28,19 @@ public final class AllocatorChoice {
         }
     }
 
-    private final List<Strategy> strategies = new ArrayList<>(Strategies.BUILT_IN);
+    private final List<Strategy> strategies;
 
-    /** The built-in allocators, {@code recorded}, and the given ones by their names. */
-    public AllocatorChoice(List<AllocatorFactory> own) {
+    /** The built-in allocators, {@code recorded}, those that a class loader provides, and the given ones. */
+    public AllocatorChoice(ClassLoader loader, List<AllocatorFactory> own) {
+        strategies = Strategies.available(loader);
         strategies.add(new Strategy(
                 RECORDED.name(),
                 "the trace's own placements: the engine's allocator, checked like any other",
                 List.of(),
-                options -> RECORDED));
-        for (AllocatorFactory factory : own) {
-            if (strategies.stream().anyMatch(known -> Words.fold(known.name()).equals(Words.fold(factory.name())))) {
-                throw new HeaptapeException(
-                        "allocator " + Words.quote(factory.name()), "the name is taken; give yours another");
-            }
-            strategies.add(new Strategy(factory.name(), "your own", List.of(), options -> factory));
-        }
+                options -> {
+                    throw options.error("\"recorded\" takes no options, and cannot be part of a configuration");
+                }));
+        own.forEach(factory -> Strategies.register(strategies, factory));
     }
 
     static boolean isRecorded(AllocatorFactory factory) {
@@ -60,10 +54,10 @@ public final class AllocatorChoice {
     /**
      * The allocator that a text describes.
      *
+     * @param folder what a path is relative to
      * @param place where the text came from, for errors
      */
-    public AllocatorFactory parse(String text, String place) {
-        AllocatorFactory factory = Strategies.parse(text, strategies, place);
-        return Words.fold(text.split(":", 2)[0]).equals(RECORDED.name()) ? RECORDED : factory;
+    public AllocatorFactory parse(String text, Path folder, String place) {
+        return Words.fold(text).equals(RECORDED.name()) ? RECORDED : Strategies.parse(text, strategies, folder, place);
     }
 }

@@ -6,6 +6,8 @@ import io.heaptape.device.DeviceFiles;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Profiles;
 import io.heaptape.device.simulated.SimulatedDevice;
+import io.heaptape.device.vulkan.Gpus;
+import io.heaptape.internal.Fields;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
@@ -15,6 +17,10 @@ import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** A device to replay on, as {@code --device} or a suite's {@code devices} names it. */
@@ -55,27 +61,79 @@ public interface DeviceChoice {
         }
     }
 
+    /** A real device, by index or by a part of its name, or the likeliest if that is empty. */
+    record Real(String which, boolean validate) implements DeviceChoice {
+        @Override
+        public String label() {
+            return which.isEmpty() ? "vulkan" : "vulkan-" + which;
+        }
+
+        @Override
+        public DeviceProfile profile(Header header) {
+            try (Device device = Gpus.open(which, false)) {
+                return device.profile();
+            }
+        }
+
+        @Override
+        public Device open(Header header, boolean overcommit) {
+            return Gpus.open(which, validate);
+        }
+    }
+
     /**
-     * The devices that a text stands for: one, or those of a folder.
+     * The devices that a text stands for: one, or those of a file or folder.
      *
      * @param folder what paths are relative to
+     * @param validate whether real devices run under the validation layer
      * @param place where the text came from, for errors
      */
-    static List<DeviceChoice> parse(String text, Path folder, String place) {
+    static List<DeviceChoice> parse(String text, Path folder, boolean validate, String place) {
+        Matcher real = Pattern.compile("(?is)\\s*vulkan\\s*(?::(.*))?").matcher(text);
+        if (real.matches()) {
+            return List.of(
+                    new Real(Objects.requireNonNullElse(real.group(1), "").strip(), validate));
+        }
         Map<String, DeviceChoice> builtIn = new LinkedHashMap<>();
         builtIn.put(RECORDED.label(), RECORDED);
         Profiles.all().forEach(entry -> builtIn.put(entry.profile().name(), new Simulated(entry.profile())));
+        builtIn.put("vulkan", new Real("", validate));
         Path path = FilePaths.resolve(folder, text, place);
-        if (builtIn.containsKey(text) || (!Files.exists(path) && !text.matches("(?s).*[./\\\\].*"))) {
-            try {
-                return List.of(Words.choose("device", text, builtIn.values(), DeviceChoice::label));
-            } catch (IllegalArgumentException e) {
-                throw new HeaptapeException(place, String.valueOf(e.getMessage()));
-            }
+        if (builtIn.containsKey(text)
+                || (!(Files.exists(path) && !text.isBlank()) && !text.matches("(?s).*[./\\\\].*"))) {
+            return List.of(new Fields(place, 0)
+                    .checked(() -> Words.choose("device", text, builtIn.values(), DeviceChoice::label)));
         }
-        List<Path> files = Files.isDirectory(path) ? DeviceFiles.in(path) : List.of(path);
-        return files.stream()
-                .<DeviceChoice>map(file -> new Simulated(FilePaths.stem(file), DeviceFiles.read(file)))
+        Matcher indexed = Pattern.compile("(?s)(.+)#(\\d{1,2})").matcher(text);
+        if (!Files.exists(path) && indexed.matches()) {
+            List<DeviceChoice> all = inFile(FilePaths.resolve(folder, indexed.group(1), place));
+            int index = Integer.parseInt(indexed.group(2));
+            if (index >= all.size()) {
+                throw new HeaptapeException(
+                        place, "the file has " + Words.count(all.size(), "GPU") + ", counted from 0");
+            }
+            return List.of(all.get(index));
+        }
+        return (Files.isDirectory(path) ? DeviceFiles.in(path) : List.of(path))
+                .stream().flatMap(file -> inFile(file).stream()).toList();
+    }
+
+    private static List<DeviceChoice> inFile(Path file) {
+        List<DeviceProfile> profiles = DeviceFiles.readAll(file);
+        return IntStream.range(0, profiles.size())
+                .<DeviceChoice>mapToObj(i ->
+                        new Simulated(FilePaths.stem(file) + (profiles.size() == 1 ? "" : "-" + i), profiles.get(i)))
                 .toList();
+    }
+
+    /** The one device of a list. */
+    static DeviceChoice single(List<DeviceChoice> devices, String place) {
+        if (devices.size() > 1) {
+            throw new HeaptapeException(
+                    place,
+                    "stands for " + devices.size()
+                            + " devices, and this command takes one; name a file, or FILE#0 for a file's first GPU");
+        }
+        return devices.get(0);
     }
 }

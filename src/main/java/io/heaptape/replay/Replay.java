@@ -6,6 +6,7 @@ import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.Request;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.RealDevice;
 import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
 import io.heaptape.record.TappedDevice;
@@ -66,8 +67,11 @@ public record Replay(Trace trace, AllocatorFactory allocator, DeviceChoice devic
 
         Allocator created = create(
                 new TappedDevice(new CheckedDevice(opened, layout, violations, progress::event), observers::ran));
-        Replayer replayer =
-                new Replayer(new Subject(created, progress, checker, violations), retarget, progress, observers);
+        Realism realism = opened instanceof RealDevice real
+                ? new RealResources(real, !AllocatorChoice.isRecorded(allocator), violations)
+                : Realism.NONE;
+        Replayer replayer = new Replayer(
+                new Subject(created, progress, checker, realism, violations), retarget, progress, observers);
         try {
             play(reader, created instanceof Follower follower ? follower : event -> {}, replayer, progress, observers);
             all.forEach(Observer::end);
@@ -85,7 +89,7 @@ public record Replay(Trace trace, AllocatorFactory allocator, DeviceChoice devic
                     replayer.failures,
                     replayer.newFailures,
                     reader.cutShortAt().isPresent(),
-                    notes(profile));
+                    realism.note().map(List::of).orElseGet(() -> notes(profile)));
         } finally {
             observers.set(List.of());
             layout.listen(List.of());

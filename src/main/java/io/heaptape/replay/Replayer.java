@@ -66,7 +66,7 @@ final class Replayer {
     }
 
     private void allocate(Event.Allocate event) {
-        Request request = retarget.apply(event.request());
+        Request request = subject.prepare(retarget.apply(event.request()));
         Subject.Held held = null;
         Enum<?> cause = Rule.ALLOCATOR_ERROR;
         String why = "the allocator gave no placement";

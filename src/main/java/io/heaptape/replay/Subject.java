@@ -33,9 +33,11 @@ final class Subject {
     private final Progress progress;
     private final PlacementChecker placements;
     private final MappingChecker mappings;
+    private final Realism realism;
     private final Findings violations;
 
-    Subject(Allocator allocator, Progress progress, PlacementChecker placements, Findings violations) {
+    Subject(Allocator allocator, Progress progress, PlacementChecker placements, Realism realism, Findings violations) {
+        this.realism = realism;
         this.allocator = allocator;
 
         this.progress = progress;
@@ -75,6 +77,11 @@ final class Subject {
         }
     }
 
+    /** The request as the device needs it. The next call must be to {@link #allocate} it. */
+    Request prepare(Request request) {
+        return realism.prepare(request);
+    }
+
     /**
      * Places a request, or returns null if the allocator misbehaved.
      *
@@ -82,6 +89,21 @@ final class Subject {
      */
     @Nullable
     Held allocate(long id, Request request) {
+        long before = violations.count();
+        Held held = null;
+        try {
+            held = place(id, request);
+            return held;
+        } finally {
+            if (held == null) {
+                realism.failed();
+            } else {
+                realism.placed(held.live, violations.count() == before);
+            }
+        }
+    }
+
+    private @Nullable Held place(long id, Request request) {
         Allocation allocation;
         Block block;
         Outcome.Placed placed;
@@ -130,7 +152,9 @@ final class Subject {
             violations.add(Rule.ALLOCATOR_ERROR, "map of " + held.live + " returned null");
             return "the allocator returned null";
         }
-        mappings.mapped(held.live, offset, size, buffer);
+        if (mappings.mapped(held.live, offset, size, buffer)) {
+            realism.mapped(held.live, offset, size, buffer);
+        }
         return null;
     }
 
@@ -161,8 +185,13 @@ final class Subject {
         }
     }
 
-    void destroy(Held held) {
+    private void forget(Held held) {
+        realism.freeing(held.live);
         progress.layout().remove(held.live);
+    }
+
+    void destroy(Held held) {
+        forget(held);
         try {
             allocator.destroy(held.allocation);
         } catch (Throwable e) {
@@ -181,7 +210,7 @@ final class Subject {
 
     /** Releases a route, or every route if it is empty, given what is live there. */
     void release(String route, List<Held> live) {
-        live.forEach(held -> progress.layout().remove(held.live));
+        live.forEach(this::forget);
         try {
             if (route.isEmpty()) {
                 allocator.release();
@@ -195,7 +224,7 @@ final class Subject {
 
     /** Shuts the allocator down, given what is still live, and checks that it gives every block back. */
     void shutdown(List<Held> live) {
-        live.forEach(held -> progress.layout().remove(held.live));
+        live.forEach(this::forget);
         try {
             allocator.shutdown();
         } catch (Throwable e) {

@@ -1,13 +1,17 @@
 package io.heaptape.report;
 
+import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.Strategy;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Profiles;
+import io.heaptape.device.vulkan.Gpus;
 import io.heaptape.internal.Internal;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
-import io.heaptape.internal.Words;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.stream.Collectors;
 
 /** What there is to choose from, as text. */
@@ -15,33 +19,53 @@ import java.util.stream.Collectors;
 public final class Listings {
     private Listings() {}
 
+    /** The strategies, with those that have the same options together. */
     public static String allocators(List<Strategy> strategies) {
-        StringBuilder text =
-                new StringBuilder("Name one as NAME or NAME:OPTION=VALUE,... Sizes may have units, as in 64MiB.\n");
+        Map<List<Strategy.Setting>, Table> byOptions = new LinkedHashMap<>();
         for (Strategy strategy : strategies) {
-            Table options = new Table("ll");
-            for (Strategy.Setting option : strategy.options()) {
-                options.row(
-                        option.name(),
-                        option.meaning()
-                                + (option.defaultValue().isEmpty() ? "" : " (default " + option.defaultValue() + ")"));
-            }
-            text.append('\n')
-                    .append(Words.printable(strategy.name() + ": " + strategy.summary()))
-                    .append('\n')
-                    .append(options.text("  "));
+            byOptions
+                    .computeIfAbsent(
+                            Objects.requireNonNullElse(strategy.options(), List.of()), unused -> new Table("ll"))
+                    .row(strategy.name() + ":", strategy.summary());
         }
-        return text.toString();
+        StringBuilder text = new StringBuilder(
+                "Name one as NAME or NAME:OPTION=VALUE,... or give a .toml file. Sizes may have units, as in 64MiB.\n");
+        byOptions.forEach(
+                (options, names) -> text.append('\n').append(names.text("")).append(options(options)));
+        return text + "\nAll but recorded also take:\n" + options(List.of(Strategy.BUDGET));
     }
 
+    private static String options(List<Strategy.Setting> options) {
+        Table table = new Table("ll");
+        options.forEach(option -> table.row(
+                option.name(),
+                option.meaning()
+                        + (option.defaultValue().isEmpty() ? "" : " (default " + option.defaultValue() + ")")));
+        return table.text("    ");
+    }
+
+    /** The built-in profiles, and the real devices or else why there are none. */
     public static String devices() {
         Table table = new Table("llrrrl")
                 .row("name", "heaps (* device-local)", "types", "granularity", "atom", "figures from");
         Profiles.all().forEach(entry -> row(table, entry.profile().name(), entry.profile(), entry.source()));
-        return table.text("") + """
-
+        String missing = "";
+        try {
+            List<DeviceProfile> real = Gpus.list();
+            for (int i = 0; i < real.size(); i++) {
+                row(
+                        table,
+                        "vulkan:" + i,
+                        real.get(i),
+                        "this machine's " + real.get(i).name());
+            }
+        } catch (HeaptapeException e) {
+            missing = "No real devices: " + e.getMessage() + "\n";
+        }
+        return table.text("") + "\n" + missing + """
                 Reports are from vulkan.gpuinfo.org, by Sascha Willems and contributors (CC BY 4.0).
-                --device also takes "recorded" (the capture device; the default), a device file, or a folder of them.
+                --device also takes "recorded" (the capture device; the default), a device file, such a report,
+                the text of vulkaninfo, or a folder of those.
                 """;
     }
 

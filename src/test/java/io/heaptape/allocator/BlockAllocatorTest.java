@@ -108,7 +108,7 @@ class BlockAllocatorTest {
                 "tlsf:growth=-1|\"growth\" must be a number from 0 to 1000, such as 0.5, not \"-1\"",
                 "tlsf:min-block=2,max-block=1|\"min-block\" is larger than max-block",
                 "tlsf:block=1,growth=1|\"growth\" cannot be used with \"block\", which sets the size of blocks by itself",
-                "passthrough:block=1|unknown option \"block\"; there are none here"
+                "passthrough:block=1|unknown option \"block\"; expected one of budget"
             })
     void refusesABadConfiguration(String text, String message) {
         assertThatThrownBy(() -> Allocators.named(text))

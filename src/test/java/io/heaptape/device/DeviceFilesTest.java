@@ -3,11 +3,9 @@ package io.heaptape.device;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.heaptape.internal.Fields;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Sizes;
-import io.heaptape.internal.TextInput;
 import io.heaptape.testing.Needs;
 import io.heaptape.testing.Runs;
 import java.nio.file.Path;
@@ -75,11 +73,8 @@ class DeviceFilesTest {
                     .filter(report -> report.toString().endsWith("-" + id + ".json"))
                     .findFirst()
                     .orElseThrow();
-            Fields report = Json.parse(TextInput.read(file), id, 1);
-            DeviceProfile.Limits limits = DeviceJson.limits(
-                    report.object("properties").object("limits"),
-                    entry.profile().limits().maxMemoryAllocationSize());
-            assertThat(DeviceJson.fromVulkan(entry.profile().name(), report.object("memory"), limits))
+            DeviceProfile report = DeviceFiles.read(file);
+            assertThat(new DeviceProfile(entry.profile().name(), report.heaps(), report.types(), report.limits()))
                     .isEqualTo(entry.profile());
         }
     }

@@ -49,7 +49,7 @@ public final class Runs {
     }
 
     public static AllocatorFactory allocator(String text) {
-        return new AllocatorChoice(List.of()).parse(text, "test");
+        return new AllocatorChoice(Runs.class.getClassLoader(), List.of()).parse(text, Path.of(""), "test");
     }
 
     public static Result replay(String lines, String allocator, DeviceProfile device, Observer... observers) {

@@ -17,4 +17,17 @@ public interface Placement {
     Slot place(long size, long alignment, Kind kind, boolean upper);
 
     void free(Slot slot);
+
+    /** Called when every slot has been freed at once, for a placement that remembers where they were. */
+    default void reset() {}
+
+    /** Whether upper requests mean something to this placement, and it cannot serve them as it is set up. */
+    default boolean refusesUpper() {
+        return false;
+    }
+
+    /** Whether empty ranges that are too small may be given up for a new one. */
+    default boolean tradesEmptyRanges() {
+        return true;
+    }
 }

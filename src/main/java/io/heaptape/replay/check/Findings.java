@@ -18,6 +18,7 @@ public final class Findings {
     private final LongSupplier event;
     private final List<Finding> kept = new ArrayList<>();
     private final SortedMap<String, Long> counts = new TreeMap<>();
+    private long count;
 
     /** Findings are dated by the supplier of the present event's number. */
     public Findings(LongSupplier event) {
@@ -29,6 +30,7 @@ public final class Findings {
     }
 
     public void add(Enum<?> rule, long at, String message) {
+        count++;
         if (counts.merge(Words.of(rule), 1L, Long::sum) <= KEPT_PER_RULE) {
             kept.add(new Finding(Words.of(rule), at, Words.printable(message)));
         }
@@ -44,7 +46,7 @@ public final class Findings {
     }
 
     public long count() {
-        return counts.values().stream().mapToLong(Long::longValue).sum();
+        return count;
     }
 
     /** The first few, a line each, and then a line that counts the rest. */

@@ -19,5 +19,7 @@ public enum Rule {
     COUNT_LIMIT,
     HEAP_SIZE,
     NOT_DEDICATED,
-    ALLOCATOR_ERROR
+    ALLOCATOR_ERROR,
+    CORRUPTED,
+    VALIDATION
 }

@@ -1,0 +1,41 @@
+package io.heaptape.allocator;
+
+import io.heaptape.internal.Fields;
+import io.heaptape.internal.TomlFile;
+import java.nio.file.Path;
+import java.util.List;
+
+/** Reads an allocator's configuration from TOML. */
+final class AllocatorFile {
+    private AllocatorFile() {}
+
+    static AllocatorFactory read(Path file, List<Strategy> known) {
+        Fields top = TomlFile.read(file);
+        if (!top.has("route")) {
+            return allocator(top, known);
+        }
+        Routing routing = Routing.withDefault(allocator(top.without("route", "budget"), known))
+                .budget(HeapBudget.read(top, "budget"));
+        List<Fields> routes = top.objects("route");
+        for (int i = 0; i < routes.size(); i++) {
+            Fields entry = routes.get(i);
+            Routing.Route route = new Routing.Route(
+                    entry.text("name", "route" + (i + 1)),
+                    RouteMatch.read(entry.object("match")),
+                    allocator(entry.without("name", "match", "overflow"), known),
+                    entry.flag("overflow"));
+            Routing before = routing;
+            routing = entry.checked(() -> before.with(route));
+        }
+        return routing;
+    }
+
+    /** The allocator that a table names, with the table's other keys as further options. */
+    private static AllocatorFactory allocator(Fields table, List<Strategy> known) {
+        return Strategies.configure(
+                table.text("allocator", Strategies.DEFAULT),
+                table.without("allocator"),
+                known,
+                table.place("allocator"));
+    }
+}

@@ -1,0 +1,23 @@
+package io.heaptape.allocator;
+
+import io.heaptape.device.Device;
+import java.util.Map;
+import java.util.function.UnaryOperator;
+
+/** A factory under another name, whose allocators may see their device through a wrapper. */
+record Labelled(String name, AllocatorFactory factory, UnaryOperator<Device> wrap) implements AllocatorFactory {
+    @Override
+    public Allocator create(Device device) {
+        return factory.create(wrap.apply(device));
+    }
+
+    @Override
+    public String version() {
+        return factory.version();
+    }
+
+    @Override
+    public AllocatorFactory withOptions(Map<String, String> options) {
+        return new Labelled(name, factory.withOptions(options), wrap);
+    }
+}

@@ -1,0 +1,277 @@
+package io.heaptape.allocator.vma;
+
+import io.heaptape.allocator.AllocationException;
+import io.heaptape.allocator.AllocationException.Reason;
+import io.heaptape.allocator.Allocator;
+import io.heaptape.allocator.BaseAllocation;
+import io.heaptape.allocator.BaseAllocator;
+import io.heaptape.allocator.Request;
+import io.heaptape.device.Block;
+import io.heaptape.device.Device;
+import io.heaptape.device.DeviceException;
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.Kind;
+import io.heaptape.device.MemoryFlags;
+import java.nio.ByteBuffer;
+import java.nio.LongBuffer;
+import java.util.Arrays;
+import org.lwjgl.PointerBuffer;
+import org.lwjgl.system.MemoryStack;
+import org.lwjgl.system.MemoryUtil;
+import org.lwjgl.util.vma.Vma;
+import org.lwjgl.util.vma.VmaAllocationCreateInfo;
+import org.lwjgl.util.vma.VmaAllocationInfo;
+import org.lwjgl.util.vma.VmaAllocatorCreateInfo;
+import org.lwjgl.util.vma.VmaPoolCreateInfo;
+import org.lwjgl.vulkan.VK10;
+import org.lwjgl.vulkan.VK11;
+import org.lwjgl.vulkan.VkBufferCreateInfo;
+import org.lwjgl.vulkan.VkImageCreateInfo;
+import org.lwjgl.vulkan.VkMemoryRequirements;
+
+/**
+ * VMA as an {@link Allocator}. VMA cannot be told of unwanted flags, so it is offered the memory types one at a time,
+ * in the order that every strategy tries them. Blocks, offsets, dedicated allocations and mapping are its own.
+ */
+final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> {
+    static final class Placed extends BaseAllocation {
+        private final long handle;
+
+        private Placed(Request request, Block block, VmaAllocationInfo info, long handle) {
+            super(request, block, info.offset(), info.size());
+            this.handle = handle;
+        }
+    }
+
+    private final DeviceProfile profile;
+    private final VmaSettings settings;
+    private final Driver driver;
+    private final long driverHandle;
+    private final long vma;
+    private final long[] pools;
+
+    /** Declared as a plain allocator, so that callers can be loaded without LWJGL. */
+    static Allocator create(Device device, VmaSettings settings) {
+        return new VmaAllocator(device, settings);
+    }
+
+    private VmaAllocator(Device device, VmaSettings settings) {
+        super(Placed.class, device.profile());
+        this.profile = settings.heapLimit().apply(device.profile());
+        this.settings = settings;
+        this.pools = new long[profile.types().size()];
+        this.driver = new Driver(device);
+        this.driverHandle = DriverFunctions.add(driver);
+        try (MemoryStack stack = MemoryStack.stackPush()) {
+            LongBuffer limits = stack.mallocLong(profile.heaps().size());
+            for (int heap = 0; heap < limits.capacity(); heap++) {
+                boolean cut = !profile.heaps()
+                        .get(heap)
+                        .equals(device.profile().heaps().get(heap));
+                limits.put(heap, cut ? profile.heaps().get(heap).size() : VK10.VK_WHOLE_SIZE);
+            }
+            VmaAllocatorCreateInfo info = VmaAllocatorCreateInfo.calloc(stack)
+                    .flags(Vma.VMA_ALLOCATOR_CREATE_AMD_DEVICE_COHERENT_MEMORY_BIT)
+                    .vulkanApiVersion(VK11.VK_API_VERSION_1_1)
+                    .preferredLargeHeapBlockSize(settings.block())
+                    .pHeapSizeLimit(limits);
+            // The setters want real handles, and a table with more functions than VMA will call.
+            MemoryUtil.memPutAddress(
+                    info.address() + VmaAllocatorCreateInfo.PVULKANFUNCTIONS, DriverFunctions.TABLE.address());
+            for (int field : new int[] {
+                VmaAllocatorCreateInfo.INSTANCE, VmaAllocatorCreateInfo.PHYSICALDEVICE, VmaAllocatorCreateInfo.DEVICE
+            }) {
+                MemoryUtil.memPutAddress(info.address() + field, driverHandle);
+            }
+            PointerBuffer out = stack.mallocPointer(1);
+            check(Vma.nvmaCreateAllocator(info.address(), out.address()), "vmaCreateAllocator");
+            vma = out.get(0);
+        }
+    }
+
+    private void check(int result, String call) {
+        driver.rethrow();
+        if (result != 0) {
+            throw new DeviceException(result, call + " failed");
+        }
+    }
+
+    @Override
+    protected Placed place(Request request) {
+        if (request.upper() && settings.linear() && settings.maxBlocks() != 1) {
+            throw new AllocationException(
+                    Reason.UNSUPPORTED, "an upper request needs a double stack, which takes max-blocks=1");
+        }
+        int result = 0;
+        int tried = 0;
+        for (int type = selection().best(request); type >= 0; type = selection().next(request, tried)) {
+            tried |= 1 << type;
+            if (request.size()
+                    > Math.min(profile.heapOf(type).size(), profile.limits().maxMemoryAllocationSize())) {
+                continue;
+            }
+            driver.request = request;
+            driver.refusal = null;
+            try (MemoryStack stack = MemoryStack.stackPush()) {
+                PointerBuffer out = stack.mallocPointer(1);
+                VmaAllocationInfo info = VmaAllocationInfo.malloc(stack);
+                result = attempt(stack, request, type, out, info);
+                driver.rethrow();
+                if (result == 0) {
+                    return new Placed(request, driver.block(info.deviceMemory()), info, out.get(0));
+                }
+            }
+            refuseIfPoolIsFull(request, type, result);
+        }
+        if (result == 0) {
+            throw new AllocationException(Reason.TOO_LARGE, "no acceptable memory type allows a block that large");
+        }
+        // At the count limit VMA may go on to try a shared block, and then say that it is out of memory.
+        Reason reason = result == DeviceException.TOO_MANY_OBJECTS || driver.atCountLimit()
+                ? Reason.COUNT_LIMIT
+                : Reason.HEAP_FULL;
+        throw new AllocationException(
+                reason, String.valueOf(new DeviceException(result, "VMA found no room").getMessage()));
+    }
+
+    /** VMA says "out of device memory" for a full pool too. That the device was not to blame tells them apart. */
+    private void refuseIfPoolIsFull(Request request, int type, int result) {
+        if (!usesPool(request)
+                || pools[type] == 0
+                || driver.refusal != null
+                || result != DeviceException.OUT_OF_DEVICE_MEMORY) {
+            return;
+        }
+        if (settings.block() != 0 && request.size() > settings.block()) {
+            throw new AllocationException(
+                    Reason.TOO_LARGE, "the pool's blocks are fixed at " + settings.block() + " B");
+        }
+        if (settings.maxBlocks() != 0) {
+            throw new AllocationException(
+                    Reason.POOL_FULL,
+                    "no block of memory type " + type + " has room, and max-blocks is " + settings.maxBlocks());
+        }
+    }
+
+    private boolean usesPool(Request request) {
+        return settings.pooled() && request.dedicated() != Request.Dedicated.REQUIRED;
+    }
+
+    private int attempt(MemoryStack stack, Request request, int type, PointerBuffer out, VmaAllocationInfo info) {
+        VmaAllocationCreateInfo create = VmaAllocationCreateInfo.calloc(stack)
+                .usage(Vma.VMA_MEMORY_USAGE_AUTO)
+                .memoryTypeBits(1 << type)
+                .flags(flags(request, type));
+        if (usesPool(request)) {
+            int result = pools[type] == 0 ? createPool(stack, type) : 0;
+            if (result != 0) {
+                return result;
+            }
+            create.pool(pools[type]);
+        }
+        long resource = stack.nmalloc(8, 8);
+        // Of the create-info, VMA's placement depends on the tiling alone. The driver answers with the request's needs.
+        return switch (request.kind()) {
+            case BUFFER -> {
+                VkBufferCreateInfo buffer = VkBufferCreateInfo.calloc(stack)
+                        .sType$Default()
+                        .size(request.size())
+                        .usage(VK10.VK_BUFFER_USAGE_TRANSFER_DST_BIT);
+                yield Vma.nvmaCreateBuffer(
+                        vma, buffer.address(), create.address(), resource, out.address(), info.address());
+            }
+            case LINEAR_IMAGE, OPTIMAL_IMAGE -> {
+                VkImageCreateInfo image = VkImageCreateInfo.calloc(stack)
+                        .sType$Default()
+                        .mipLevels(1)
+                        .arrayLayers(1)
+                        .usage(VK10.VK_IMAGE_USAGE_TRANSFER_DST_BIT)
+                        .tiling(
+                                request.kind() == Kind.LINEAR_IMAGE
+                                        ? VK10.VK_IMAGE_TILING_LINEAR
+                                        : VK10.VK_IMAGE_TILING_OPTIMAL);
+                image.extent().set(1, 1, 1);
+                yield Vma.nvmaCreateImage(
+                        vma, image.address(), create.address(), resource, out.address(), info.address());
+            }
+            case UNKNOWN -> {
+                VkMemoryRequirements needs =
+                        VkMemoryRequirements.calloc(stack).set(request.size(), request.alignment(), request.typeBits());
+                create.usage(Vma.VMA_MEMORY_USAGE_UNKNOWN);
+                yield Vma.nvmaAllocateMemory(vma, needs.address(), create.address(), out.address(), info.address());
+            }
+        };
+    }
+
+    private int flags(Request request, int type) {
+        int flags = Vma.VMA_ALLOCATION_CREATE_DONT_BIND_BIT | settings.strategy().flag;
+        if ((request.wanted() & profile.types().get(type).flags() & MemoryFlags.HOST_VISIBLE) != 0) {
+            // Either host access lets VMA map it. They differ only in the choice of a type, which is made already.
+            flags |= Vma.VMA_ALLOCATION_CREATE_HOST_ACCESS_SEQUENTIAL_WRITE_BIT;
+        }
+        if (request.dedicated() == Request.Dedicated.REQUIRED) {
+            flags |= Vma.VMA_ALLOCATION_CREATE_DEDICATED_MEMORY_BIT;
+        } else if (request.upper() && settings.linear()) {
+            flags |= Vma.VMA_ALLOCATION_CREATE_UPPER_ADDRESS_BIT;
+        }
+        return flags;
+    }
+
+    private int createPool(MemoryStack stack, int type) {
+        VmaPoolCreateInfo info = VmaPoolCreateInfo.calloc(stack)
+                .memoryTypeIndex(type)
+                .flags(settings.linear() ? Vma.VMA_POOL_CREATE_LINEAR_ALGORITHM_BIT : 0)
+                .blockSize(settings.block())
+                .minBlockCount(settings.minBlocks())
+                .maxBlockCount(settings.maxBlocks());
+        PointerBuffer out = stack.callocPointer(1);
+        int result = Vma.nvmaCreatePool(vma, info.address(), out.address());
+        pools[type] = result == 0 ? out.get(0) : 0;
+        return result;
+    }
+
+    @Override
+    protected void free(Placed placed) {
+        Vma.nvmaFreeMemory(vma, placed.handle);
+        driver.rethrow();
+    }
+
+    @Override
+    protected ByteBuffer addMap(Placed placed, long offset, int size) {
+        requireHostVisible(profile, placed);
+        try (MemoryStack stack = MemoryStack.stackPush()) {
+            PointerBuffer out = stack.mallocPointer(1);
+            check(Vma.nvmaMapMemory(vma, placed.handle, out.address()), "vmaMapMemory");
+            try {
+                return driver.mapping(placed.block()).range(out.get(0) - Driver.MAPPED_AT + offset, size);
+            } catch (RuntimeException e) {
+                dropMap(placed);
+                throw e;
+            }
+        }
+    }
+
+    @Override
+    protected void dropMap(Placed placed) {
+        Vma.nvmaUnmapMemory(vma, placed.handle);
+        driver.rethrow();
+    }
+
+    @Override
+    protected void sync(Placed placed, long offset, long size, boolean flush) {
+        if (flush) {
+            Vma.nvmaFlushAllocation(vma, placed.handle, offset, size);
+        } else {
+            Vma.nvmaInvalidateAllocation(vma, placed.handle, offset, size);
+        }
+        driver.rethrow();
+    }
+
+    @Override
+    protected void freeBlocks() {
+        Arrays.stream(pools).filter(pool -> pool != 0).forEach(pool -> Vma.nvmaDestroyPool(vma, pool));
+        Vma.nvmaDestroyAllocator(vma);
+        DriverFunctions.remove(driverHandle);
+        driver.rethrow();
+    }
+}

@@ -1,0 +1,75 @@
+package io.heaptape.cli;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.vma.VmaLibrary;
+import io.heaptape.internal.FilePaths;
+import io.heaptape.replay.AllocatorChoice;
+import java.io.File;
+import java.net.MalformedURLException;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options that say where allocators come from. */
+final class AllocatorSources {
+    @Option(
+            names = "--classpath",
+            paramLabel = "PATH",
+            description = "Jars and folders that provide allocators of your own.")
+    private List<String> classPaths = new ArrayList<>();
+
+    @Option(
+            names = "--vma-library",
+            paramLabel = "FILE",
+            description = "Another build of VMA: an lwjgl-vma natives jar, or the library from one.")
+    private @Nullable Path vmaLibrary;
+
+    private @Nullable AllocatorChoice choice;
+
+    AllocatorChoice choice() {
+        if (choice == null) {
+            if (vmaLibrary != null) {
+                System.setProperty(VmaLibrary.PROPERTY, vmaLibrary.toString());
+                VmaLibrary.load();
+            }
+            URL[] urls = classPaths.stream()
+                    .flatMap(path -> Stream.of(path.split(File.pathSeparator, -1)))
+                    .filter(entry -> !entry.isEmpty())
+                    .flatMap(AllocatorSources::files)
+                    .map(AllocatorSources::url)
+                    .toArray(URL[]::new);
+            choice = new AllocatorChoice(new URLClassLoader(urls, Main.class.getClassLoader()), List.of());
+        }
+        return choice;
+    }
+
+    AllocatorFactory allocator(String text) {
+        return choice().parse(text, Path.of(""), "--allocator " + text);
+    }
+
+    private static Stream<Path> files(String entry) {
+        String place = "--classpath " + entry;
+        List<Path> files = entry.endsWith("*")
+                ? FilePaths.matching(Path.of(""), entry.replace(File.separatorChar, '/') + ".jar", place)
+                : List.of(FilePaths.resolve(Path.of(""), entry, place));
+        if (files.isEmpty() || !Files.exists(files.get(0))) {
+            throw new HeaptapeException(place, "no such file or folder");
+        }
+        return files.stream();
+    }
+
+    private static URL url(Path file) {
+        try {
+            return file.toUri().toURL();
+        } catch (MalformedURLException e) {
+            throw new HeaptapeException(file.toString(), e);
+        }
+    }
+}

@@ -1,0 +1,30 @@
+package io.heaptape.device;
+
+import io.heaptape.internal.Internal;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A device that can create resources, so that a replay has the driver's own requirements and makes real use of memory. */
+@Internal
+public interface RealDevice extends Device {
+    /** A buffer or image, and what the driver requires of its memory. */
+    record Resource(
+            Dedication identity,
+            long size,
+            long alignment,
+            int typeBits,
+            boolean prefersDedicated,
+            boolean requiresDedicated) {}
+
+    /** Creates a resource, or returns null if the device does not support it. */
+    @Nullable
+    Resource create(Kind kind, long usage, CreateInfo info);
+
+    /** Binds a resource to its memory. */
+    void bind(Resource resource, Block block, long offset);
+
+    void destroy(Resource resource);
+
+    /** Sends the validation layer's errors, if it is on, to a listener. */
+    void onValidationError(Consumer<String> listener);
+}
