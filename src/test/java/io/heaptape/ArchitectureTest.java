@@ -23,6 +23,7 @@ class ArchitectureTest {
             "trace",
             "record",
             "importer",
+            "capture",
             "replay",
             "golden",
             "explore",

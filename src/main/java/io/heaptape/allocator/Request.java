@@ -44,6 +44,8 @@ public final class Request {
     private final boolean inferred;
     private final @Nullable CreateInfo createInfo;
     private final long handle;
+    private final String site;
+    private final @Nullable VmaParameters vma;
 
     private Request(Builder b) {
         if (b.size <= 0) {
@@ -68,6 +70,8 @@ public final class Request {
         inferred = b.inferred;
         createInfo = b.createInfo;
         handle = b.handle;
+        site = b.site;
+        vma = b.vma;
     }
 
     /** Starts a request for a buffer of this many bytes, with alignment 1, in any memory type. */
@@ -92,7 +96,9 @@ public final class Request {
                 .name(name)
                 .inferred(inferred)
                 .createInfo(createInfo)
-                .handle(handle);
+                .handle(handle)
+                .site(site)
+                .vma(vma);
     }
 
     public long size() {
@@ -174,6 +180,16 @@ public final class Request {
         return handle;
     }
 
+    /** Where in the engine's code the request was made, or empty. */
+    public String site() {
+        return site;
+    }
+
+    /** What the engine gave VMA, if it used that. Other allocators go by the intent alone. */
+    public @Nullable VmaParameters vma() {
+        return vma;
+    }
+
     /** What to tie a dedicated block to, if the request has a handle of a known kind. */
     public Device.@Nullable Dedication dedication() {
         return handle == 0 || kind == Kind.UNKNOWN ? null : new Device.Dedication(handle, kind.isImage());
@@ -197,6 +213,8 @@ public final class Request {
                 && tag.equals(r.tag)
                 && name.equals(r.name)
                 && inferred == r.inferred
+                && site.equals(r.site)
+                && Objects.equals(vma, r.vma)
                 && Objects.equals(createInfo, r.createInfo);
     }
 
@@ -230,6 +248,8 @@ public final class Request {
         private boolean inferred;
         private @Nullable CreateInfo createInfo;
         private long handle;
+        private String site = "";
+        private @Nullable VmaParameters vma;
 
         private Builder() {}
 
@@ -310,6 +330,16 @@ public final class Request {
 
         public Builder handle(long value) {
             handle = value;
+            return this;
+        }
+
+        public Builder site(String value) {
+            site = value;
+            return this;
+        }
+
+        public Builder vma(@Nullable VmaParameters value) {
+            vma = value;
             return this;
         }
 

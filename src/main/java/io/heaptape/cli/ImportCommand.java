@@ -15,7 +15,10 @@ import picocli.CommandLine.Parameters;
         footerHeading = Subcommand.EXAMPLE,
         footer = "  heaptape import capture.jsonl.gz -o game.tape")
 final class ImportCommand extends Subcommand {
-    @Parameters(paramLabel = "FILE", description = "GFXReconstruct's or Heaptape's JSON Lines, or a .tape.")
+    @Parameters(
+            paramLabel = "FILE",
+            description =
+                    "A GFXReconstruct capture or its JSON, a VMA dump, buffer lifetimes as CSV, JSON Lines, or a .tape.")
     private Path input;
 
     @Option(

@@ -35,6 +35,7 @@ import picocli.CommandLine.Command;
             "2:wrong usage or unreadable input"
         },
         subcommands = {
+            RecordCommand.class,
             ImportCommand.class,
             InfoCommand.class,
             DumpCommand.class,
@@ -75,6 +76,8 @@ public final class Main {
                 .setErr(err)
                 .setParameterExceptionHandler((e, unused) -> main.misuse(e))
                 .setExecutionExceptionHandler((e, command, parsed) -> main.failure(e));
+        // What follows the program to record is that program's.
+        Objects.requireNonNull(line.getSubcommands().get("record")).setStopAtPositional(true);
         if (args.length == 0) {
             line.usage(err);
             return BAD_INPUT;

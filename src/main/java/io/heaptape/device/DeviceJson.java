@@ -60,14 +60,21 @@ public final class DeviceJson {
     /** Reads {@code VkPhysicalDeviceMemoryProperties} under Vulkan's names. */
     public static DeviceProfile fromVulkan(String name, Fields memory, Limits limits) {
         List<Heap> heaps = new ArrayList<>();
-        for (Fields heap : memory.objects("memoryHeaps")) {
+        for (Fields heap : counted(memory, "memoryHeaps", "memoryHeapCount")) {
             heaps.add(new Heap(clampedSize(heap, "size"), heap.bits("flags", 0)));
         }
         List<MemoryType> types = new ArrayList<>();
-        for (Fields type : memory.objects("memoryTypes")) {
+        for (Fields type : counted(memory, "memoryTypes", "memoryTypeCount")) {
             types.add(new MemoryType(type.bits("heapIndex"), type.bits("propertyFlags", 0)));
         }
         return memory.checked(() -> new DeviceProfile(name, heaps, types, limits));
+    }
+
+    /** The elements in use of an array, which some writers give at its full fixed length. */
+    private static List<Fields> counted(Fields memory, String array, String count) {
+        return memory.objects(array).stream()
+                .limit(memory.number(count, Long.MAX_VALUE))
+                .toList();
     }
 
     /** A size from a driver, some of which say "no limit" with 2^64 - 1. */

@@ -1,5 +1,6 @@
 package io.heaptape.golden;
 
+import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
 import io.heaptape.replay.Observer;
 import io.heaptape.trace.Event;
@@ -38,6 +39,9 @@ final class TraceDigest implements Observer {
         } else if (event instanceof Event.Name name) {
             digest.add(name.id());
             digest.add(name.name());
+        } else if (event instanceof Event.PoolCreate create) {
+            CustomPools.Pool pool = create.pool();
+            digest.add(pool.id(), pool.type(), pool.flags(), pool.blockSize(), pool.minBlocks(), pool.maxBlocks());
         }
     }
 
@@ -54,5 +58,9 @@ final class TraceDigest implements Observer {
         digest.add(request.kind() + " " + request.hostAccess() + " " + request.dedicated());
         digest.add(request.tag());
         digest.add(request.name());
+        if (request.vma() != null) {
+            digest.add(
+                    request.vma().usage(), request.vma().flags(), request.vma().pool());
+        }
     }
 }

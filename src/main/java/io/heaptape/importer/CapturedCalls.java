@@ -4,8 +4,12 @@ import io.heaptape.allocator.Request;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Fields;
+import io.heaptape.record.Bindings;
+import io.heaptape.record.Ids;
+import io.heaptape.record.IntentRule;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -26,11 +30,12 @@ final class CapturedCalls {
     private final Map<Long, CapturedResource> resources = new HashMap<>();
     private final Map<Request, Fields> twins = new HashMap<>();
     private final Set<String> gaps = new HashSet<>();
+    private final BitSet everMapped = new BitSet();
     private String program = "";
 
     CapturedCalls(Consumer<Event> events) {
         this.events = events;
-        this.bindings = new Bindings(events, devices::profile);
+        this.bindings = new Bindings(events, devices::profile, new Ids(), id -> everMapped.set(Math.toIntExact(id)));
     }
 
     String program() {
@@ -44,7 +49,7 @@ final class CapturedCalls {
 
     /** Adds to a request the intent that the whole capture shows. */
     Event withIntent(Event event) {
-        return bindings.withIntent(event);
+        return IntentRule.apply(event, devices.profile(), id -> everMapped.get((int) id));
     }
 
     void take(Fields call) {
@@ -103,8 +108,7 @@ final class CapturedCalls {
             case "vkDestroyImage" -> destroy(CapturedValues.handle(args, "image"));
             case "vkSetDebugUtilsObjectName" -> name(args.object("pNameInfo"), "objectHandle");
             case "vkDebugMarkerSetObjectName" -> name(args.object("pNameInfo"), "object");
-            case "vkQueueBindSparse" ->
-                gap("sparse binding: the blocks are in the trace, but not what was bound to them");
+            case "vkQueueBindSparse" -> gap(Bindings.SPARSE);
             default -> {}
         }
     }
@@ -203,7 +207,8 @@ final class CapturedCalls {
         }
     }
 
-    private void gap(String what) {
+    /** Marks, the first time, something that the trace cannot hold. */
+    void gap(String what) {
         if (gaps.add(what)) {
             events.accept(new Event.Note(Op.GAP, what));
         }

@@ -27,10 +27,13 @@ final class CapturedDevices {
     }
 
     void memory(Fields args) {
+        Fields memory = CapturedValues.inner(args.object("pMemoryProperties"), "memoryProperties");
         // The first answer is kept: engines ask again every frame for the budget, and the layout does not change.
-        memories.putIfAbsent(
-                args.number("physicalDevice"),
-                CapturedValues.inner(args.object("pMemoryProperties"), "memoryProperties"));
+        if (memories.putIfAbsent(args.number("physicalDevice"), memory) == null) {
+            memory.objects("memoryHeaps").forEach(heap -> heap.put("flags", CapturedValues.flags(heap, "flags")));
+            memory.objects("memoryTypes")
+                    .forEach(type -> type.put("propertyFlags", CapturedValues.flags(type, "propertyFlags")));
+        }
     }
 
     void created(Fields args) {

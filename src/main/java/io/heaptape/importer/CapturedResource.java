@@ -5,6 +5,7 @@ import io.heaptape.device.CreateInfo;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
 import io.heaptape.internal.Fields;
+import io.heaptape.record.Bindings;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -30,8 +31,8 @@ final class CapturedResource {
 
     static CapturedResource buffer(Fields info) {
         return new CapturedResource(Request.builder(1)
-                .usage(info.number("usage"))
-                .createInfo(new CreateInfo.Buffer(info.number("size"), info.bits("flags", 0))));
+                .usage(CapturedValues.flags(info, "usage"))
+                .createInfo(new CreateInfo.Buffer(info.number("size"), (int) CapturedValues.flags(info, "flags"))));
     }
 
     static CapturedResource image(Fields info) {
@@ -40,7 +41,7 @@ final class CapturedResource {
             case "VK_IMAGE_TILING_LINEAR" -> Kind.LINEAR_IMAGE;
             default -> Kind.UNKNOWN;
         };
-        Request.Builder image = Request.builder(1).kind(kind).usage(info.number("usage"));
+        Request.Builder image = Request.builder(1).kind(kind).usage(CapturedValues.flags(info, "usage"));
         OptionalInt type = CapturedValues.constant(info.text("imageType"));
         OptionalInt format = CapturedValues.constant(info.text("format"));
         OptionalInt samples = CapturedValues.constant(info.text("samples"));
@@ -55,7 +56,7 @@ final class CapturedResource {
                     info.bits("mipLevels"),
                     info.bits("arrayLayers"),
                     samples.getAsInt(),
-                    info.bits("flags", 0)));
+                    (int) CapturedValues.flags(info, "flags")));
         }
         return new CapturedResource(image);
     }

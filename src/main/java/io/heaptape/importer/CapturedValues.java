@@ -1,18 +1,35 @@
 package io.heaptape.importer;
 
 import io.heaptape.internal.Fields;
+import io.heaptape.internal.Sizes;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalInt;
-import org.lwjgl.vulkan.VK10;
-import org.lwjgl.vulkan.VK11;
-import org.lwjgl.vulkan.VK12;
-import org.lwjgl.vulkan.VK13;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+import org.lwjgl.vulkan.AMDDeviceCoherentMemory;
+import org.lwjgl.vulkan.EXTAttachmentFeedbackLoopLayout;
+import org.lwjgl.vulkan.EXTConditionalRendering;
+import org.lwjgl.vulkan.EXTDescriptorBuffer;
+import org.lwjgl.vulkan.EXTTransformFeedback;
+import org.lwjgl.vulkan.KHRAccelerationStructure;
+import org.lwjgl.vulkan.KHRRayTracingPipeline;
 import org.lwjgl.vulkan.VK14;
 
 /** Vulkan's handles, enums and structure chains, as GFXReconstruct writes them. */
 final class CapturedValues {
-    private static final List<Class<?>> CONSTANT_HOLDERS =
-            List.of(VK10.class, VK11.class, VK12.class, VK13.class, VK14.class);
+    /** The latest core version, which inherits the others, and the extensions with memory or usage flags. */
+    private static final List<Class<?>> CONSTANT_HOLDERS = List.of(
+            VK14.class,
+            AMDDeviceCoherentMemory.class,
+            EXTConditionalRendering.class,
+            EXTDescriptorBuffer.class,
+            EXTTransformFeedback.class,
+            EXTAttachmentFeedbackLoopLayout.class,
+            KHRAccelerationStructure.class,
+            KHRRayTracingPipeline.class);
+
+    private static final Map<String, OptionalInt> CONSTANTS = new ConcurrentHashMap<>();
 
     private CapturedValues() {}
 
@@ -24,21 +41,41 @@ final class CapturedValues {
     /** A size, which is {@link Long#MAX_VALUE} for {@code VK_WHOLE_SIZE}. */
     static long size(Fields fields, String key) {
         String text = fields.text(key);
-        return text.equals("18446744073709551615") || text.equals("VK_WHOLE_SIZE")
+        return text.equals("18446744073709551615")
+                        || text.equals("VK_WHOLE_SIZE")
+                        || text.equalsIgnoreCase("0xffffffffffffffff")
                 ? Long.MAX_VALUE
                 : fields.number(key);
     }
 
-    /** The value of a constant of core Vulkan, by name. */
-    static OptionalInt constant(String name) {
-        for (Class<?> holder : CONSTANT_HOLDERS) {
-            try {
-                return OptionalInt.of(holder.getField(name).getInt(null));
-            } catch (ReflectiveOperationException | IllegalArgumentException e) {
-                // It may have come with a later version.
-            }
+    /** Flags, which come as a number, as hexadecimal text, or as names joined by {@code |}. Unknown names are left out. */
+    static long flags(Fields fields, String key) {
+        long flags = 0;
+        for (String part : fields.text(key, "0").split("\\s*\\|\\s*", -1)) {
+            flags |= part.startsWith("VK_")
+                    ? Integer.toUnsignedLong(constant(part).orElse(0))
+                    : fields.at(key, () -> Sizes.parse(part));
         }
-        return OptionalInt.empty();
+        return flags;
+    }
+
+    /** The value of one of Vulkan's constants, by name. */
+    static OptionalInt constant(String name) {
+        return CONSTANTS.computeIfAbsent(
+                name,
+                unused -> Stream.of(name, name.replaceFirst("_(KHR|EXT)$", ""))
+                        .flatMap(each -> CONSTANT_HOLDERS.stream().map(holder -> lookUp(holder, each)))
+                        .filter(OptionalInt::isPresent)
+                        .findFirst()
+                        .orElse(OptionalInt.empty()));
+    }
+
+    private static OptionalInt lookUp(Class<?> holder, String name) {
+        try {
+            return OptionalInt.of(holder.getField(name).getInt(null));
+        } catch (ReflectiveOperationException | IllegalArgumentException e) {
+            return OptionalInt.empty();
+        }
     }
 
     /** The first structure of a {@code pNext} chain that has a member, or an empty one. */

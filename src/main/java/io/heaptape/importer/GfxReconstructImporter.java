@@ -8,21 +8,22 @@ import io.heaptape.trace.Header;
 import io.heaptape.trace.TraceWriter;
 import java.util.regex.Pattern;
 
-/** Reads the JSON Lines of GFXReconstruct 0.9's {@code gfxrecon-convert}. */
+/** Reads what GFXReconstruct's {@code gfxrecon-convert} writes: the JSON Lines of 0.9, and the JSON and JSON Lines of 1.x. */
 final class GfxReconstructImporter implements Importer {
     private static final Pattern START =
-            Pattern.compile("\\{\\s*\"(header\"\\s*:\\s*\\{|index\"|vkFunc\"|annotation\")");
+            Pattern.compile("\\[?\\s*\\{\\s*\"(header\"\\s*:\\s*\\{|(index|vkFunc|function|annotation)\")");
 
     /**
      * Calls that have nothing to do with memory are most of a capture. They are not even parsed, since the converter
      * writes floats such as a depth of "nan" in a way that is not JSON.
      */
     private static final Pattern IRRELEVANT = Pattern.compile(
-            "\\{\"index\":\\d+,\"vkFunc\":\\{\"name\":\"vk(?!\\w*(Memory|Present|ObjectName|Sparse|DeviceProperties)|(Create|Destroy)(Buffer|Image|Device|Instance)\")");
+            "\\{\\s*\"index\":\\s*\\d+,\\s*\"(vkFunc|function)\":\\s*\\{\\s*\"name\":\\s*\"vk"
+                    + "(?!\\w*(Memory|Present|ObjectName|Sparse|DeviceProperties)|(Create|Destroy)(Buffer|Image|Device|Instance)\")");
 
     @Override
     public String format() {
-        return "GFXReconstruct JSON Lines";
+        return "GFXReconstruct JSON";
     }
 
     @Override
@@ -32,30 +33,38 @@ final class GfxReconstructImporter implements Importer {
 
     @Override
     public Summary read(TextInput input, TraceWriter events) {
-        CapturedCalls calls = new CapturedCalls(events::write);
+        long[] thread = new long[1];
+        CapturedCalls calls = new CapturedCalls(event -> events.write(event, thread[0], 0));
         String version = "";
         String capture = "";
         boolean any = false;
-        for (String text = input.nextFilledLine(); text != null; text = input.nextFilledLine()) {
-            if (IRRELEVANT.matcher(text).lookingAt() && text.stripTrailing().endsWith("}")) {
+        JsonObjects objects = new JsonObjects(input, message -> {
+            if (!message.startsWith("INFO")) {
+                calls.gap("gfxrecon-convert said: " + message);
+            }
+        });
+        for (String text = objects.next(); text != null; text = objects.next()) {
+            if (IRRELEVANT.matcher(text).lookingAt() && text.endsWith("}")) {
                 any = true;
                 continue;
             }
-            Fields line = Json.parse(text, input.name(), input.line());
-            if (line.has("vkFunc")) {
+            Fields object = Json.parse(text, input.name(), objects.line());
+            Fields call = object.objectOrEmpty(object.has("vkFunc") ? "vkFunc" : "function");
+            if (call.text("name", "").startsWith("vk")) {
                 any = true;
-                calls.take(line.object("vkFunc"));
-            } else if (line.has("header")) {
-                version =
-                        " " + line.object("header").text("gfxrecon-version", "").split("[- ]", 2)[0];
-                capture = line.object("header").text("source-path", "").replaceFirst("(?s).*[/\\\\]", "");
+                thread[0] = call.number("thread", 0);
+                calls.take(call);
+            } else if (object.has("header")) {
+                version = " "
+                        + object.object("header").text("gfxrecon-version", "").split("[- ]", 2)[0];
+                capture = object.object("header").text("source-path", "").replaceFirst("(?s).*[/\\\\]", "");
             }
         }
         if (!any) {
-            throw new HeaptapeException(
-                    input.name(), "has no \"vkFunc\" lines, which GFXReconstruct 0.9 writes for Vulkan calls");
+            throw new HeaptapeException(input.name(), "is a GFXReconstruct capture with no Vulkan calls");
         }
-        String program = calls.program().isEmpty() ? capture.replaceFirst("\\.gfxr$", "") : calls.program();
+        String program =
+                calls.program().isEmpty() ? capture.replaceFirst("(_\\d{8}T\\d{6})?\\.gfxr$", "") : calls.program();
         return new Summary(
                 new Header(("gfxreconstruct" + version).strip(), program, calls.device(), "", "", false),
                 calls::withIntent);

@@ -22,7 +22,7 @@ final class JsonLinesImporter implements Importer {
 
     @Override
     public boolean recognises(String start) {
-        return start.startsWith("{") && start.lines().findFirst().orElseThrow().length() > 1;
+        return start.startsWith("{");
     }
 
     @Override

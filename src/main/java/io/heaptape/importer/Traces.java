@@ -19,16 +19,20 @@ import java.util.stream.Collectors;
 /** Opens a trace in any format. One that is not a tape file is read once, into a temporary tape. */
 @Internal
 public final class Traces {
-    private static final List<Importer> IMPORTERS = List.of(new GfxReconstructImporter(), new JsonLinesImporter());
+    private static final List<Importer> IMPORTERS = List.of(
+            new GfxReconstructImporter(), new VmaDumpImporter(), new JsonLinesImporter(), new LifetimeCsvImporter());
 
     private Traces() {}
 
     public static Trace open(Path file) {
         String name = file.toString();
         try (PushbackInputStream raw = new PushbackInputStream(TextInput.openBytes(file), TapeFormat.MAGIC_BYTES)) {
-            boolean tape = isTape(raw);
-            if (tape && Files.isRegularFile(file)) {
+            if (isTape(raw) && Files.isRegularFile(file)) {
                 return new TapeFile(name, file, false, null);
+            }
+            if (GfxrConverter.isCapture(start(raw))) {
+                return GfxrConverter.read(
+                        file, json -> spool(name, new PushbackInputStream(json, TapeFormat.MAGIC_BYTES)));
             }
             try (PushbackInputStream in = new PushbackInputStream(TextInput.unzipped(raw), TapeFormat.MAGIC_BYTES)) {
                 return spool(name, in);
@@ -39,9 +43,13 @@ public final class Traces {
     }
 
     private static boolean isTape(PushbackInputStream in) throws IOException {
+        return TapeFormat.looksLikeTape(start(in));
+    }
+
+    private static byte[] start(PushbackInputStream in) throws IOException {
         byte[] start = in.readNBytes(TapeFormat.MAGIC_BYTES);
         in.unread(start);
-        return TapeFormat.looksLikeTape(start);
+        return start;
     }
 
     private static Trace spool(String name, PushbackInputStream in) throws IOException {
@@ -87,7 +95,7 @@ public final class Traces {
         }
         throw new HeaptapeException(
                 input.name() + ":1",
-                "is not a trace in a known format (.tape, "
+                "is not a trace in a known format (.tape, .gfxr, "
                         + IMPORTERS.stream().map(Importer::format).collect(Collectors.joining(", ")) + ")");
     }
 }

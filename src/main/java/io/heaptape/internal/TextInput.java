@@ -156,7 +156,8 @@ public final class TextInput implements AutoCloseable {
         return text.toString();
     }
 
-    private @Nullable String nextLine() {
+    /** The next line, or null at the end. */
+    public @Nullable String nextLine() {
         StringBuilder text = new StringBuilder();
         while (chars.hasRemaining() || fill()) {
             char[] buffer = chars.array();

@@ -5,6 +5,7 @@ import io.heaptape.internal.Internal;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.TapeWriter;
+import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.ArrayList;
@@ -88,6 +89,11 @@ public final class Journal<T> {
             // The JVM is exiting already. The tape still gets its flushes, and its end if it is closed.
         }
         return journal;
+    }
+
+    /** The main class or jar of this JVM, without the folder that it is in. */
+    public static String program() {
+        return new File(System.getProperty("sun.java.command", "").split(" ", 2)[0]).getName();
     }
 
     /** Adds a call. If the disk is far behind, this waits for it, since a trace with holes would not replay. */

@@ -58,8 +58,9 @@ public final class Recorder implements Allocator {
             Device device,
             AllocatorFactory allocator,
             Consumer<String> warnings) {
-        String program = System.getProperty("sun.java.command", "").split(" ", 2)[0];
-        Header header = new Header("recorder", program, device.profile(), allocator.name(), allocator.version(), false);
+
+        Header header = new Header(
+                "recorder", Journal.program(), device.profile(), allocator.name(), allocator.version(), false);
         Journal<Call> journal = Journal.start(name, file, header, new CallTranslator(), warnings);
         try {
             return new Recorder(

@@ -3,7 +3,6 @@ package io.heaptape.replay;
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.Allocator;
 import io.heaptape.allocator.AllocatorFactory;
-import io.heaptape.allocator.Request;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.RealDevice;
@@ -20,7 +19,6 @@ import io.heaptape.trace.Trace;
 import io.heaptape.trace.TraceReader;
 import java.util.List;
 import java.util.Objects;
-import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /** One checked run of a trace against an allocator on a device. */
@@ -41,13 +39,12 @@ public record Replay(Trace trace, AllocatorFactory allocator, DeviceChoice devic
         boolean recorded = AllocatorChoice.isRecorded(allocator);
         try (TraceReader reader = trace.open();
                 Device opened = chosen.open(header, recorded)) {
-            UnaryOperator<Request> retarget =
-                    recorded ? UnaryOperator.identity() : new Retargeting(header.device(), opened.profile())::apply;
+            Retargeting retarget = new Retargeting(recorded ? opened.profile() : header.device(), opened.profile());
             return run(reader, opened, retarget, List.of(observers));
         }
     }
 
-    private Result run(TraceReader reader, Device opened, UnaryOperator<Request> retarget, List<Observer> others) {
+    private Result run(TraceReader reader, Device opened, Retargeting retarget, List<Observer> others) {
         DeviceProfile profile = opened.profile();
         Layout layout = new Layout(profile);
         Progress progress = new Progress(layout);

@@ -1,6 +1,7 @@
 package io.heaptape.replay;
 
 import io.heaptape.allocator.AllocationException;
+import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Resources.Memory;
@@ -13,13 +14,12 @@ import io.heaptape.trace.Op;
 import io.heaptape.trace.Outcome;
 import java.util.List;
 import java.util.Objects;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Plays the engine's part: it makes the calls that a trace's events stand for, and notes the engine's own faults. */
 final class Replayer {
     private final Subject subject;
-    private final UnaryOperator<Request> retarget;
+    private final Retargeting retarget;
     private final Progress progress;
     private final Observers observers;
     private final Resources resources = new Resources();
@@ -28,7 +28,7 @@ final class Replayer {
     long newFailures;
     long skipped;
 
-    Replayer(Subject subject, UnaryOperator<Request> retarget, Progress progress, Observers observers) {
+    Replayer(Subject subject, Retargeting retarget, Progress progress, Observers observers) {
         this.subject = subject;
         this.retarget = retarget;
         this.progress = progress;
@@ -55,6 +55,15 @@ final class Replayer {
                 observers.ran(event);
             }
             case MARK -> observers.ran(event);
+            case POOL_CREATE -> {
+                CustomPools.Pool pool = retarget.apply(((Event.PoolCreate) event).pool());
+                observers.ran(new Event.PoolCreate(pool));
+                subject.pools("vmaCreatePool", pools -> pools.createPool(pool));
+            }
+            case POOL_DESTROY -> {
+                observers.ran(event);
+                subject.pools("vmaDestroyPool", pools -> pools.destroyPool(((Event.PoolDestroy) event).pool()));
+            }
             case GAP -> {
                 warnings.add(Warning.GAP, ((Event.Note) event).text());
                 observers.ran(event);
@@ -272,7 +281,11 @@ final class Replayer {
                 .forEach(live -> warnings.add(
                         Warning.LEAK,
                         live.born(),
-                        LiveAllocation.describe(live.id(), live.name(), live.request()) + " is never destroyed"));
+                        LiveAllocation.describe(live.id(), live.name(), live.request()) + " is never destroyed"
+                                + (live.request().site().isEmpty()
+                                        ? ""
+                                        : "; it was allocated at "
+                                                + live.request().site())));
     }
 
     void shutdown() {

@@ -1,5 +1,6 @@
 package io.heaptape.replay;
 
+import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.MemoryFlags;
@@ -22,6 +23,14 @@ final class Retargeting {
     /** Whether type indexes mean the same on both. A trace that names no device is taken at its word. */
     static boolean sameTypes(@Nullable DeviceProfile captured, DeviceProfile target) {
         return captured == null || captured.types().equals(target.types());
+    }
+
+    /** On other memory types, a pool has none until its requests choose one. */
+    CustomPools.Pool apply(CustomPools.Pool pool) {
+        return otherTypes
+                ? new CustomPools.Pool(
+                        pool.id(), -1, pool.flags(), pool.blockSize(), pool.minBlocks(), pool.maxBlocks())
+                : pool;
     }
 
     Request apply(Request request) {

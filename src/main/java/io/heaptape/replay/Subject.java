@@ -4,6 +4,7 @@ import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.Allocation;
 import io.heaptape.allocator.AllocationException;
 import io.heaptape.allocator.Allocator;
+import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
 import io.heaptape.device.Block;
 import io.heaptape.device.DeviceException;
@@ -18,6 +19,7 @@ import io.heaptape.trace.Outcome;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -196,6 +198,17 @@ final class Subject {
             allocator.destroy(held.allocation);
         } catch (Throwable e) {
             blame("destroy of " + held.live, e);
+        }
+    }
+
+    /** Makes a call about custom pools, if the allocator has such things. */
+    void pools(String name, Consumer<CustomPools> call) {
+        try {
+            if (allocator instanceof CustomPools pools) {
+                call.accept(pools);
+            }
+        } catch (Throwable e) {
+            blame(name, e);
         }
     }
 

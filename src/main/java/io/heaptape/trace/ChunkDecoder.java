@@ -1,5 +1,6 @@
 package io.heaptape.trace;
 
+import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
 import io.heaptape.trace.proto.Wire;
 import java.util.ArrayList;
@@ -67,6 +68,10 @@ final class ChunkDecoder {
             case MARK, GAP -> new Event.Note(op, text());
             case NAME -> new Event.Name(id(), text());
             case BLOCK_ALLOCATE -> new Event.BlockAllocate(block(), (int) number(), size(), (int) number());
+            case POOL_CREATE ->
+                new Event.PoolCreate(
+                        new CustomPools.Pool(number(), (int) number(), (int) number(), size(), number(), number()));
+            case POOL_DESTROY -> new Event.PoolDestroy(number());
             case BLOCK_MAP -> new Event.BlockCall(op, block(), (int) number());
             case BLOCK_FREE, BLOCK_UNMAP -> new Event.BlockCall(op, block(), 0);
             case BLOCK_FLUSH, BLOCK_INVALIDATE -> new Event.BlockSync(op, block(), offset(), size());

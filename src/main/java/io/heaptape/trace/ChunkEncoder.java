@@ -1,5 +1,6 @@
 package io.heaptape.trace;
 
+import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
 import io.heaptape.trace.proto.Wire;
 import java.util.HashMap;
@@ -90,6 +91,16 @@ final class ChunkEncoder {
         } else if (event instanceof Event.BlockSync sync) {
             block(sync.block());
             chunk.addOffsets(sync.offset()).addSizes(sync.size());
+        } else if (event instanceof Event.PoolCreate create) {
+            CustomPools.Pool pool = create.pool();
+            chunk.addNumbers(pool.id())
+                    .addNumbers(pool.type())
+                    .addNumbers(pool.flags())
+                    .addSizes(pool.blockSize())
+                    .addNumbers(pool.minBlocks())
+                    .addNumbers(pool.maxBlocks());
+        } else if (event instanceof Event.PoolDestroy destroy) {
+            chunk.addNumbers(destroy.pool());
         }
     }
 
@@ -130,7 +141,9 @@ final class ChunkEncoder {
             index = requestIndexes.size();
             requestIndexes.put(sizeless, index);
             chunk.addRequests(Messages.encode(sizeless));
-            weight += request.name().length() + request.tag().length();
+            weight += request.name().length()
+                    + request.tag().length()
+                    + request.site().length();
         }
         chunk.addRequestIndexes(index).addSizes(request.size());
     }

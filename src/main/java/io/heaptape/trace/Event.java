@@ -1,5 +1,6 @@
 package io.heaptape.trace;
 
+import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
 import io.heaptape.internal.Internal;
 import java.util.List;
@@ -86,4 +87,20 @@ public sealed interface Event {
 
     /** A flush or invalidate of a range of a block. */
     record BlockSync(Op op, long block, long offset, long size) implements Event {}
+
+    /** The creation of one of VMA's custom pools. */
+    record PoolCreate(CustomPools.Pool pool) implements Event {
+        @Override
+        public Op op() {
+            return Op.POOL_CREATE;
+        }
+    }
+
+    /** The end of one of VMA's custom pools. */
+    record PoolDestroy(long pool) implements Event {
+        @Override
+        public Op op() {
+            return Op.POOL_DESTROY;
+        }
+    }
 }

@@ -1,5 +1,6 @@
 package io.heaptape.trace;
 
+import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
 import io.heaptape.device.DeviceJson;
 import io.heaptape.device.DeviceProfile;
@@ -47,6 +48,8 @@ public final class JsonLinesParser {
             case NAME -> List.of("id", "name");
             case GAP -> List.of("what");
             case BLOCK_ALLOCATE -> List.of("block", "type", "size", "result");
+            case POOL_CREATE -> List.of("pool", "type", "flags", "blockSize", "minBlocks", "maxBlocks");
+            case POOL_DESTROY -> List.of("pool");
             case BLOCK_MAP -> List.of("block", "result");
             case BLOCK_FREE, BLOCK_UNMAP -> List.of("block");
             case BLOCK_FLUSH, BLOCK_INVALIDATE -> List.of("block", "offset", "size");
@@ -89,6 +92,15 @@ public final class JsonLinesParser {
                         op, line.number("id"), signed(line, "offset"), signed(line, "size"), line.flag("failed"));
             case UNMAP, DESTROY -> new Event.Drop(op, line.number("id"));
             case RELEASE -> release(line);
+            case POOL_CREATE ->
+                new Event.PoolCreate(new CustomPools.Pool(
+                        line.between("pool", 1, Long.MAX_VALUE),
+                        line.has("type") ? type(line) : -1,
+                        line.bits("flags", 0),
+                        line.number("blockSize", 0),
+                        line.number("minBlocks", 0),
+                        line.number("maxBlocks", 0)));
+            case POOL_DESTROY -> new Event.PoolDestroy(line.number("pool"));
             case FRAME -> new Event.Frame();
             case MARK -> new Event.Note(op, RequestJson.text(line, "name"));
             case GAP -> new Event.Note(op, RequestJson.text(line, "what"));

@@ -1,6 +1,7 @@
 package io.heaptape.trace;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.allocator.CustomPools;
 import io.heaptape.device.DeviceJson;
 import io.heaptape.internal.Internal;
 import io.heaptape.internal.Json;
@@ -78,6 +79,16 @@ public final class JsonLinesWriter implements TraceWriter {
             line.put("block", call.block()).put("result", call.result(), 0);
         } else if (event instanceof Event.BlockSync sync) {
             line.put("block", sync.block()).put("offset", sync.offset()).put("size", sync.size());
+        } else if (event instanceof Event.PoolCreate create) {
+            CustomPools.Pool pool = create.pool();
+            line.put("pool", pool.id())
+                    .put("type", pool.type(), -1)
+                    .put("flags", Integer.toUnsignedLong(pool.flags()), 0L)
+                    .put("blockSize", pool.blockSize(), 0L)
+                    .put("minBlocks", pool.minBlocks(), 0L)
+                    .put("maxBlocks", pool.maxBlocks(), 0L);
+        } else if (event instanceof Event.PoolDestroy destroy) {
+            line.put("pool", destroy.pool());
         }
     }
 

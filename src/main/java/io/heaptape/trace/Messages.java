@@ -3,6 +3,7 @@ package io.heaptape.trace;
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.Request.Dedicated;
 import io.heaptape.allocator.Request.HostAccess;
+import io.heaptape.allocator.VmaParameters;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
@@ -78,7 +79,18 @@ final class Messages {
                 .setUpper(request.upper())
                 .setTag(capped(request.tag()))
                 .setName(capped(request.name()))
-                .setInferred(request.inferred());
+                .setInferred(request.inferred())
+                .setSite(capped(request.site()));
+        VmaParameters vma = request.vma();
+        if (vma != null) {
+            message.setVma(Wire.Request.Vma.newBuilder()
+                    .setUsage(vma.usage())
+                    .setFlags(vma.flags())
+                    .setRequiredFlags(vma.requiredFlags())
+                    .setPreferredFlags(vma.preferredFlags())
+                    .setPool(vma.pool())
+                    .setForResource(vma.forResource()));
+        }
         if (request.createInfo() instanceof CreateInfo.Buffer buffer) {
             message.setBuffer(
                     Wire.Request.Buffer.newBuilder().setSize(buffer.size()).setFlags(buffer.flags()));
@@ -143,7 +155,18 @@ final class Messages {
                 .upper(message.getUpper())
                 .tag(message.getTag())
                 .name(message.getName())
-                .inferred(message.getInferred());
+                .inferred(message.getInferred())
+                .site(message.getSite());
+        if (message.hasVma()) {
+            Wire.Request.Vma vma = message.getVma();
+            request.vma(new VmaParameters(
+                    vma.getUsage(),
+                    vma.getFlags(),
+                    vma.getRequiredFlags(),
+                    vma.getPreferredFlags(),
+                    vma.getPool(),
+                    vma.getForResource()));
+        }
         if (message.hasBuffer()) {
             request.createInfo(new CreateInfo.Buffer(
                     message.getBuffer().getSize(), message.getBuffer().getFlags()));

@@ -24,7 +24,9 @@ public enum Op {
     BLOCK_MAP(16),
     BLOCK_UNMAP(17),
     BLOCK_FLUSH(18),
-    BLOCK_INVALIDATE(19);
+    BLOCK_INVALIDATE(19),
+    POOL_CREATE(20),
+    POOL_DESTROY(21);
 
     private static final @Nullable Op[] BY_NUMBER = new Op[values().length + 1];
 

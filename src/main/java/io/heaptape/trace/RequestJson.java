@@ -1,6 +1,7 @@
 package io.heaptape.trace;
 
 import io.heaptape.allocator.Request;
+import io.heaptape.allocator.VmaParameters;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.FlagNames;
 import io.heaptape.device.Kind;
@@ -27,7 +28,9 @@ final class RequestJson {
             "name",
             "inferred",
             "buffer",
-            "image");
+            "image",
+            "site",
+            "vma");
 
     private RequestJson() {}
 
@@ -45,7 +48,21 @@ final class RequestJson {
                 .put("upper", request.upper(), false)
                 .put("tag", request.tag(), "")
                 .put("name", request.name(), "")
-                .put("inferred", request.inferred(), false);
+                .put("inferred", request.inferred(), false)
+                .put("site", request.site(), "");
+        VmaParameters vma = request.vma();
+        if (vma != null) {
+            line.put(
+                    "vma",
+                    new JsonLine()
+                            .put("usage", unsigned(vma.usage()), 0L)
+                            .put("flags", unsigned(vma.flags()), 0L)
+                            .put("requiredFlags", unsigned(vma.requiredFlags()), 0L)
+                            .put("preferredFlags", unsigned(vma.preferredFlags()), 0L)
+                            .put("pool", vma.pool(), 0L)
+                            .put("forResource", vma.forResource(), false)
+                            .values());
+        }
         if (request.createInfo() instanceof CreateInfo.Buffer buffer) {
             line.put(
                     "buffer",
@@ -87,8 +104,21 @@ final class RequestJson {
                 .tag(text(line, "tag"))
                 .name(text(line, "name"))
                 .inferred(line.flag("inferred"))
-                .createInfo(createInfo(line));
+                .createInfo(createInfo(line))
+                .site(text(line, "site"))
+                .vma(line.has("vma") ? vma(line.object("vma")) : null);
         return line.checked(request::build);
+    }
+
+    private static VmaParameters vma(Fields vma) {
+        vma.only("usage", "flags", "requiredFlags", "preferredFlags", "pool", "forResource");
+        return new VmaParameters(
+                vma.bits("usage", 0),
+                vma.bits("flags", 0),
+                vma.bits("requiredFlags", 0),
+                vma.bits("preferredFlags", 0),
+                vma.number("pool", 0),
+                vma.flag("forResource"));
     }
 
     private static @Nullable CreateInfo createInfo(Fields line) {

@@ -23,7 +23,7 @@ public final class Needs {
         skipUnless(present, what + " is not installed");
     }
 
-    private static void skipUnless(boolean condition, String reason) {
+    public static void skipUnless(boolean condition, String reason) {
         if (!condition) {
             System.out.println("Skipped: " + reason);
         }

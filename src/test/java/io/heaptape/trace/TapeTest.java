@@ -4,7 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
+import io.heaptape.allocator.VmaParameters;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
@@ -56,6 +58,8 @@ class TapeTest {
             .tag("level")
             .name("ciel \"étoilé\"\n")
             .inferred(true)
+            .site("Game.load(Game.java:7)")
+            .vma(new VmaParameters(7, 4, 2, 1, 3, true))
             .createInfo(new CreateInfo.Image(2, 37, 3, 4, 5, 6, 7, 8, 9))
             .build();
     private static final Request BUFFER =
@@ -84,6 +88,9 @@ class TapeTest {
             new Event.Release("ring", List.of(5L, Long.MAX_VALUE)),
             new Event.Release("", List.of()),
             new Event.Frame(),
+            new Event.PoolCreate(new CustomPools.Pool(3, 1, 4, 4096, 1, 2)),
+            new Event.PoolCreate(new CustomPools.Pool(4, -1, 0, 0, 0, 0)),
+            new Event.PoolDestroy(3),
             new Event.Note(Op.MARK, "level loaded"),
             new Event.Note(Op.GAP, "sparse binding"),
             new Event.BlockCall(Op.BLOCK_FREE, 7, 0));
@@ -100,7 +107,7 @@ class TapeTest {
         frameEnds.put(out.size(), 0);
         for (int i = 1; i <= EVENTS.size(); i++) {
             writer.write(EVENTS.get(i - 1), i % 3, i * 1000L);
-            if (i % 8 == 0) {
+            if (i % 9 == 0) {
                 writer.flush();
                 frameEnds.put(out.size(), i);
             }
@@ -191,7 +198,7 @@ class TapeTest {
         byte[] bytes = tape();
         Arrays.fill(bytes, frameEnds.lowerKey(frameEnds.lastKey()), bytes.length, (byte) 0);
         TapeReader reader = reader(bytes);
-        assertThat(drain(reader)).hasSize(16);
+        assertThat(drain(reader)).hasSize(18);
         assertThat(reader.cutShortAt()).isPresent();
     }
 

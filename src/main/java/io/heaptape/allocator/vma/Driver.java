@@ -19,6 +19,7 @@ import org.lwjgl.vulkan.VkMappedMemoryRange;
 import org.lwjgl.vulkan.VkMemoryAllocateInfo;
 import org.lwjgl.vulkan.VkMemoryDedicatedRequirements;
 import org.lwjgl.vulkan.VkMemoryHeap;
+import org.lwjgl.vulkan.VkMemoryRequirements;
 import org.lwjgl.vulkan.VkMemoryRequirements2;
 import org.lwjgl.vulkan.VkMemoryType;
 import org.lwjgl.vulkan.VkPhysicalDeviceLimits;
@@ -142,9 +143,14 @@ final class Driver {
         }
     }
 
+    void requirements(VkMemoryRequirements out) {
+        Request asked = Objects.requireNonNull(request);
+        out.set(asked.size(), asked.alignment(), asked.typeBits());
+    }
+
     void requirements(VkMemoryRequirements2 out) {
         Request asked = Objects.requireNonNull(request);
-        out.memoryRequirements().set(asked.size(), asked.alignment(), asked.typeBits());
+        requirements(out.memoryRequirements());
         long dedicated = chained(out.pNext(), VK11.VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS);
         if (dedicated != 0) {
             MemoryUtil.memPutInt(

@@ -8,6 +8,7 @@ import org.lwjgl.system.MemoryUtil;
 import org.lwjgl.util.vma.VmaVulkanFunctions;
 import org.lwjgl.vulkan.VkMappedMemoryRange;
 import org.lwjgl.vulkan.VkMemoryAllocateInfo;
+import org.lwjgl.vulkan.VkMemoryRequirements;
 import org.lwjgl.vulkan.VkMemoryRequirements2;
 import org.lwjgl.vulkan.VkPhysicalDeviceMemoryProperties;
 import org.lwjgl.vulkan.VkPhysicalDeviceMemoryProperties2;
@@ -50,9 +51,12 @@ final class DriverFunctions {
             .vkCreateImage(function(DriverFunctions::create))
             .vkGetBufferMemoryRequirements2KHR(function(DriverFunctions::requirements))
             .vkGetImageMemoryRequirements2KHR(function(DriverFunctions::requirements))
-            // VMA is told not to bind, and with Vulkan 1.1 it calls only the second form of the requirements.
-            .vkGetBufferMemoryRequirements(NOTHING)
-            .vkGetImageMemoryRequirements(NOTHING)
+            .vkGetBufferMemoryRequirements(
+                    function((driver, buffer, out, c, d, e) -> driver.requirements(VkMemoryRequirements.create(out))))
+            .vkGetImageMemoryRequirements(
+                    function((driver, image, out, c, d, e) -> driver.requirements(VkMemoryRequirements.create(out))))
+            // The resources are made up, so there is nothing to bind or destroy.
+
             .vkBindBufferMemory(NOTHING)
             .vkBindImageMemory(NOTHING)
             .vkBindBufferMemory2KHR(NOTHING)

@@ -5,7 +5,9 @@ import io.heaptape.allocator.AllocationException.Reason;
 import io.heaptape.allocator.Allocator;
 import io.heaptape.allocator.BaseAllocation;
 import io.heaptape.allocator.BaseAllocator;
+import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
+import io.heaptape.allocator.VmaParameters;
 import io.heaptape.device.Block;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceException;
@@ -14,7 +16,9 @@ import io.heaptape.device.Kind;
 import io.heaptape.device.MemoryFlags;
 import java.nio.ByteBuffer;
 import java.nio.LongBuffer;
-import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import org.lwjgl.PointerBuffer;
 import org.lwjgl.system.MemoryStack;
 import org.lwjgl.system.MemoryUtil;
@@ -22,7 +26,6 @@ import org.lwjgl.util.vma.Vma;
 import org.lwjgl.util.vma.VmaAllocationCreateInfo;
 import org.lwjgl.util.vma.VmaAllocationInfo;
 import org.lwjgl.util.vma.VmaAllocatorCreateInfo;
-import org.lwjgl.util.vma.VmaPoolCreateInfo;
 import org.lwjgl.vulkan.VK10;
 import org.lwjgl.vulkan.VK11;
 import org.lwjgl.vulkan.VkBufferCreateInfo;
@@ -33,13 +36,23 @@ import org.lwjgl.vulkan.VkMemoryRequirements;
  * VMA as an {@link Allocator}. VMA cannot be told of unwanted flags, so it is offered the memory types one at a time,
  * in the order that every strategy tries them. Blocks, offsets, dedicated allocations and mapping are its own.
  */
-final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> {
+final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> implements CustomPools {
+    /** The engine's flags that bear on placement, beyond those that the request states itself. */
+    private static final int KEPT_FLAGS = Vma.VMA_ALLOCATION_CREATE_MAPPED_BIT
+            | Vma.VMA_ALLOCATION_CREATE_CAN_ALIAS_BIT
+            | Vma.VMA_ALLOCATION_CREATE_STRATEGY_MASK;
+
     static final class Placed extends BaseAllocation {
         private final long handle;
+        /** Where VMA keeps it mapped, or 0. The first map is then that one, and is not made again. */
+        private final long persistent;
+
+        private long mapCalls;
 
         private Placed(Request request, Block block, VmaAllocationInfo info, long handle) {
             super(request, block, info.offset(), info.size());
             this.handle = handle;
+            this.persistent = info.pMappedData();
         }
     }
 
@@ -47,8 +60,9 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> {
     private final VmaSettings settings;
     private final Driver driver;
     private final long driverHandle;
-    private final long vma;
-    private final long[] pools;
+    final long vma;
+    private final VmaPools pools;
+    private final Map<Long, Pool> enginePools = new HashMap<>();
 
     /** Declared as a plain allocator, so that callers can be loaded without LWJGL. */
     static Allocator create(Device device, VmaSettings settings) {
@@ -59,7 +73,7 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> {
         super(Placed.class, device.profile());
         this.profile = settings.heapLimit().apply(device.profile());
         this.settings = settings;
-        this.pools = new long[profile.types().size()];
+
         this.driver = new Driver(device);
         this.driverHandle = DriverFunctions.add(driver);
         try (MemoryStack stack = MemoryStack.stackPush()) {
@@ -86,6 +100,7 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> {
             PointerBuffer out = stack.mallocPointer(1);
             check(Vma.nvmaCreateAllocator(info.address(), out.address()), "vmaCreateAllocator");
             vma = out.get(0);
+            pools = new VmaPools(vma);
         }
     }
 
@@ -98,7 +113,8 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> {
 
     @Override
     protected Placed place(Request request) {
-        if (request.upper() && settings.linear() && settings.maxBlocks() != 1) {
+        Pool pool = poolOf(request);
+        if (request.upper() && pool != null && isLinear(pool) && pool.maxBlocks() != 1) {
             throw new AllocationException(
                     Reason.UNSUPPORTED, "an upper request needs a double stack, which takes max-blocks=1");
         }
@@ -136,38 +152,52 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> {
 
     /** VMA says "out of device memory" for a full pool too. That the device was not to blame tells them apart. */
     private void refuseIfPoolIsFull(Request request, int type, int result) {
-        if (!usesPool(request)
-                || pools[type] == 0
+        Pool pool = poolOf(request);
+        if (pool == null
+                || !pools.exists(pool, type)
                 || driver.refusal != null
                 || result != DeviceException.OUT_OF_DEVICE_MEMORY) {
             return;
         }
-        if (settings.block() != 0 && request.size() > settings.block()) {
+        if (pool.blockSize() != 0 && request.size() > pool.blockSize()) {
             throw new AllocationException(
-                    Reason.TOO_LARGE, "the pool's blocks are fixed at " + settings.block() + " B");
+                    Reason.TOO_LARGE, "the pool's blocks are fixed at " + pool.blockSize() + " B");
         }
-        if (settings.maxBlocks() != 0) {
+        if (pool.maxBlocks() != 0) {
             throw new AllocationException(
                     Reason.POOL_FULL,
-                    "no block of memory type " + type + " has room, and max-blocks is " + settings.maxBlocks());
+                    "no block of memory type " + type + " has room, and max-blocks is " + pool.maxBlocks());
         }
     }
 
-    private boolean usesPool(Request request) {
-        return settings.pooled() && request.dedicated() != Request.Dedicated.REQUIRED;
+    /** The pool of the settings if they have one, or else the engine's. A pool of fixed blocks has no dedicated ones. */
+    private @Nullable Pool poolOf(Request request) {
+        Pool pool = settings.pool() != null || request.vma() == null
+                ? settings.pool()
+                : enginePools.get(request.vma().pool());
+        return pool != null && pool.blockSize() != 0 && request.dedicated() == Request.Dedicated.REQUIRED ? null : pool;
     }
 
     private int attempt(MemoryStack stack, Request request, int type, PointerBuffer out, VmaAllocationInfo info) {
+        VmaParameters given = request.vma();
+        // With the type chosen, the usage decides only whether VMA expects the allocation to be mapped.
+        boolean auto = given == null || (VmaIntent.isAuto(given.usage()) && !given.forResource());
         VmaAllocationCreateInfo create = VmaAllocationCreateInfo.calloc(stack)
-                .usage(Vma.VMA_MEMORY_USAGE_AUTO)
+                .usage(auto ? Vma.VMA_MEMORY_USAGE_AUTO : Vma.VMA_MEMORY_USAGE_UNKNOWN)
                 .memoryTypeBits(1 << type)
                 .flags(flags(request, type));
-        if (usesPool(request)) {
-            int result = pools[type] == 0 ? createPool(stack, type) : 0;
+        Pool pool = poolOf(request);
+        if (pool != null) {
+            int result = pools.open(pool, type);
             if (result != 0) {
                 return result;
             }
-            create.pool(pools[type]);
+            create.pool(pools.handle(pool, type));
+        }
+        if (given != null && given.forResource() && request.kind() != Kind.UNKNOWN) {
+            return request.kind().isImage()
+                    ? Vma.nvmaAllocateMemoryForImage(vma, 1, create.address(), out.address(), info.address())
+                    : Vma.nvmaAllocateMemoryForBuffer(vma, 1, create.address(), out.address(), info.address());
         }
         long resource = stack.nmalloc(8, 8);
         // Of the create-info, VMA's placement depends on the tiling alone. The driver answers with the request's needs.
@@ -204,30 +234,48 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> {
     }
 
     private int flags(Request request, int type) {
-        int flags = Vma.VMA_ALLOCATION_CREATE_DONT_BIND_BIT | settings.strategy().flag;
-        if ((request.wanted() & profile.types().get(type).flags() & MemoryFlags.HOST_VISIBLE) != 0) {
+        boolean visible = profile.types().get(type).has(MemoryFlags.HOST_VISIBLE);
+        int flags = request.vma() == null ? 0 : request.vma().flags() & KEPT_FLAGS;
+        if (settings.strategy() != VmaSettings.Choice.DEFAULT) {
+            flags = (flags & ~Vma.VMA_ALLOCATION_CREATE_STRATEGY_MASK) | settings.strategy().flag;
+        }
+        boolean mappable = request.vma() == null
+                ? (request.wanted() & MemoryFlags.HOST_VISIBLE) != 0
+                : (request.vma().flags() & VmaIntent.HOST_ACCESS) != 0;
+        if (mappable && visible) {
             // Either host access lets VMA map it. They differ only in the choice of a type, which is made already.
             flags |= Vma.VMA_ALLOCATION_CREATE_HOST_ACCESS_SEQUENTIAL_WRITE_BIT;
         }
         if (request.dedicated() == Request.Dedicated.REQUIRED) {
             flags |= Vma.VMA_ALLOCATION_CREATE_DEDICATED_MEMORY_BIT;
-        } else if (request.upper() && settings.linear()) {
+        } else if (request.upper() && isLinear(poolOf(request))) {
             flags |= Vma.VMA_ALLOCATION_CREATE_UPPER_ADDRESS_BIT;
         }
-        return flags;
+        return flags | Vma.VMA_ALLOCATION_CREATE_DONT_BIND_BIT;
     }
 
-    private int createPool(MemoryStack stack, int type) {
-        VmaPoolCreateInfo info = VmaPoolCreateInfo.calloc(stack)
-                .memoryTypeIndex(type)
-                .flags(settings.linear() ? Vma.VMA_POOL_CREATE_LINEAR_ALGORITHM_BIT : 0)
-                .blockSize(settings.block())
-                .minBlockCount(settings.minBlocks())
-                .maxBlockCount(settings.maxBlocks());
-        PointerBuffer out = stack.callocPointer(1);
-        int result = Vma.nvmaCreatePool(vma, info.address(), out.address());
-        pools[type] = result == 0 ? out.get(0) : 0;
-        return result;
+    private static boolean isLinear(@Nullable Pool pool) {
+        return pool != null && (pool.flags() & Vma.VMA_POOL_CREATE_LINEAR_ALGORITHM_BIT) != 0;
+    }
+
+    @Override
+    public synchronized void createPool(Pool pool) {
+        if (settings.pool() == null
+                && pool.id() > 0
+                && enginePools.putIfAbsent(pool.id(), pool) == null
+                && pool.type() >= 0
+                && pool.type() < profile.types().size()) {
+            // If the device has no room now, the pool's first request will try again and report that.
+            pools.open(pool, pool.type());
+            driver.rethrow();
+        }
+    }
+
+    @Override
+    public synchronized void destroyPool(long id) {
+        enginePools.remove(id);
+        pools.destroyIfEmpty(id);
+        driver.rethrow();
     }
 
     @Override
@@ -239,22 +287,29 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> {
     @Override
     protected ByteBuffer addMap(Placed placed, long offset, int size) {
         requireHostVisible(profile, placed);
-        try (MemoryStack stack = MemoryStack.stackPush()) {
-            PointerBuffer out = stack.mallocPointer(1);
-            check(Vma.nvmaMapMemory(vma, placed.handle, out.address()), "vmaMapMemory");
-            try {
-                return driver.mapping(placed.block()).range(out.get(0) - Driver.MAPPED_AT + offset, size);
-            } catch (RuntimeException e) {
-                dropMap(placed);
-                throw e;
+        long address = placed.persistent;
+        if (address == 0 || placed.mapCalls > 0) {
+            try (MemoryStack stack = MemoryStack.stackPush()) {
+                PointerBuffer out = stack.mallocPointer(1);
+                check(Vma.nvmaMapMemory(vma, placed.handle, out.address()), "vmaMapMemory");
+                address = out.get(0);
             }
+        }
+        placed.mapCalls++;
+        try {
+            return driver.mapping(placed.block()).range(address - Driver.MAPPED_AT + offset, size);
+        } catch (RuntimeException e) {
+            dropMap(placed);
+            throw e;
         }
     }
 
     @Override
     protected void dropMap(Placed placed) {
-        Vma.nvmaUnmapMemory(vma, placed.handle);
-        driver.rethrow();
+        if (--placed.mapCalls > 0 || placed.persistent == 0) {
+            Vma.nvmaUnmapMemory(vma, placed.handle);
+            driver.rethrow();
+        }
     }
 
     @Override
@@ -269,7 +324,7 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> {
 
     @Override
     protected void freeBlocks() {
-        Arrays.stream(pools).filter(pool -> pool != 0).forEach(pool -> Vma.nvmaDestroyPool(vma, pool));
+        pools.destroyAll();
         Vma.nvmaDestroyAllocator(vma);
         DriverFunctions.remove(driverHandle);
         driver.rethrow();

@@ -2,6 +2,7 @@ package io.heaptape.allocator.vma;
 
 import io.heaptape.allocator.Allocator;
 import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.HeapBudget;
 import io.heaptape.allocator.Strategy;
 import io.heaptape.device.Device;
@@ -9,22 +10,16 @@ import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Internal;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A configuration of VMA. It uses no LWJGL class, so that the registry loads without them.
  *
  * @param block {@code preferredLargeHeapBlockSize}, or a custom pool's {@code blockSize}; 0 for VMA's own choice
- * @param pooled whether each memory type gets a custom pool
+ * @param pool the custom pool that each memory type gets, in place of the engine's pools
  */
 @Internal
-public record VmaSettings(
-        long block,
-        Choice strategy,
-        HeapBudget heapLimit,
-        boolean pooled,
-        boolean linear,
-        long minBlocks,
-        long maxBlocks)
+public record VmaSettings(long block, Choice strategy, HeapBudget heapLimit, CustomPools.@Nullable Pool pool)
         implements AllocatorFactory {
     /** VMA's allocation strategies, with their {@code VmaAllocationCreateFlags}. */
     public enum Choice {
@@ -40,6 +35,8 @@ public record VmaSettings(
         }
     }
 
+    private static final int LINEAR_ALGORITHM = 0x4;
+
     public static final List<Strategy.Setting> OPTIONS = List.of(
             new Strategy.Setting(
                     "block", "256MiB", "preferredLargeHeapBlockSize; with the last three, a pool's blockSize"),
@@ -51,14 +48,18 @@ public record VmaSettings(
 
     public static VmaSettings read(Fields options) {
         long minBlocks = options.has("min-blocks") ? options.between("min-blocks", 0, 4096) : 0;
+        long maxBlocks =
+                options.has("max-blocks") ? options.between("max-blocks", Math.max(1, minBlocks), 0xffffffffL) : 0;
+        long block = options.has("block") ? options.between("block", 1, DeviceProfile.MAX_BYTES) : 0;
+        boolean pooled = options.flag("linear") || options.has("min-blocks") || options.has("max-blocks");
         return new VmaSettings(
-                options.has("block") ? options.between("block", 1, DeviceProfile.MAX_BYTES) : 0,
+                block,
                 options.choice("strategy", Choice.DEFAULT),
                 HeapBudget.read(options, "heap-limit"),
-                options.flag("linear") || options.has("min-blocks") || options.has("max-blocks"),
-                options.flag("linear"),
-                minBlocks,
-                options.has("max-blocks") ? options.between("max-blocks", Math.max(1, minBlocks), 0xffffffffL) : 0);
+                pooled
+                        ? new CustomPools.Pool(
+                                0, -1, options.flag("linear") ? LINEAR_ALGORITHM : 0, block, minBlocks, maxBlocks)
+                        : null);
     }
 
     @Override

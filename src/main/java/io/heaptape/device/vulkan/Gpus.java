@@ -19,7 +19,7 @@ public final class Gpus {
     public static List<DeviceProfile> list() {
         return guarded(() -> {
             try (Instance instance = new Instance(false)) {
-                return instance.gpus().stream().map(VulkanDevice::profileOf).toList();
+                return instance.gpus().stream().map(VulkanProfiles::of).toList();
             }
         });
     }

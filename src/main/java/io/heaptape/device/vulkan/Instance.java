@@ -139,7 +139,7 @@ final class Instance implements AutoCloseable {
             return Collections.min(gpus, Comparator.comparingInt(Instance::rank));
         }
         List<String> names =
-                gpus.stream().map(gpu -> VulkanDevice.profileOf(gpu).name()).toList();
+                gpus.stream().map(gpu -> VulkanProfiles.of(gpu).name()).toList();
         // Lavapipe is the driver's name, and llvmpipe its device's.
         String part = Words.fold(which).replace("lavapipe", "llvmpipe");
         List<Integer> found = IntStream.range(0, gpus.size())

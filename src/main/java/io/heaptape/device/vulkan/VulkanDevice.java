@@ -16,18 +16,11 @@ import org.lwjgl.PointerBuffer;
 import org.lwjgl.system.MemoryStack;
 import org.lwjgl.system.MemoryUtil;
 import org.lwjgl.vulkan.VK10;
-import org.lwjgl.vulkan.VK11;
 import org.lwjgl.vulkan.VkDevice;
 import org.lwjgl.vulkan.VkMappedMemoryRange;
 import org.lwjgl.vulkan.VkMemoryAllocateFlagsInfo;
 import org.lwjgl.vulkan.VkMemoryAllocateInfo;
 import org.lwjgl.vulkan.VkMemoryDedicatedAllocateInfo;
-import org.lwjgl.vulkan.VkPhysicalDevice;
-import org.lwjgl.vulkan.VkPhysicalDeviceLimits;
-import org.lwjgl.vulkan.VkPhysicalDeviceMaintenance3Properties;
-import org.lwjgl.vulkan.VkPhysicalDeviceMemoryProperties;
-import org.lwjgl.vulkan.VkPhysicalDeviceProperties;
-import org.lwjgl.vulkan.VkPhysicalDeviceProperties2;
 
 /** An engine's {@code VkDevice} as a {@link Device}. Dedicated allocations need Vulkan 1.1. */
 public final class VulkanDevice implements Device {
@@ -39,7 +32,7 @@ public final class VulkanDevice implements Device {
 
     private VulkanDevice(VkDevice device, int allocateFlags) {
         this.device = device;
-        this.profile = profileOf(device.getPhysicalDevice());
+        this.profile = VulkanProfiles.of(device.getPhysicalDevice());
         this.allocateFlags = allocateFlags;
     }
 
@@ -51,45 +44,6 @@ public final class VulkanDevice implements Device {
     /** Wraps a device, and gives every block these {@code VkMemoryAllocateFlags}, such as that for device addresses. */
     public static VulkanDevice wrap(VkDevice device, int allocateFlags) {
         return new VulkanDevice(device, allocateFlags);
-    }
-
-    /** The profile of a GPU. */
-    public static DeviceProfile profileOf(VkPhysicalDevice gpu) {
-        try (MemoryStack stack = MemoryStack.stackPush()) {
-            VkPhysicalDeviceProperties properties = VkPhysicalDeviceProperties.malloc(stack);
-            VK10.vkGetPhysicalDeviceProperties(gpu, properties);
-            VkPhysicalDeviceMaintenance3Properties sizes =
-                    VkPhysicalDeviceMaintenance3Properties.calloc(stack).sType$Default();
-            if (gpu.getCapabilities().Vulkan11 && properties.apiVersion() >= VK11.VK_API_VERSION_1_1) {
-                VK11.vkGetPhysicalDeviceProperties2(
-                        gpu,
-                        VkPhysicalDeviceProperties2.calloc(stack)
-                                .sType$Default()
-                                .pNext(sizes));
-            }
-            VkPhysicalDeviceMemoryProperties memory = VkPhysicalDeviceMemoryProperties.malloc(stack);
-            VK10.vkGetPhysicalDeviceMemoryProperties(gpu, memory);
-            VkPhysicalDeviceLimits limits = properties.limits();
-            return new DeviceProfile(
-                    properties.deviceNameString(),
-                    memory.memoryHeaps().stream()
-                            .map(heap -> new DeviceProfile.Heap(clamped(heap.size()), heap.flags()))
-                            .toList(),
-                    memory.memoryTypes().stream()
-                            .map(type -> new DeviceProfile.MemoryType(type.heapIndex(), type.propertyFlags()))
-                            .toList(),
-                    new DeviceProfile.Limits(
-                            Math.max(1, limits.bufferImageGranularity()),
-                            Math.max(1, limits.nonCoherentAtomSize()),
-                            Integer.toUnsignedLong(limits.maxMemoryAllocationCount()),
-                            sizes.maxMemoryAllocationSize() == 0
-                                    ? DeviceProfile.MAX_BYTES
-                                    : clamped(sizes.maxMemoryAllocationSize())));
-        }
-    }
-
-    private static long clamped(long unsigned) {
-        return unsigned < 0 ? DeviceProfile.MAX_BYTES : Math.min(unsigned, DeviceProfile.MAX_BYTES);
     }
 
     static void check(int result, String call) {

@@ -1,4 +1,4 @@
-package io.heaptape.importer;
+package io.heaptape.record;
 
 import static io.heaptape.device.MemoryFlags.DEVICE_COHERENT_AMD;
 import static io.heaptape.device.MemoryFlags.DEVICE_LOCAL;
@@ -11,13 +11,18 @@ import static io.heaptape.device.MemoryFlags.PROTECTED;
 import io.heaptape.allocator.Request;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
+import io.heaptape.internal.Internal;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Outcome;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Infers what a program wanted from what it did. A flag of the chosen memory type counts only if the capture device
  * has types with and without it. Where the program had no such choice, usage and mapping decide.
  */
-final class IntentRule {
+@Internal
+public final class IntentRule {
     // The same bits for buffers and images.
     private static final long TRANSFER_SRC = 1;
     private static final long TRANSFER_DST = 2;
@@ -34,7 +39,7 @@ final class IntentRule {
     }
 
     /** The request with its flags and host access, for a resource that was bound in a type and ever mapped or not. */
-    static Request infer(Request request, @Nullable DeviceProfile device, int type, boolean mapped) {
+    public static Request infer(Request request, @Nullable DeviceProfile device, int type, boolean mapped) {
         int flags = flags(device, type);
         int choices = choices(device);
         boolean host = mapped && hostUses(request, device, type);
@@ -53,6 +58,16 @@ final class IntentRule {
                 .hostAccess(host ? access : Request.HostAccess.NONE)
                 .inferred(true)
                 .build();
+    }
+
+    /** An event with {@link #infer} applied to it if it is a placed allocation, given which ids were ever mapped. */
+    public static Event apply(Event event, @Nullable DeviceProfile device, LongPredicate mapped) {
+        return event instanceof Event.Allocate allocate && allocate.outcome() instanceof Outcome.Placed placed
+                ? new Event.Allocate(
+                        allocate.id(),
+                        infer(allocate.request(), device, placed.type(), mapped.test(allocate.id())),
+                        placed)
+                : event;
     }
 
     private static boolean transferOnly(Request request) {

@@ -1,12 +1,12 @@
-package io.heaptape.importer;
+package io.heaptape.record;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.internal.Internal;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
 import io.heaptape.trace.Outcome;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -17,6 +17,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -28,9 +29,13 @@ import org.jspecify.annotations.Nullable;
  * it holds more, there is no telling which is meant, so each that the host uses is mapped once: the first time its
  * memory is.
  */
-final class Bindings {
+@Internal
+public final class Bindings {
+    /** The gap that sparse binding leaves in a trace. */
+    public static final String SPARSE = "sparse binding: the blocks are in the trace, but not what was bound to them";
+
     /** A resource that is bound to memory. */
-    static final class Bound {
+    public static final class Bound {
         private final long id;
         private final Request request;
         private final Memory memory;
@@ -76,36 +81,33 @@ final class Bindings {
     private final Consumer<Event> events;
     private final Supplier<@Nullable DeviceProfile> device;
     private final Map<Long, Memory> memories = new HashMap<>();
-    /** The ids of the allocations that were ever in mapped memory. */
-    private final BitSet everMapped = new BitSet();
+    private final Ids ids;
+    private final LongConsumer inMappedMemory;
 
-    private long lastId;
-    private long lastBlock;
-
-    Bindings(Consumer<Event> events, Supplier<@Nullable DeviceProfile> device) {
+    /** {@code inMappedMemory} is told the id of each allocation whose memory is mapped while it lives. */
+    public Bindings(
+            Consumer<Event> events, Supplier<@Nullable DeviceProfile> device, Ids ids, LongConsumer inMappedMemory) {
         this.events = events;
         this.device = device;
+        this.ids = ids;
+        this.inMappedMemory = inMappedMemory;
     }
 
-    /** Adds to an allocate event the intent that its whole life shows. */
-    Event withIntent(Event event) {
-        if (event instanceof Event.Allocate allocate && allocate.outcome() instanceof Outcome.Placed placed) {
-            boolean mapped = everMapped.get((int) allocate.id());
-            return new Event.Allocate(
-                    allocate.id(), IntentRule.infer(allocate.request(), device.get(), placed.type(), mapped), placed);
-        }
-        return event;
+    /** Whether a handle is that of live memory. */
+    public boolean knows(long handle) {
+        return memories.containsKey(handle);
     }
 
-    void allocate(long handle, int type, long size, int result) {
+    public void allocate(long handle, int type, long size, int result) {
+        long id = result == 0 ? ids.nextBlock() : 0;
         if (result == 0) {
-            memories.put(handle, new Memory(++lastBlock, type, size));
+            memories.put(handle, new Memory(id, type, size));
         }
-        events.accept(new Event.BlockAllocate(result == 0 ? lastBlock : 0, type, size, result));
+        events.accept(new Event.BlockAllocate(id, type, size, result));
     }
 
     /** Vulkan lets memory be freed before the resources in it are destroyed. They end here. */
-    void free(long handle) {
+    public void free(long handle) {
         Memory memory = memories.remove(handle);
         if (memory != null) {
             List.copyOf(memory.resources).forEach(this::destroy);
@@ -114,13 +116,12 @@ final class Bindings {
     }
 
     /** Binds a resource, or returns null if the memory is not known. */
-    @Nullable
-    Bound bind(Request request, long handle, long offset) {
+    public @Nullable Bound bind(Request request, long handle, long offset) {
         Memory memory = memories.get(handle);
         if (memory == null) {
             return null;
         }
-        Bound bound = new Bound(++lastId, request, memory, offset);
+        Bound bound = new Bound(ids.nextAllocation(), request, memory, offset);
         Map.Entry<Long, Bound> below = memory.owners.floorEntry(offset);
         if (below != null && bound.end() <= below.getValue().end()) {
             bound.owner = below.getValue();
@@ -151,7 +152,7 @@ final class Bindings {
                         .orElseThrow();
     }
 
-    void destroy(Bound bound) {
+    public void destroy(Bound bound) {
         Memory memory = bound.memory;
         if (memory.resources.remove(bound)) {
             memory.neverMapped.remove(bound.offset, bound);
@@ -163,13 +164,13 @@ final class Bindings {
         }
     }
 
-    void name(Bound bound, String name) {
+    public void name(Bound bound, String name) {
         if (bound.memory.resources.contains(bound)) {
             events.accept(new Event.Name(bound.id, name));
         }
     }
 
-    void map(long handle, long offset, long size, int result) {
+    public void map(long handle, long offset, long size, int result) {
         Memory memory = memories.get(handle);
         if (memory == null) {
             return;
@@ -189,7 +190,7 @@ final class Bindings {
 
     private void map(Bound bound) {
         Memory memory = bound.memory;
-        everMapped.set(Math.toIntExact(bound.id));
+        inMappedMemory.accept(bound.id);
         memory.neverMapped.remove(bound.offset, bound);
         if (IntentRule.hostUses(bound.request, device.get(), memory.type)
                 && memory.mapped.putIfAbsent(bound.offset, bound) == null) {
@@ -197,7 +198,7 @@ final class Bindings {
         }
     }
 
-    void unmap(long handle) {
+    public void unmap(long handle) {
         Memory memory = memories.get(handle);
         if (memory != null) {
             memory.mapped.values().forEach(bound -> events.accept(new Event.Drop(Op.UNMAP, bound.id)));
@@ -209,7 +210,7 @@ final class Bindings {
     }
 
     /** Flushes or invalidates a range. A size of {@link Long#MAX_VALUE} reaches to the end of the mapping. */
-    void sync(long handle, long offset, long size, boolean flush) {
+    public void sync(long handle, long offset, long size, boolean flush) {
         Memory memory = memories.get(handle);
         if (memory == null) {
             return;

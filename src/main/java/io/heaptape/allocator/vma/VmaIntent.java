@@ -1,0 +1,101 @@
+package io.heaptape.allocator.vma;
+
+import static io.heaptape.device.MemoryFlags.DEVICE_LOCAL;
+import static io.heaptape.device.MemoryFlags.HOST_CACHED;
+import static io.heaptape.device.MemoryFlags.HOST_COHERENT;
+import static io.heaptape.device.MemoryFlags.HOST_VISIBLE;
+import static io.heaptape.device.MemoryFlags.LAZILY_ALLOCATED;
+
+import io.heaptape.allocator.Request;
+import io.heaptape.allocator.VmaParameters;
+import io.heaptape.internal.Internal;
+import org.lwjgl.util.vma.Vma;
+
+/**
+ * The intent that VMA's usage and flags stand for: the flags with which our type selection chooses as VMA does. It uses
+ * only LWJGL's constants, which are compiled in.
+ */
+@Internal
+public final class VmaIntent {
+    private static final int SEQUENTIAL = Vma.VMA_ALLOCATION_CREATE_HOST_ACCESS_SEQUENTIAL_WRITE_BIT;
+    private static final int RANDOM = Vma.VMA_ALLOCATION_CREATE_HOST_ACCESS_RANDOM_BIT;
+    private static final long TRANSFERS = 0x3;
+
+    static final int HOST_ACCESS = SEQUENTIAL | RANDOM;
+
+    private int required;
+    private int preferred;
+    private int unwanted;
+
+    private VmaIntent() {}
+
+    static boolean isAuto(int usage) {
+        return usage >= Vma.VMA_MEMORY_USAGE_AUTO && usage <= Vma.VMA_MEMORY_USAGE_AUTO_PREFER_HOST;
+    }
+
+    /** A resource's request with VMA's parameters and their intent, on an integrated GPU or another. */
+    public static Request apply(Request resource, VmaParameters given, boolean integrated) {
+        VmaIntent intent = new VmaIntent();
+        intent.required = given.requiredFlags();
+        intent.preferred = given.preferredFlags();
+        if (isAuto(given.usage())) {
+            intent.auto(given, (resource.usage() & ~TRANSFERS) != 0, integrated);
+        } else {
+            intent.older(given.usage(), integrated);
+        }
+        Request.HostAccess access =
+                (given.flags() & SEQUENTIAL) != 0 ? Request.HostAccess.SEQUENTIAL_WRITE : Request.HostAccess.RANDOM;
+        boolean dedicated = (given.flags() & Vma.VMA_ALLOCATION_CREATE_DEDICATED_MEMORY_BIT) != 0;
+        return resource.toBuilder()
+                .vma(given)
+                .required(intent.required)
+                .preferred(intent.preferred)
+                .unwanted(intent.unwanted)
+                .hostAccess((intent.required & HOST_VISIBLE) != 0 ? access : Request.HostAccess.NONE)
+                .dedicated(dedicated ? Request.Dedicated.REQUIRED : resource.dedicated())
+                .upper((given.flags() & Vma.VMA_ALLOCATION_CREATE_UPPER_ADDRESS_BIT) != 0)
+                .build();
+    }
+
+    private void older(int usage, boolean integrated) {
+        int local = integrated && (preferred & HOST_VISIBLE) != 0 ? 0 : DEVICE_LOCAL;
+        switch (usage) {
+            case Vma.VMA_MEMORY_USAGE_GPU_ONLY -> preferred |= local;
+            case Vma.VMA_MEMORY_USAGE_CPU_ONLY -> required |= HOST_VISIBLE | HOST_COHERENT;
+            case Vma.VMA_MEMORY_USAGE_CPU_TO_GPU -> {
+                required |= HOST_VISIBLE;
+                preferred |= local;
+            }
+            case Vma.VMA_MEMORY_USAGE_GPU_TO_CPU -> {
+                required |= HOST_VISIBLE;
+                preferred |= HOST_CACHED;
+            }
+            case Vma.VMA_MEMORY_USAGE_CPU_COPY -> unwanted |= DEVICE_LOCAL;
+            case Vma.VMA_MEMORY_USAGE_GPU_LAZILY_ALLOCATED -> required |= LAZILY_ALLOCATED;
+            default -> {}
+        }
+    }
+
+    private void auto(VmaParameters given, boolean gpuUsesIt, boolean integrated) {
+        boolean toHost = given.usage() == Vma.VMA_MEMORY_USAGE_AUTO_PREFER_HOST;
+        boolean toDevice = given.usage() == Vma.VMA_MEMORY_USAGE_AUTO_PREFER_DEVICE;
+        boolean mayCopy = (given.flags() & Vma.VMA_ALLOCATION_CREATE_HOST_ACCESS_ALLOW_TRANSFER_INSTEAD_BIT) != 0;
+        boolean ratherCopies = mayCopy && !integrated && gpuUsesIt && !toHost;
+        if ((given.flags() & RANDOM) != 0) {
+            preferred |= HOST_CACHED | (ratherCopies ? DEVICE_LOCAL : mayCopy ? HOST_VISIBLE : 0);
+            required |= mayCopy ? 0 : HOST_VISIBLE;
+        } else if ((given.flags() & SEQUENTIAL) != 0) {
+            unwanted |= HOST_CACHED;
+            preferred |= mayCopy ? HOST_VISIBLE : 0;
+            required |= mayCopy ? 0 : HOST_VISIBLE;
+            wantLocal(gpuUsesIt ? !toHost : toDevice);
+        } else {
+            wantLocal(!toHost);
+        }
+    }
+
+    private void wantLocal(boolean local) {
+        preferred |= local ? DEVICE_LOCAL : 0;
+        unwanted |= local ? 0 : DEVICE_LOCAL;
+    }
+}

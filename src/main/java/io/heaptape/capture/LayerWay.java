@@ -1,0 +1,77 @@
+package io.heaptape.capture;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.importer.Traces;
+import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.OutputFile;
+import io.heaptape.record.TapeNames;
+import io.heaptape.trace.TapeWriter;
+import io.heaptape.trace.Trace;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** Recording through GFXReconstruct's Vulkan layer, for programs in any language. */
+final class LayerWay {
+    static final String INSTALL = "install the Vulkan SDK, or on Debian or Ubuntu gfxreconstruct";
+
+    private static final String LAYER = "VK_LAYER_LUNARG_gfxreconstruct";
+
+    private LayerWay() {}
+
+    /** The layer and its converter come together, and the converter is the one that can be looked for everywhere. */
+    static boolean isInstalled() {
+        return Capture.isOnPath("gfxrecon-convert");
+    }
+
+    static void enable(Map<String, String> environment, Path scratch, String program) {
+        environment.merge("VK_INSTANCE_LAYERS", LAYER, (own, ours) -> ours + File.pathSeparator + own);
+        environment.put(
+                "GFXRECON_CAPTURE_FILE",
+                scratch.toAbsolutePath().resolve(program + ".gfxr").toString());
+        // A file for each process, unless two start within a second.
+        environment.put("GFXRECON_CAPTURE_FILE_TIMESTAMP", "true");
+        // So that a program which is killed leaves whole calls.
+        environment.put("GFXRECON_CAPTURE_FILE_FLUSH", "true");
+        // The content of memory is of no use here, and the default way to track it traps the program's page faults.
+        environment.put("GFXRECON_MEMORY_TRACKING_MODE", "assisted");
+        environment.putIfAbsent("GFXRECON_LOG_LEVEL", "error");
+    }
+
+    static List<Path> captures(Path scratch) {
+        return FilePaths.matching(scratch, "*.gfxr", scratch.toString());
+    }
+
+    /** Converts the captures that hold any allocation, and removes each once it is read. */
+    static List<Path> convert(Path scratch, Path output) {
+        List<Path> tapes = new ArrayList<>();
+        for (Path capture : captures(scratch)) {
+            try (Trace trace = Traces.open(capture)) {
+                if (trace.hasPlacements()) {
+                    tapes.add(save(trace, tapes.isEmpty() ? output : claim(output)));
+                }
+            }
+            OutputFile.delete(capture);
+        }
+        return tapes;
+    }
+
+    private static Path claim(Path output) {
+        try {
+            return TapeNames.claim(output);
+        } catch (IOException e) {
+            throw new HeaptapeException("cannot write beside " + output, e);
+        }
+    }
+
+    private static Path save(Trace trace, Path tape) {
+        try (OutputFile file = OutputFile.create(tape)) {
+            trace.copyTo(new TapeWriter(tape.toString(), file.stream(), trace.header()));
+            file.commit();
+        }
+        return tape;
+    }
+}

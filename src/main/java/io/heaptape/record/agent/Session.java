@@ -1,0 +1,65 @@
+package io.heaptape.record.agent;
+
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.internal.Internal;
+import io.heaptape.record.Ids;
+import io.heaptape.record.Journal;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Op;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+
+/** The recording of one GPU. Its monitor guards all that is tracked for it, so events keep the order of the changes. */
+@Internal
+public final class Session {
+    final Ids ids = new Ids();
+    private final DeviceProfile profile;
+    private final Journal<Event> journal;
+    private final Map<Long, DeviceState> devices = new HashMap<>();
+    private final Set<String> gaps = new HashSet<>();
+    private long presents;
+    private long frameIndexes;
+
+    Session(DeviceProfile profile, Journal<Event> journal) {
+        this.profile = profile;
+        this.journal = journal;
+    }
+
+    public DeviceProfile profile() {
+        return profile;
+    }
+
+    void log(Event event) {
+        journal.add(event);
+    }
+
+    void abandon() {
+        journal.stop("the agent failed");
+    }
+
+    /** What is tracked for a {@code VkDevice}. */
+    public synchronized DeviceState device(long handle) {
+        return devices.computeIfAbsent(handle, unused -> new DeviceState(this));
+    }
+
+    /** Forgets a {@code VkDevice}, whose handles may come again. What was live on it stays so, as leaks. */
+    public synchronized void deviceDestroyed(long handle) {
+        devices.remove(handle);
+    }
+
+    /** Notes a present, or else a new frame index for VMA. An engine may do both for one frame, which counts once. */
+    public synchronized void frame(boolean present) {
+        if (present ? ++presents > frameIndexes : ++frameIndexes > presents) {
+            log(new Event.Frame());
+        }
+    }
+
+    /** Marks, the first time, something that the trace cannot hold. */
+    public synchronized void gap(String what) {
+        if (gaps.add(what)) {
+            log(new Event.Note(Op.GAP, what));
+        }
+    }
+}

@@ -1,0 +1,121 @@
+package io.heaptape.record.agent;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.Internal;
+import io.heaptape.internal.Words;
+import io.heaptape.record.Journal;
+import io.heaptape.record.TapeNames;
+import io.heaptape.trace.Header;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** The recordings of this JVM: a tape for each GPU that the engine allocates on, which is begun at first need. */
+@Internal
+public final class Sessions {
+    private static final int SITE_FRAMES = 3;
+    private static final String OWN_PACKAGE = Sessions.class.getPackageName();
+
+    private final Path first;
+    private final boolean callSites;
+    private final Map<Long, Session> byGpu = new ConcurrentHashMap<>();
+    private final List<Session> all = new CopyOnWriteArrayList<>();
+    private final AtomicBoolean failed = new AtomicBoolean();
+
+    Sessions(Path first, boolean callSites) {
+        this.first = first;
+        this.callSites = callSites;
+    }
+
+    /** Not a logger: starting one before the engine does could change how the engine's logging is set up. */
+    static void warn(String message) {
+        System.err.println("heaptape: " + Words.printable(message));
+    }
+
+    boolean failed() {
+        return failed.get();
+    }
+
+    /** Stops all recording, with one warning. */
+    public void fail(Throwable cause) {
+        if (failed.compareAndSet(false, true)) {
+            StackTraceElement[] stack = cause.getStackTrace();
+            warn("recording has stopped, and the program goes on: "
+                    + (cause instanceof HeaptapeException
+                            ? cause.getMessage()
+                            : cause + (stack.length == 0 ? "" : " at " + stack[0])));
+            all.forEach(Session::abandon);
+        }
+    }
+
+    /** The recording of a {@code VkPhysicalDevice}, if it has begun. */
+    public @Nullable Session find(long gpu) {
+        return byGpu.get(gpu);
+    }
+
+    /** The recording of a {@code VkPhysicalDevice}. One with the same name, heaps and types as another shares its. */
+    public synchronized Session open(long gpu, DeviceProfile profile, String allocator, String version) {
+        Session session = all.stream()
+                .filter(other -> sameGpu(other.profile(), profile))
+                .findFirst()
+                .orElseGet(() -> begin(profile, allocator, version));
+        byGpu.put(gpu, session);
+        return session;
+    }
+
+    private static boolean sameGpu(DeviceProfile a, DeviceProfile b) {
+        return a.name().equals(b.name())
+                && a.heaps().equals(b.heaps())
+                && a.types().equals(b.types());
+    }
+
+    private Session begin(DeviceProfile profile, String allocator, String version) {
+        Path file;
+        try {
+            file = TapeNames.claim(first);
+        } catch (IOException e) {
+            throw new HeaptapeException("cannot write " + first, e);
+        }
+        if (!file.equals(first)) {
+            warn(FilePaths.name(first) + " exists, so this recording goes to " + file);
+        }
+        Header header = new Header("agent", Journal.program(), profile, allocator, version, false);
+        Session session = new Session(
+                profile,
+                Journal.start(
+                        file.toString(),
+                        () -> new FileOutputStream(file.toFile()),
+                        header,
+                        (event, events) -> events.accept(event),
+                        message -> {
+                            if (!failed()) {
+                                warn(message);
+                            }
+                        }));
+        all.add(session);
+        return session;
+    }
+
+    /** Where the engine made the present call, with its callers, or empty if call sites are off. */
+    public String site() {
+        return !callSites
+                ? ""
+                : StackWalker.getInstance()
+                        .walk(frames -> frames.dropWhile(
+                                        frame -> frame.getClassName().startsWith(OWN_PACKAGE)
+                                                || frame.getClassName().startsWith("org.lwjgl."))
+                                .limit(SITE_FRAMES)
+                                .map(frame -> frame.getClassName() + "." + frame.getMethodName() + "("
+                                        + frame.getFileName() + ":" + frame.getLineNumber() + ")")
+                                .collect(Collectors.joining(" < ")));
+    }
+}

@@ -1,0 +1,278 @@
+package io.heaptape.record.agent;
+
+import io.heaptape.allocator.AllocationException;
+import io.heaptape.allocator.CustomPools;
+import io.heaptape.allocator.Request;
+import io.heaptape.device.DeviceException;
+import io.heaptape.internal.Internal;
+import io.heaptape.internal.Words;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Op;
+import io.heaptape.trace.Outcome;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.LongFunction;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+import org.lwjgl.vulkan.VK10;
+
+/** The blocks, pools and allocations of one VMA allocator, by their handles. */
+@Internal
+public final class VmaState {
+    /** Where VMA says that an allocation is. */
+    public record Place(long memory, long offset, long size, boolean persistentlyMapped) {}
+
+    private static final class Memory {
+        final long id;
+        final int type;
+        long allocations;
+
+        Memory(long id, int type) {
+            this.id = id;
+            this.type = type;
+        }
+    }
+
+    private static final class Live {
+        final Request request;
+        final Memory memory;
+        final long id;
+        final Set<Long> aliases = new LinkedHashSet<>();
+        boolean hasResource;
+        boolean freed;
+        long maps;
+
+        Live(long id, Request request, Memory memory) {
+            this.id = id;
+            this.request = request;
+            this.memory = memory;
+        }
+    }
+
+    /** A resource's use of an allocation: as its own, or as an alias. */
+    final class Use {
+        private final Live live;
+        private final long id;
+
+        private Use(Live live, long id) {
+            this.live = live;
+            this.id = id;
+        }
+
+        void name(String name) {
+            if (!live.freed) {
+                session.log(new Event.Name(id, name));
+            }
+        }
+
+        void end() {
+            if (id == live.id) {
+                live.hasResource = false;
+            } else if (live.aliases.remove(id)) {
+                session.log(new Event.Drop(Op.DESTROY, id));
+            }
+        }
+    }
+
+    private final Session session;
+    private final DeviceState device;
+    private final Map<Long, Memory> memories = new HashMap<>();
+    private final Map<Long, Live> allocations = new HashMap<>();
+    private final Map<Long, CustomPools.Pool> pools = new ConcurrentHashMap<>();
+    private int frameIndex;
+
+    public VmaState(DeviceState device) {
+        this.session = device.session();
+        this.device = device;
+    }
+
+    public void blockAllocated(long memory, int type, long size) {
+        synchronized (session) {
+            Memory block = new Memory(session.ids.nextBlock(), type);
+            memories.put(memory, block);
+            device.vmaMemory.add(memory);
+            session.log(new Event.BlockAllocate(block.id, type, size, 0));
+        }
+    }
+
+    /** A block that goes with allocations in it is kept in the trace, so that they show as the leaks they are. */
+    public void blockFreeing(long memory) {
+        synchronized (session) {
+            Memory block = memories.remove(memory);
+            device.vmaMemory.remove(memory);
+            if (block != null && block.allocations == 0) {
+                session.log(new Event.BlockCall(Op.BLOCK_FREE, block.id, 0));
+            }
+        }
+    }
+
+    /** Notes a pool that is about to be created, before the blocks that it starts with. */
+    public CustomPools.Pool poolCreating(LongFunction<CustomPools.Pool> withId) {
+        synchronized (session) {
+            CustomPools.Pool pool = withId.apply(session.ids.nextPool());
+            session.log(new Event.PoolCreate(pool));
+            return pool;
+        }
+    }
+
+    /** Gives a pool its handle, which is 0 if it could not be created. */
+    public void poolCreated(CustomPools.Pool pool, long handle) {
+        if (handle == 0) {
+            session.log(new Event.PoolDestroy(pool.id()));
+        } else {
+            pools.put(handle, pool);
+        }
+    }
+
+    public CustomPools.@Nullable Pool pool(long handle) {
+        return pools.get(handle);
+    }
+
+    public void poolDestroying(long handle) {
+        CustomPools.Pool pool = pools.remove(handle);
+        if (pool != null) {
+            session.log(new Event.PoolDestroy(pool.id()));
+        }
+    }
+
+    public void selected(Request request, int type) {
+        session.log(new Event.Select(request, type));
+    }
+
+    public void failed(Request request, int result) {
+        AllocationException.Reason reason = switch (result) {
+            case DeviceException.OUT_OF_DEVICE_MEMORY, DeviceException.OUT_OF_HOST_MEMORY ->
+                AllocationException.Reason.HEAP_FULL;
+            case DeviceException.TOO_MANY_OBJECTS -> AllocationException.Reason.COUNT_LIMIT;
+            case VK10.VK_ERROR_FEATURE_NOT_PRESENT -> AllocationException.Reason.NO_SUCH_TYPE;
+            default -> AllocationException.Reason.UNSUPPORTED;
+        };
+        synchronized (session) {
+            session.log(
+                    new Event.Allocate(session.ids.nextAllocation(), request, new Outcome.Failed(Words.of(reason))));
+        }
+    }
+
+    /** Notes an allocation, and the resource that it is for if that is known. */
+    public void allocated(long handle, Request request, Place place, DeviceState.@Nullable Key resource) {
+        synchronized (session) {
+            Memory block = Objects.requireNonNull(memories.get(place.memory), "VMA used memory that it did not report");
+            Live live = new Live(session.ids.nextAllocation(), request, block);
+            block.allocations++;
+            allocations.put(handle, live);
+            session.log(new Event.Allocate(
+                    live.id, request, new Outcome.Placed(block.id, place.offset, block.type, place.size)));
+            if (resource != null) {
+                live.hasResource = true;
+                device.resource(resource).use = new Use(live, live.id);
+            }
+            if (place.persistentlyMapped) {
+                mapped(handle, true);
+            }
+        }
+    }
+
+    /** Notes a bind. The first resource at the start of an allocation is its own, and any other is an alias. */
+    public void bound(long handle, DeviceState.Key key, Request request, long offset) {
+        synchronized (session) {
+            Live live = allocations.get(handle);
+            DeviceState.Resource resource = device.resource(key);
+            if (live == null || (resource.use != null && resource.use.live.id == live.id)) {
+                return;
+            }
+            if (offset == 0 && !live.hasResource) {
+                live.hasResource = true;
+                resource.use = new Use(live, live.id);
+            } else {
+                resource.use = new Use(live, session.ids.nextAllocation());
+                live.aliases.add(resource.use.id);
+                session.log(new Event.Alias(resource.use.id, live.id, offset, request));
+            }
+        }
+    }
+
+    /** Notes that an allocation is about to be freed, and its aliases with it. */
+    public void freeing(long handle) {
+        synchronized (session) {
+            Live live = allocations.remove(handle);
+            if (live != null) {
+                live.aliases.forEach(alias -> session.log(new Event.Drop(Op.DESTROY, alias)));
+                live.aliases.clear();
+                live.freed = true;
+                live.memory.allocations--;
+                session.log(new Event.Drop(Op.DESTROY, live.id));
+            }
+        }
+    }
+
+    /** Notes that defragmentation is about to move an allocation, and returns what takes its new place. */
+    public Consumer<Place> moving(long handle) {
+        synchronized (session) {
+            session.gap("defragmentation: each move is recorded as a destroy and a new allocation");
+            Live live = allocations.get(handle);
+            freeing(handle);
+            return place -> {
+                if (live != null) {
+                    allocated(handle, live.request, new Place(place.memory, place.offset, place.size, false), null);
+                    LongStream.range(0, live.maps).forEach(unused -> mapped(handle, true));
+                }
+            };
+        }
+    }
+
+    public void mapped(long handle, boolean succeeded) {
+        use(handle, live -> {
+            live.maps += succeeded ? 1 : 0;
+            return new Event.Access(Op.MAP, live.id, 0, Event.TO_END, !succeeded);
+        });
+    }
+
+    public void unmapping(long handle) {
+        use(handle, live -> {
+            live.maps = Math.max(0, live.maps - 1);
+            return new Event.Drop(Op.UNMAP, live.id);
+        });
+    }
+
+    /** Notes a flush or invalidate. A negative size is {@code VK_WHOLE_SIZE}. */
+    public void synced(long handle, Op op, long offset, long size) {
+        if (size != 0) {
+            use(
+                    handle,
+                    live -> new Event.Access(
+                            op,
+                            live.id,
+                            offset,
+                            size < 0 || size >= live.request.size() - offset ? Event.TO_END : size,
+                            false));
+        }
+    }
+
+    public void named(long handle, String name) {
+        use(handle, live -> new Event.Name(live.id, name));
+    }
+
+    private void use(long handle, Function<Live, Event> event) {
+        synchronized (session) {
+            Live live = allocations.get(handle);
+            if (live != null) {
+                session.log(event.apply(live));
+            }
+        }
+    }
+
+    public void frameIndex(int index) {
+        synchronized (session) {
+            if (index != frameIndex) {
+                frameIndex = index;
+                session.frame(false);
+            }
+        }
+    }
+}

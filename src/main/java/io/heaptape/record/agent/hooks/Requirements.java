@@ -1,0 +1,119 @@
+package io.heaptape.record.agent.hooks;
+
+import io.heaptape.allocator.Request;
+import io.heaptape.device.CreateInfo;
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.Kind;
+import io.heaptape.record.agent.DeviceState;
+import org.lwjgl.system.JNI;
+import org.lwjgl.system.MemoryStack;
+import org.lwjgl.vulkan.VK10;
+import org.lwjgl.vulkan.VK11;
+import org.lwjgl.vulkan.VkBufferCreateInfo;
+import org.lwjgl.vulkan.VkBufferMemoryRequirementsInfo2;
+import org.lwjgl.vulkan.VkExtent3D;
+import org.lwjgl.vulkan.VkImageCreateInfo;
+import org.lwjgl.vulkan.VkImageMemoryRequirementsInfo2;
+import org.lwjgl.vulkan.VkMemoryDedicatedRequirements;
+import org.lwjgl.vulkan.VkMemoryRequirements;
+import org.lwjgl.vulkan.VkMemoryRequirements2;
+
+/**
+ * Asks a driver what resources need, through its function pointers, so that the agent neither depends on the engine
+ * having asked nor hears its own calls.
+ *
+ * @param ofBuffer2 the form that also tells of dedicated allocations, or 0 if it may not be used
+ */
+record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, long ofImage2) {
+    /** A buffer's create-info as a request of size 1. */
+    static Request buffer(long createInfo) {
+        VkBufferCreateInfo info = VkBufferCreateInfo.create(createInfo);
+        return Request.builder(1)
+                .usage(Integer.toUnsignedLong(info.usage()))
+                .createInfo(new CreateInfo.Buffer(info.size(), info.flags()))
+                .build();
+    }
+
+    /** An image's create-info as a request of size 1. */
+    static Request image(long createInfo) {
+        VkImageCreateInfo info = VkImageCreateInfo.create(createInfo);
+        Request.Builder image = Request.builder(1).kind(Kind.UNKNOWN).usage(Integer.toUnsignedLong(info.usage()));
+        if (info.tiling() == VK10.VK_IMAGE_TILING_OPTIMAL || info.tiling() == VK10.VK_IMAGE_TILING_LINEAR) {
+            VkExtent3D extent = info.extent();
+            image.kind(info.tiling() == VK10.VK_IMAGE_TILING_LINEAR ? Kind.LINEAR_IMAGE : Kind.OPTIMAL_IMAGE)
+                    .createInfo(new CreateInfo.Image(
+                            info.imageType(),
+                            info.format(),
+                            extent.width(),
+                            extent.height(),
+                            extent.depth(),
+                            info.mipLevels(),
+                            info.arrayLayers(),
+                            info.samples(),
+                            info.flags()));
+        }
+        return image.build();
+    }
+
+    static Request created(long createInfo, boolean image) {
+        return image ? image(createInfo) : buffer(createInfo);
+    }
+
+    /** Whether each plane has requirements of its own, so that asking for the image's would be invalid. */
+    static boolean isDisjoint(Request created) {
+        return created.createInfo() instanceof CreateInfo.Image image
+                && (image.flags() & VK11.VK_IMAGE_CREATE_DISJOINT_BIT) != 0;
+    }
+
+    /** Adds the driver's requirements for a live resource to its request. */
+    Request.Builder of(DeviceState.Key key, Request created) {
+        try (MemoryStack stack = Scratch.push()) {
+            VkMemoryDedicatedRequirements dedicated =
+                    VkMemoryDedicatedRequirements.calloc(stack).sType$Default();
+            VkMemoryRequirements2 needs =
+                    VkMemoryRequirements2.calloc(stack).sType$Default().pNext(dedicated.address());
+            if (ofBuffer2 == 0 || ofImage2 == 0) {
+                JNI.callPJPV(
+                        device, key.handle(), needs.memoryRequirements().address(), key.image() ? ofImage : ofBuffer);
+            } else if (key.image()) {
+                JNI.callPPPV(
+                        device,
+                        VkImageMemoryRequirementsInfo2.calloc(stack)
+                                .sType$Default()
+                                .image(key.handle())
+                                .address(),
+                        needs.address(),
+                        ofImage2);
+            } else {
+                JNI.callPPPV(
+                        device,
+                        VkBufferMemoryRequirementsInfo2.calloc(stack)
+                                .sType$Default()
+                                .buffer(key.handle())
+                                .address(),
+                        needs.address(),
+                        ofBuffer2);
+            }
+            Request.Dedicated unforced =
+                    dedicated.prefersDedicatedAllocation() ? Request.Dedicated.PREFERRED : Request.Dedicated.NO;
+            return with(created, needs.memoryRequirements())
+                    .dedicated(dedicated.requiresDedicatedAllocation() ? Request.Dedicated.REQUIRED : unforced);
+        }
+    }
+
+    /** An engine can hand VMA requirements that no driver would give, and the recording must go on. */
+    static Request.Builder with(Request created, VkMemoryRequirements needs) {
+        return created.toBuilder()
+                .size(size(needs.size()))
+                .alignment(alignment(needs.alignment()))
+                .typeBits(needs.memoryTypeBits());
+    }
+
+    static long size(long unsigned) {
+        return unsigned < 0 ? Long.MAX_VALUE : Math.max(1, unsigned);
+    }
+
+    static long alignment(long given) {
+        return given <= 0 ? 1 : Math.min(Long.lowestOneBit(given), DeviceProfile.MAX_BYTES);
+    }
+}

@@ -1,0 +1,185 @@
+package io.heaptape.record.agent.hooks;
+
+import io.heaptape.allocator.CustomPools;
+import io.heaptape.allocator.Request;
+import io.heaptape.allocator.VmaParameters;
+import io.heaptape.allocator.vma.VmaIntent;
+import io.heaptape.device.CreateInfo;
+import io.heaptape.device.Kind;
+import io.heaptape.record.IntentRule;
+import io.heaptape.record.agent.DeviceState;
+import io.heaptape.record.agent.Hook;
+import java.nio.IntBuffer;
+import org.jspecify.annotations.Nullable;
+import org.lwjgl.PointerBuffer;
+import org.lwjgl.system.JNI;
+import org.lwjgl.system.MemoryStack;
+import org.lwjgl.system.MemoryUtil;
+import org.lwjgl.util.vma.Vma;
+import org.lwjgl.util.vma.VmaAllocationCreateInfo;
+import org.lwjgl.vulkan.VkMemoryRequirements;
+
+/** Reads the calls to VMA that select, allocate or bind. */
+record VmaRequests(WatchedAllocator allocator) {
+    /** Newer VMA has {@code minAlignment} in the create-info. The field that holds its offset comes with it. */
+    private static final int MIN_ALIGNMENT = minAlignmentOffset();
+
+    private static int minAlignmentOffset() {
+        try {
+            return VmaAllocationCreateInfo.MINALIGNMENT;
+        } catch (NoSuchFieldError e) {
+            return -1;
+        }
+    }
+
+    /** What to do after a call, or null if it is not one of these. */
+    Hook.@Nullable After before(String method, Args args) {
+        return switch (method) {
+            case "vmaCreateBuffer", "vmaCreateImage" -> result -> create(method, args, 3, result);
+            case "vmaCreateBufferWithAlignment", "vmaCreateDedicatedBuffer", "vmaCreateDedicatedImage" ->
+                result -> create(method, args, 4, result);
+            case "vmaAllocateMemory" -> result -> allocated(raw(method, args), args.out(3), null, result);
+            case "vmaAllocateDedicatedMemory" -> result -> allocated(raw(method, args), args.out(4), null, result);
+            case "vmaAllocateMemoryPages" ->
+                result -> pages(raw(method, args), args.get(3, PointerBuffer.class), result);
+            case "vmaAllocateMemoryForBuffer", "vmaAllocateMemoryForImage" ->
+                result -> {
+                    DeviceState.Key key = new DeviceState.Key(args.number(1), method.endsWith("Image"));
+                    allocated(request(needs(key), method, args), args.out(3), key, result);
+                };
+            case "vmaBindBufferMemory", "vmaBindImageMemory" ->
+                VulkanHooks.onSuccess(() -> bound(method, args.number(1), args.number(2), 0));
+            case "vmaBindBufferMemory2", "vmaBindImageMemory2" ->
+                VulkanHooks.onSuccess(() -> bound(method, args.number(1), args.number(3), args.number(2)));
+            case "vmaCreateAliasingBuffer", "vmaCreateAliasingImage" ->
+                VulkanHooks.onSuccess(() -> aliasing(method, args, 2, 0));
+            case "vmaCreateAliasingBuffer2", "vmaCreateAliasingImage2" ->
+                VulkanHooks.onSuccess(() -> aliasing(method, args, 3, args.number(2)));
+            case "vmaFindMemoryTypeIndex" ->
+                result -> selected(
+                        Request.builder(1).kind(Kind.UNKNOWN).typeBits((int) args.number(1)), method, args, result);
+            case "vmaFindMemoryTypeIndexForBufferInfo", "vmaFindMemoryTypeIndexForImageInfo" ->
+                result -> selected(probe(args.number(1), method.contains("Image")), method, args, result);
+            default -> null;
+        };
+    }
+
+    private Request.Builder needs(DeviceState.Key key) {
+        return allocator.driver().requirements().of(key, allocator.device().describe(key));
+    }
+
+    private void create(String method, Args args, int out, int result) {
+        boolean image = method.contains("Image");
+        if (result != 0) {
+            allocator.state().failed(request(probe(args.number(1), image), method, args), result);
+            return;
+        }
+        DeviceState.Key key = new DeviceState.Key(args.out(out), image);
+        Request created = Requirements.created(args.number(1), image);
+        allocator.device().created(key, created);
+        allocated(request(allocator.driver().requirements().of(key, created), method, args), args.out(out + 1), key, 0);
+    }
+
+    /** The needs of a resource that does not exist, from a twin that is made for the purpose, as VMA's own way is. */
+    private Request.Builder probe(long createInfo, boolean image) {
+        WatchedAllocator.Driver driver = allocator.driver();
+        long device = driver.requirements().device();
+        Request created = Requirements.created(createInfo, image);
+        long stated = created.createInfo() instanceof CreateInfo.Buffer buffer ? buffer.size() : 1;
+        boolean valid = stated != 0
+                && !Requirements.isDisjoint(created)
+                && !(created.createInfo() instanceof CreateInfo.Image it
+                        && (long) it.width() * it.height() * it.depth() * it.mipLevels() * it.arrayLayers() == 0);
+        try (MemoryStack stack = Scratch.push()) {
+            PointerBuffer out = stack.callocPointer(1);
+            if (!valid
+                    || JNI.callPPPPI(
+                                    device,
+                                    createInfo,
+                                    0L,
+                                    out.address(),
+                                    image ? driver.createImage() : driver.createBuffer())
+                            != 0) {
+                return created.toBuilder().size(Requirements.size(stated));
+            }
+            Request.Builder needs = driver.requirements().of(new DeviceState.Key(out.get(0), image), created);
+            JNI.callPJPV(device, out.get(0), 0L, image ? driver.destroyImage() : driver.destroyBuffer());
+            return needs;
+        }
+    }
+
+    private Request raw(String method, Args args) {
+        return request(
+                Requirements.with(
+                        Request.builder(1).kind(Kind.UNKNOWN).build(), args.get(1, VkMemoryRequirements.class)),
+                method,
+                args);
+    }
+
+    /** Adds the call's {@code VmaAllocationCreateInfo}, which is always its third argument, to a resource's needs. */
+    private Request request(Request.Builder needs, String method, Args args) {
+        VmaAllocationCreateInfo info = args.get(2, VmaAllocationCreateInfo.class);
+        CustomPools.Pool pool = allocator.state().pool(info.pool());
+        Request resource = needs.build();
+        long alignment = method.endsWith("WithAlignment")
+                ? args.number(3)
+                : MIN_ALIGNMENT < 0 ? 1 : MemoryUtil.memGetLong(info.address() + MIN_ALIGNMENT);
+        int allowed =
+                pool != null ? 1 << pool.type() : info.memoryTypeBits() == 0 ? Request.ANY_TYPE : info.memoryTypeBits();
+        needs.alignment(Math.max(resource.alignment(), Requirements.alignment(alignment)))
+                .typeBits(resource.typeBits() & allowed)
+                .site(allocator.sessions().site());
+        if ((info.flags() & Vma.VMA_ALLOCATION_CREATE_USER_DATA_COPY_STRING_BIT) != 0 && info.pUserData() != 0) {
+            needs.name(MemoryUtil.memUTF8(info.pUserData()));
+        }
+        int flags = info.flags() | (method.contains("Dedicated") ? Vma.VMA_ALLOCATION_CREATE_DEDICATED_MEMORY_BIT : 0);
+        VmaParameters given = new VmaParameters(
+                info.usage(),
+                flags,
+                info.requiredFlags(),
+                info.preferredFlags(),
+                pool == null ? 0 : pool.id(),
+                method.startsWith("vmaAllocateMemoryFor"));
+        Request request =
+                VmaIntent.apply(needs.build(), given, allocator.driver().integrated());
+        // In a pool, VMA goes by the pool's memory type and ignores whatever else was asked.
+        return pool == null
+                ? request
+                : IntentRule.infer(request, allocator.device().session().profile(), pool.type(), true);
+    }
+
+    private void allocated(Request request, long allocation, DeviceState.@Nullable Key resource, int result) {
+        if (result == 0) {
+            allocator.state().allocated(allocation, request, allocator.placeOf(allocation), resource);
+        } else {
+            allocator.state().failed(request, result);
+        }
+    }
+
+    private void pages(Request request, PointerBuffer allocations, int result) {
+        for (int i = allocations.position(); i < allocations.limit(); i++) {
+            allocated(request, allocations.get(i), null, result);
+        }
+    }
+
+    private void bound(String method, long allocation, long resource, long offset) {
+        DeviceState.Key key = new DeviceState.Key(resource, method.contains("Image"));
+        if (!Requirements.isDisjoint(allocator.device().describe(key))) {
+            allocator.state().bound(allocation, key, needs(key).build(), offset);
+        }
+    }
+
+    private void aliasing(String method, Args args, int createInfo, long offset) {
+        boolean image = method.contains("Image");
+        long resource = args.out(createInfo + 1);
+        allocator
+                .device()
+                .created(new DeviceState.Key(resource, image), Requirements.created(args.number(createInfo), image));
+        bound(method, args.number(1), resource, offset);
+    }
+
+    private void selected(Request.Builder needs, String method, Args args, int result) {
+        IntBuffer type = args.get(3, IntBuffer.class);
+        allocator.state().selected(request(needs, method, args), result == 0 ? type.get(type.position()) : -1);
+    }
+}

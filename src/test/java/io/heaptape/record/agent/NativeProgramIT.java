@@ -1,0 +1,98 @@
+package io.heaptape.record.agent;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.heaptape.internal.Fields;
+import io.heaptape.testing.Cli;
+import io.heaptape.testing.Needs;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class NativeProgramIT {
+    @TempDir
+    Path folder;
+
+    private Path tape() {
+        return folder.resolve("cube.tape");
+    }
+
+    private static List<String> onADisplay(List<String> command) {
+        Stream.of("gfxrecon-convert", "vkcube", "xvfb-run")
+                .forEach(program -> Needs.installed(Files.exists(Path.of("/usr/bin", program)), program));
+        return Stream.concat(Stream.of("xvfb-run", "-a"), command.stream()).toList();
+    }
+
+    @Test
+    void recordsVkcubeAndRemovesTheCapture() {
+        assertThat(Engines.run(onADisplay(Engines.recorded(tape(), List.of("vkcube", "--c", "30"))))
+                        .expect(0)
+                        .err())
+                .contains("cube.tape: 5 allocations, 30 frames");
+        Cli.run("replay", tape(), "--allocator", "recorded").expect(0);
+        assertThat(folder.toFile().list()).containsExactly("cube.tape");
+    }
+
+    @Test
+    void ctrlCLeavesAGoodTrace() {
+        // The program interrupts the recorder, as a terminal would, once it has drawn something. A shell's background
+        // job
+        // ignores SIGINT, so that one is ended by SIGTERM.
+        String script =
+                "vkcube & until [ $(cat ${GFXRECON_CAPTURE_FILE%.gfxr}* 2>/dev/null | wc -c) -gt 40000 ]; do sleep 0.1; done; kill -INT $PPID; kill $!; wait; exit 130";
+        Engines.run(onADisplay(Engines.recorded(tape(), List.of("sh", "-c", script))))
+                .expect(130);
+        Fields info = Cli.run("info", tape(), "--json").expect(0).json();
+        assertThat(info.number("allocations")).isEqualTo(5);
+        assertThat(info.number("frames")).isPositive();
+        assertThat(folder.toFile().list()).containsExactly("cube.tape");
+    }
+
+    @Test
+    void importTakesAGfxrEvenIfItIsCutShort() throws IOException {
+        Path capture = folder.resolve("cube.gfxr");
+        Engines.run(onADisplay(List.of(
+                        "env",
+                        "VK_INSTANCE_LAYERS=VK_LAYER_LUNARG_gfxreconstruct",
+                        "GFXRECON_CAPTURE_FILE=" + capture,
+                        "GFXRECON_CAPTURE_FILE_TIMESTAMP=false",
+                        "vkcube",
+                        "--c",
+                        "3")))
+                .expect(0);
+        Cli.run("import", capture, "-o", tape()).expect(0);
+        assertThat(Cli.run("info", tape(), "--json").json().number("frames")).isEqualTo(3);
+        Files.write(capture, Arrays.copyOf(Files.readAllBytes(capture), (int) Files.size(capture) - 5));
+        Cli cut = Cli.run("info", capture, "--json").expect(0);
+        assertThat(cut.json().number("allocations")).isEqualTo(5);
+        assertThat(cut.err()).contains("gap: gfxrecon-convert said: ");
+        Files.writeString(capture, "GFXR and then nonsense");
+        assertThat(Cli.run("info", capture).refusal()).endsWith("cube.gfxr, byte 12: the capture's header is damaged");
+    }
+
+    @Test
+    void saysWhyNothingWasRecordedKeepsTheOldFileAndPassesOnTheStatus() throws IOException {
+        onADisplay(List.of());
+        Files.writeString(tape(), "old");
+        assertThat(Engines.run(Engines.recorded(tape(), List.of("true"))).refusal())
+                .contains("nothing was recorded: the program created no Vulkan instance");
+        Engines.run(Engines.recorded(tape(), List.of("sh", "-c", "exit 7"))).expect(7);
+        assertThat(Engines.run(Engines.recorded(tape(), List.of("no-such-program")))
+                        .refusal())
+                .isEqualTo("heaptape: cannot run no-such-program: No such file or directory");
+        assertThat(Cli.process(
+                                Path.of(""),
+                                Map.of("PATH", ""),
+                                Engines.recorded(tape(), List.of("/bin/true"), "--with", "layer"))
+                        .refusal())
+                .contains("on Debian or Ubuntu gfxreconstruct");
+        assertThat(tape()).hasContent("old");
+        assertThat(folder.toFile().list()).containsExactly("cube.tape");
+    }
+}
