@@ -1,16 +1,13 @@
 package io.heaptape.allocator;
 
 import io.heaptape.internal.Fields;
-import io.heaptape.internal.TomlFile;
-import java.nio.file.Path;
 import java.util.List;
 
 /** Reads an allocator's configuration from TOML. */
 final class AllocatorFile {
     private AllocatorFile() {}
 
-    static AllocatorFactory read(Path file, List<Strategy> known) {
-        Fields top = TomlFile.read(file);
+    static AllocatorFactory read(Fields top, List<Strategy> known) {
         if (!top.has("route")) {
             return allocator(top, known);
         }

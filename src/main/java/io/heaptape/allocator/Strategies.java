@@ -12,6 +12,7 @@ import io.heaptape.allocator.vma.VmaSettings;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Internal;
+import io.heaptape.internal.TomlFile;
 import io.heaptape.internal.Words;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -97,9 +98,14 @@ public final class Strategies {
     public static AllocatorFactory parse(String text, List<Strategy> known, Path folder, String place) {
         String plain = text.strip();
         return (isFile(plain)
-                        ? AllocatorFile.read(FilePaths.resolve(folder, plain, place), known)
+                        ? AllocatorFile.read(TomlFile.read(FilePaths.resolve(folder, plain, place)), known)
                         : configure(plain, new Fields(place, 0), known, place))
                 .named(plain);
+    }
+
+    /** Reads the text of a TOML file that uses only the built-in strategies. */
+    public static AllocatorFactory parseToml(String text) {
+        return AllocatorFile.read(TomlFile.parse(text, "configuration"), BUILT_IN);
     }
 
     /** Reads {@code name[:option=value,...]}, adding its options to those given. */

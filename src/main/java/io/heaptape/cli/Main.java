@@ -41,6 +41,9 @@ import picocli.CommandLine.Command;
             DumpCommand.class,
             ReplayCommand.class,
             CompareCommand.class,
+            TuneCommand.class,
+            ShrinkCommand.class,
+            GenerateCommand.class,
             VerifyCommand.class,
             ApproveCommand.class,
             AllocatorsCommand.class,
@@ -111,6 +114,10 @@ public final class Main {
     private int complain(String message) {
         say("heaptape: " + Words.printable(message));
         return BAD_INPUT;
+    }
+
+    PrintWriter err() {
+        return err;
     }
 
     Writer out() {

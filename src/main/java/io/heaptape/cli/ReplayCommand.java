@@ -1,7 +1,9 @@
 package io.heaptape.cli;
 
+import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.Strategies;
+import io.heaptape.explore.Comparison;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
@@ -9,10 +11,12 @@ import io.heaptape.replay.DeviceChoice;
 import io.heaptape.replay.Replay;
 import io.heaptape.replay.Result;
 import io.heaptape.replay.RunRecorder;
+import io.heaptape.report.HtmlReport;
 import io.heaptape.report.JsonReport;
 import io.heaptape.report.TextReport;
 import io.heaptape.trace.Trace;
 import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -39,6 +43,9 @@ final class ReplayCommand extends RunCommand {
             description = "Save the run, with its own placements, as a trace.")
     private @Nullable Path record;
 
+    @Option(names = "--html", paramLabel = "FILE", description = HTML)
+    private @Nullable Path html;
+
     @Option(names = "--json", description = JSON)
     private boolean json;
 
@@ -46,8 +53,20 @@ final class ReplayCommand extends RunCommand {
     public Integer call() {
         AllocatorFactory factory = sources.allocator(allocator);
         DeviceChoice chosen = device(device);
-        try (Trace trace = Traces.open(input)) {
-            Result result = run(new Replay(trace, factory, chosen));
+        if (html != null
+                && record != null
+                && html.toAbsolutePath()
+                        .normalize()
+                        .equals(record.toAbsolutePath().normalize())) {
+            throw new HeaptapeException(html.toString(), "is named for both --html and --record");
+        }
+        try (OutputFile page = html == null ? null : OutputFile.create(html, inputs());
+                Trace trace = Traces.open(input)) {
+            Replay replay = new Replay(trace, factory, chosen);
+            Result result = run(replay);
+            if (page != null) {
+                page.commit(HtmlReport.ofRuns(List.of(new Comparison.Row(replay, result, null)), 1, ""));
+            }
             main.print(json ? JsonReport.replay(result) : TextReport.replay(result));
             TextReport.warnings(trace.name(), result.warnings()).forEach(main::say);
             return result.hasFinding() ? Main.FINDING : Main.FINE;
@@ -58,10 +77,14 @@ final class ReplayCommand extends RunCommand {
         if (record == null) {
             return replay.run();
         }
-        try (OutputFile file = OutputFile.create(record, FilePaths.existing(input.toString(), allocator, device))) {
+        try (OutputFile file = OutputFile.create(record, inputs())) {
             Result result = replay.run(new RunRecorder(header -> writer(file, header)));
             file.commit();
             return result;
         }
+    }
+
+    private Path[] inputs() {
+        return FilePaths.existing(input.toString(), allocator, device);
     }
 }

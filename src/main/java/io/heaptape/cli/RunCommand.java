@@ -1,9 +1,15 @@
 package io.heaptape.cli;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.importer.Traces;
+import io.heaptape.internal.FilePaths;
 import io.heaptape.replay.DeviceChoice;
+import io.heaptape.trace.Trace;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -25,7 +31,28 @@ abstract class RunCommand extends Subcommand {
         if (validate && devices.stream().noneMatch(DeviceChoice.Real.class::isInstance)) {
             throw new HeaptapeException("--validate", "needs a real device; add --device vulkan");
         }
-        return devices.isEmpty() ? List.of(DeviceChoice.RECORDED) : devices;
+        return devices.isEmpty()
+                ? List.of(DeviceChoice.RECORDED)
+                : devices.stream().distinct().toList();
+    }
+
+    /** The files that a command reads, which it must not write. */
+    static Path[] inputs(List<Path> traces, List<String> allocators, List<String> devices) {
+        return FilePaths.existing(Stream.of(traces, allocators, devices)
+                .flatMap(List::stream)
+                .map(Object::toString)
+                .toArray(String[]::new));
+    }
+
+    /** Opens traces, does some work with them, and closes them. */
+    static <T> T withTraces(List<Path> files, Function<List<Trace>, T> work) {
+        List<Trace> traces = new ArrayList<>();
+        try {
+            files.stream().distinct().forEach(file -> traces.add(Traces.open(file)));
+            return work.apply(traces);
+        } finally {
+            traces.forEach(Trace::close);
+        }
     }
 
     DeviceChoice device(String text) {

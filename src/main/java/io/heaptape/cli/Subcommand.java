@@ -19,6 +19,8 @@ abstract class Subcommand implements Callable<Integer> {
     static final String DEVICE =
             "A name from 'heaptape devices', a device file, vulkan[:INDEX or NAME], or recorded (the default).";
     static final String JSON = "Print JSON, with sizes in bytes.";
+    static final String HTML = "Also write a report: one HTML file that works offline.";
+    static final String SHARD = "Do only the i-th of n shares of the work, counted from 1.";
     static final String EXAMPLE = "%nExample:%n";
 
     @ParentCommand

@@ -21,7 +21,11 @@ abstract class SuiteCommand extends Subcommand {
     @Mixin
     private AllocatorSources sources = new AllocatorSources();
 
+    Path file() {
+        return Files.isDirectory(suite) ? suite.resolve("suite.toml") : suite;
+    }
+
     Suite suite() {
-        return new Suite(Files.isDirectory(suite) ? suite.resolve("suite.toml") : suite, sources.choice());
+        return new Suite(file(), sources.choice());
     }
 }

@@ -100,12 +100,12 @@ record GoldenCase(
         Golden golden = run();
         List<String> lines = faults(golden.result());
         if (!budgets.isEmpty()) {
-            return new Verdict(title(), lines);
+            return verdict(lines, golden, null);
         }
         String approved = approvedText();
         if (golden.text().equals(approved)) {
             OutputFile.delete(received());
-            return new Verdict(title(), lines);
+            return verdict(lines, golden, null);
         }
         boolean approvable = lines.isEmpty();
         if (approved == null) {
@@ -125,6 +125,15 @@ record GoldenCase(
             lines.add((approved == null ? "Read it, and if it is right, run: " : "If the change is intended, run: ")
                     + Suite.approveCommand(suite, name));
         }
-        return new Verdict(title(), lines);
+        return verdict(lines, golden, approved);
+    }
+
+    private Verdict verdict(List<String> problems, Golden golden, @Nullable String approved) {
+        return new Verdict(
+                title(),
+                problems,
+                problems.isEmpty()
+                        ? null
+                        : new Verdict.Evidence(trace, allocator, device, golden.result(), approved, golden.text()));
     }
 }

@@ -4,6 +4,7 @@ import io.heaptape.HeaptapeException;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Internal;
 import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.Shard;
 import io.heaptape.internal.TextInput;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.AllocatorChoice;
@@ -17,6 +18,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** The cases of a suite file, and the golden files beside and below it. */
 @Internal
@@ -34,15 +36,23 @@ public final class Suite {
         this.cases = SuiteFile.read(file, allocators);
     }
 
+    /** The files that the suite reads. */
+    public Path[] inputs() {
+        return Stream.concat(Stream.of(file), cases.stream().flatMap(each -> Stream.of(each.trace(), each.approved())))
+                .toArray(Path[]::new);
+    }
+
     List<GoldenCase> cases() {
         return cases;
     }
 
-    /** Runs the cases whose names contain the filter, and then looks for orphans, handing over each verdict. */
-    public void verify(String filter, Consumer<Verdict> verdicts) {
+    /** Runs a shard of the cases whose names contain the filter, and in the first shard reports the orphans. */
+    public void verify(String filter, Shard shard, Consumer<Verdict> verdicts) {
         List<Path> orphans = orphans(filter);
-        selected(filter, orphans).forEach(each -> verdicts.accept(each.verify()));
-        orphans.forEach(orphan -> verdicts.accept(orphaned(orphan)));
+        shard.of(selected(filter, orphans)).forEach(each -> verdicts.accept(each.verify()));
+        if (shard.index() == 1) {
+            orphans.forEach(orphan -> verdicts.accept(orphaned(orphan)));
+        }
     }
 
     Verdict orphaned(Path orphan) {

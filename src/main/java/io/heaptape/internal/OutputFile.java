@@ -58,8 +58,7 @@ public final class OutputFile implements AutoCloseable {
             Files.createDirectories(
                     Objects.requireNonNull(target.toAbsolutePath().getParent()));
             try (OutputFile file = create(target, inputs)) {
-                file.stream.write(text.getBytes(UTF_8));
-                file.commit();
+                file.commit(text);
             }
         } catch (IOException e) {
             throw new HeaptapeException("cannot write " + target, e);
@@ -81,6 +80,16 @@ public final class OutputFile implements AutoCloseable {
 
     public OutputStream stream() {
         return stream;
+    }
+
+    /** Writes text as UTF-8, and commits. */
+    public void commit(String text) {
+        try {
+            stream.write(text.getBytes(UTF_8));
+        } catch (IOException e) {
+            throw new HeaptapeException("cannot write " + target, e);
+        }
+        commit();
     }
 
     public void commit() {

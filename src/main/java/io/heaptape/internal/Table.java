@@ -46,6 +46,28 @@ public final class Table {
         return lines;
     }
 
+    /** The table in Markdown, with the first row as its head. No cell can become markup. */
+    public String markdown() {
+        List<String> lines = new ArrayList<>();
+        for (List<String> row : rows) {
+            lines.add(row.stream().map(Table::escapeMarkdown).collect(Collectors.joining(" | ", "| ", " |\n")));
+        }
+        lines.add(
+                1,
+                alignments
+                        .chars()
+                        .mapToObj(side -> side == 'r' ? "--:" : "---")
+                        .collect(Collectors.joining("|", "|", "|\n")));
+        return String.join("", lines);
+    }
+
+    /** Text that Markdown shows as it is. The entity after an at sign keeps a forge from seeing a mention. */
+    public static String escapeMarkdown(String text) {
+        return Words.printable(text)
+                .replaceAll("[\\\\`*_\\[\\]<>|~&#!$]|:(?=//)|(?<=www)\\.|^[-+=](?=\\s)", "\\\\$0")
+                .replace("@", "@&#8203;");
+    }
+
     /** The {@link #lines}, each with a line end. */
     public String text(String indent) {
         return lines(indent).stream().map(line -> line + "\n").collect(Collectors.joining());

@@ -19,12 +19,16 @@ public final class TomlFile {
     private TomlFile() {}
 
     public static Fields read(Path file) {
-        TomlParseResult parsed = Toml.parse(TextInput.read(file));
+        return parse(TextInput.read(file), file.toString());
+    }
+
+    public static Fields parse(String text, String file) {
+        TomlParseResult parsed = Toml.parse(text);
         if (parsed.hasErrors()) {
             TomlParseError error = parsed.errors().get(0);
             throw new HeaptapeException(file + ":" + error.position().line(), "not valid TOML: " + error.getMessage());
         }
-        return table(parsed, file.toString(), 1);
+        return table(parsed, file, 1);
     }
 
     private static Fields table(TomlTable table, String source, long line) {

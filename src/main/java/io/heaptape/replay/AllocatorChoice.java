@@ -43,7 +43,7 @@ public final class AllocatorChoice {
         own.forEach(factory -> Strategies.register(strategies, factory));
     }
 
-    static boolean isRecorded(AllocatorFactory factory) {
+    public static boolean isRecorded(AllocatorFactory factory) {
         return factory instanceof Recorded;
     }
 

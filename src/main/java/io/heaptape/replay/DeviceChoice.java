@@ -12,6 +12,7 @@ import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
 import io.heaptape.trace.Header;
+import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -94,10 +95,7 @@ public interface DeviceChoice {
             return List.of(
                     new Real(Objects.requireNonNullElse(real.group(1), "").strip(), validate));
         }
-        Map<String, DeviceChoice> builtIn = new LinkedHashMap<>();
-        builtIn.put(RECORDED.label(), RECORDED);
-        Profiles.all().forEach(entry -> builtIn.put(entry.profile().name(), new Simulated(entry.profile())));
-        builtIn.put("vulkan", new Real("", validate));
+        Map<String, DeviceChoice> builtIn = builtIn(validate);
         Path path = FilePaths.resolve(folder, text, place);
         if (builtIn.containsKey(text)
                 || (!(Files.exists(path) && !text.isBlank()) && !text.matches("(?s).*[./\\\\].*"))) {
@@ -124,6 +122,19 @@ public interface DeviceChoice {
                 .<DeviceChoice>mapToObj(i ->
                         new Simulated(FilePaths.stem(file) + (profiles.size() == 1 ? "" : "-" + i), profiles.get(i)))
                 .toList();
+    }
+
+    /** Whether a text names a folder, rather than a device that a folder happens to share its name with. */
+    static boolean isFolder(String text) {
+        return new File(text).isDirectory() && !builtIn(false).containsKey(text);
+    }
+
+    private static Map<String, DeviceChoice> builtIn(boolean validate) {
+        Map<String, DeviceChoice> builtIn = new LinkedHashMap<>();
+        builtIn.put(RECORDED.label(), RECORDED);
+        Profiles.all().forEach(entry -> builtIn.put(entry.profile().name(), new Simulated(entry.profile())));
+        builtIn.put("vulkan", new Real("", validate));
+        return builtIn;
     }
 
     /** The one device of a list. */

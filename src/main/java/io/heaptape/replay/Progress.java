@@ -9,6 +9,7 @@ public final class Progress {
     private final Layout layout;
     long event;
     long frames;
+    long peakEvent;
     long thread;
     long micros;
 

@@ -51,7 +51,10 @@ public record Replay(Trace trace, AllocatorFactory allocator, DeviceChoice devic
         Findings violations = new Findings(progress::event);
         PlacementChecker checker = new PlacementChecker(profile, layout, violations);
         Observers observers = new Observers();
-        Statistics statistics = new Statistics(profile, layout, checker, observers::peak);
+        Statistics statistics = new Statistics(profile, layout, checker, () -> {
+            progress.peakEvent = progress.event;
+            observers.peak();
+        });
         // Statistics come last, so that the others have heard of a change by the time they hear that it is a peak.
         List<Observer> all =
                 Stream.concat(others.stream(), Stream.of(statistics)).toList();
@@ -85,6 +88,7 @@ public record Replay(Trace trace, AllocatorFactory allocator, DeviceChoice devic
                     replayer.warnings,
                     replayer.failures,
                     replayer.newFailures,
+                    progress.peakEvent,
                     reader.cutShortAt().isPresent(),
                     realism.note().map(List::of).orElseGet(() -> notes(profile)));
         } finally {

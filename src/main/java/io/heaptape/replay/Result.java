@@ -20,6 +20,7 @@ import java.util.stream.Stream;
  * @param heaps the figures that apply to a single heap, for each heap of the device
  * @param failures failed allocations, by cause
  * @param newFailures how many of them had not failed when they were recorded
+ * @param peakEvent the number of the event at which the peak was reached
  * @param notes what to keep in mind when reading the figures
  */
 @Internal
@@ -34,6 +35,7 @@ public record Result(
         Findings warnings,
         Findings failures,
         long newFailures,
+        long peakEvent,
         boolean cutShort,
         List<String> notes) {
 
@@ -46,13 +48,19 @@ public record Result(
         return violations.count() > 0 || newFailures > 0;
     }
 
+    /** Peak reserved bytes as a multiple of the floor; 1 if nothing was allocated. */
+    public double overFloor() {
+        long floor = get(Metric.PEAK_LIVE_BYTES);
+        return floor == 0 ? 1 : (double) get(Metric.PEAK_RESERVED_BYTES) / floor;
+    }
+
     /** The allocator's name, with its build if it has one. */
     public String allocatorAndVersion() {
         return allocatorVersion.isEmpty() ? allocator : allocator + " (" + allocatorVersion + ")";
     }
 
     /** The indexes of the heaps that the run took blocks from. */
-    private List<Integer> usedHeaps() {
+    public List<Integer> usedHeaps() {
         return IntStream.range(0, heaps.size())
                 .filter(heap -> heaps.get(heap).getOrDefault(Metric.DEVICE_ALLOCATIONS, 0L) > 0)
                 .boxed()

@@ -28,11 +28,6 @@ public final class JsonReport {
         return Json.pretty(object(result));
     }
 
-    public static String comparison(List<Result> results) {
-        return Json.pretty(
-                Map.of("results", results.stream().map(JsonReport::object).toList()));
-    }
-
     public static String info(TraceInfo info) {
         Header header = info.header();
         Map<String, @Nullable Object> object = new LinkedHashMap<>();
@@ -56,7 +51,7 @@ public final class JsonReport {
         return Json.pretty(object);
     }
 
-    private static Map<String, Object> object(Result result) {
+    static Map<String, Object> object(Result result) {
         Map<String, Object> object = new LinkedHashMap<>();
         object.put("trace", result.trace());
         object.put("allocator", result.allocator());

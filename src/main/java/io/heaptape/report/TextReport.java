@@ -1,7 +1,6 @@
 package io.heaptape.report;
 
 import io.heaptape.internal.Internal;
-import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Metric;
@@ -12,13 +11,11 @@ import io.heaptape.trace.Header;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** Results as a person reads them in a terminal. */
 @Internal
 public final class TextReport {
     private static final int FINDINGS_SHOWN = 10;
-    private static final int FINDINGS_SHOWN_IN_COMPARISON = 3;
 
     private TextReport() {}
 
@@ -66,58 +63,23 @@ public final class TextReport {
         if (result.violations().count() == 0) {
             text.append("No violations.");
             if (result.failures().count() == 0 && result.get(Metric.PEAK_LIVE_BYTES) > 0) {
-                text.append(" Peak reserved is ").append(overFloor(result)).append(" the floor.");
+                text.append(" Peak reserved is ")
+                        .append(times(result.overFloor()))
+                        .append(" the floor.");
             }
             text.append('\n');
         }
-        return text + notes(List.of(result));
+        return text
+                + result.notes().stream()
+                        .map(note -> Words.printable(note) + "\n")
+                        .collect(Collectors.joining());
     }
 
-    /** The results of one trace, in the order given. */
-    public static String comparison(List<Result> results) {
-        Result first = results.get(0);
-        Table table = new Table("llrrrrrrr")
-                .row(
-                        "device",
-                        "allocator",
-                        "peak reserved",
-                        "floor",
-                        "ratio",
-                        "device allocations",
-                        "fallbacks",
-                        "failed",
-                        "violations");
-        StringBuilder findings = new StringBuilder();
-        for (Result result : results) {
-            table.row(
-                    result.device().name(),
-                    result.allocator(),
-                    Sizes.format(result.get(Metric.PEAK_RESERVED_BYTES)),
-                    Sizes.format(result.get(Metric.PEAK_LIVE_BYTES)),
-                    overFloor(result),
-                    result.get(Metric.DEVICE_ALLOCATIONS),
-                    result.get(Metric.FALLBACKS),
-                    result.get(Metric.FAILED_ALLOCATIONS),
-                    result.violations().count());
-            findings.append(findings(
-                    result,
-                    FINDINGS_SHOWN_IN_COMPARISON,
-                    " with " + result.allocator() + " on " + result.device().name()));
-        }
-        String after = findings + notes(results);
-        return Words.printable(first.trace()) + ": " + Words.count(first.get(Metric.ALLOCATIONS), "allocation") + ", "
-                + Words.count(first.get(Metric.FRAMES), "frame") + "\n\n" + table.text("")
-                + (after.isEmpty() ? "" : "\n" + after);
+    static String times(double ratio) {
+        return String.format(Locale.ROOT, "%.2fx", ratio);
     }
 
-    private static String overFloor(Result result) {
-        long floor = result.get(Metric.PEAK_LIVE_BYTES);
-        return floor == 0
-                ? "-"
-                : String.format(Locale.ROOT, "%.2fx", (double) result.get(Metric.PEAK_RESERVED_BYTES) / floor);
-    }
-
-    private static String findings(Result result, int most, String whose) {
+    static String findings(Result result, int most, String whose) {
         return section(result.violations(), "violation", whose, most)
                 + section(result.failures(), "failed allocation", whose, most);
     }
@@ -128,18 +90,6 @@ public final class TextReport {
         }
         return Words.count(findings.count(), noun) + Words.printable(whose) + ":\n  "
                 + String.join("\n  ", findings.lines(most)) + "\n";
-    }
-
-    private static String notes(List<Result> results) {
-        Stream<String> versions = results.size() == 1
-                ? Stream.empty()
-                : results.stream()
-                        .filter(result -> !result.allocatorVersion().isEmpty())
-                        .map(result -> result.allocator() + " is " + result.allocatorVersion() + ".");
-        return Stream.concat(results.stream().flatMap(result -> result.notes().stream()), versions)
-                .distinct()
-                .map(note -> Words.printable(note) + "\n")
-                .collect(Collectors.joining());
     }
 
     /** Warnings, a line each, for standard error. */

@@ -12,9 +12,9 @@ import io.heaptape.replay.Result;
 import io.heaptape.replay.check.Finding;
 import io.heaptape.replay.check.Findings;
 import io.heaptape.trace.Event;
+import io.heaptape.trace.EventList;
 import io.heaptape.trace.Outcome;
 import io.heaptape.trace.Trace;
-import io.heaptape.trace.TraceReader;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -63,13 +63,7 @@ public final class Runs {
     }
 
     public static List<Event> events(Trace trace) {
-        List<Event> events = new ArrayList<>();
-        try (TraceReader reader = trace.open()) {
-            for (Event event = reader.next(); event != null; event = reader.next()) {
-                events.add(event);
-            }
-        }
-        return events;
+        return EventList.of(trace).events();
     }
 
     public static List<Event> events(Path file) {

@@ -1,0 +1,60 @@
+package io.heaptape.cli;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.internal.OutputFile;
+import java.io.IOException;
+import java.io.Reader;
+import java.io.Writer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** Output that waits in a temporary file until the work has succeeded, so that an error leaves none of it. */
+final class HeldOutput implements AutoCloseable {
+    private final Path file;
+    private final Writer writer;
+
+    HeldOutput() {
+        try {
+            file = Files.createTempFile("heaptape-", ".txt");
+            file.toFile().deleteOnExit();
+            writer = Files.newBufferedWriter(file);
+        } catch (IOException e) {
+            throw failure(e);
+        }
+    }
+
+    void add(String text) {
+        try {
+            writer.write(text);
+        } catch (IOException e) {
+            throw failure(e);
+        }
+    }
+
+    void printTo(Main main) {
+        try (Reader reader = Files.newBufferedReader(file)) {
+            writer.flush();
+            char[] buffer = new char[1 << 16];
+            for (int read = reader.read(buffer); read >= 0; read = reader.read(buffer)) {
+                main.print(new String(buffer, 0, read));
+            }
+        } catch (IOException e) {
+            throw failure(e);
+        }
+    }
+
+    @Override
+    public void close() {
+        try {
+            writer.close();
+        } catch (IOException e) {
+            throw failure(e);
+        } finally {
+            OutputFile.delete(file);
+        }
+    }
+
+    private static HeaptapeException failure(IOException e) {
+        return new HeaptapeException("cannot write a temporary file in " + System.getProperty("java.io.tmpdir"), e);
+    }
+}

@@ -1,0 +1,59 @@
+package io.heaptape.cli;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.explore.Shrinker;
+import io.heaptape.explore.Workers;
+import io.heaptape.importer.Traces;
+import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.Words;
+import io.heaptape.replay.DeviceChoice;
+import io.heaptape.replay.Replay;
+import io.heaptape.trace.Trace;
+import java.nio.file.Path;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "shrink",
+        description = "Cuts a failing trace down to the least that still fails the same way.",
+        footerHeading = Subcommand.EXAMPLE,
+        footer = "  heaptape shrink game.tape --allocator mine --classpath mine.jar -o bug.jsonl")
+final class ShrinkCommand extends RunCommand {
+    @Parameters(paramLabel = "TRACE", description = TRACE)
+    private Path input;
+
+    @Option(names = "--allocator", required = true, paramLabel = "A", description = ALLOCATOR)
+    private String allocator;
+
+    @Option(names = "--device", paramLabel = "D", description = DEVICE)
+    private String device = DeviceChoice.RECORDED.label();
+
+    @Option(
+            names = {"-o", "--output"},
+            required = true,
+            paramLabel = "OUT",
+            description = "The file to write: JSON Lines if it ends in .jsonl, and otherwise a tape.")
+    private Path output;
+
+    @Override
+    public Integer call() {
+        AllocatorFactory factory = sources.allocator(allocator);
+        try (OutputFile file = OutputFile.create(output, inputs(List.of(input), List.of(allocator), List.of(device)));
+                Trace trace = Traces.open(input)) {
+            // On one thread, since an allocator that is being debugged may share state between its instances.
+            Shrinker.Shrunk shrunk = Shrinker.shrink(new Replay(trace, factory, device(device)), Workers.ONE)
+                    .orElseThrow(() -> new HeaptapeException(
+                            input.toString(),
+                            "does not fail with " + allocator + " on " + device + ", so there is nothing to shrink"));
+            shrunk.trace().copyTo(writer(file, shrunk.trace().header()));
+            file.commit();
+            main.print("Shrank " + Words.count(shrunk.eventsBefore(), "event") + " to "
+                    + shrunk.trace().events().size() + ". They fail at " + shrunk.finding() + "\n");
+        }
+        main.say("wrote " + Words.printable(output.toString()));
+        return Main.FINE;
+    }
+}

@@ -1,0 +1,91 @@
+package io.heaptape.cli;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.allocator.Strategies;
+import io.heaptape.explore.Tuner;
+import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.Words;
+import io.heaptape.replay.DeviceChoice;
+import io.heaptape.report.TuningReport;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "tune",
+        description = "Searches for the configuration that reserves least, within a limit on device allocations.",
+        footerHeading = Subcommand.EXAMPLE,
+        footer = "  heaptape tune game.tape --device gtx1060 -o tuned.toml")
+final class TuneCommand extends RunCommand {
+    @Parameters(paramLabel = "TRACE", arity = "1..*", description = TRACE)
+    private List<Path> inputs;
+
+    @Option(names = "--device", paramLabel = "D", description = DEVICE)
+    private List<String> devices = new ArrayList<>();
+
+    @Option(
+            names = "--max-device-allocations",
+            paramLabel = "N",
+            description = "The most vkAllocateMemory calls in any run. Default: 64.")
+    private long limit = 64;
+
+    @Option(
+            names = "--vma",
+            description = "Search only VMA's own settings, and print them as its structures take them.")
+    private boolean vma;
+
+    @Option(names = "--trials", paramLabel = "N", description = "How many configurations to try. Default: 600.")
+    private int trials = 600;
+
+    @Option(
+            names = {"-o", "--output"},
+            required = true,
+            paramLabel = "OUT.toml",
+            description = "The file to write.")
+    private Path output;
+
+    @Mixin
+    private Parallelism parallelism = new Parallelism();
+
+    @Override
+    public Integer call() {
+        if (limit < 1 || trials < 1) {
+            throw new HeaptapeException(limit < 1 ? "--max-device-allocations" : "--trials", "must be at least 1");
+        }
+        if (!Strategies.isFile(output.toString())) {
+            throw new HeaptapeException(output.toString(), "must end in .toml, by which --allocator knows a file");
+        }
+        sources.choice();
+        List<DeviceChoice> choices = devices(devices);
+        try (OutputFile file = OutputFile.create(output, inputs(inputs, List.of(), devices))) {
+            return withTraces(
+                    inputs, traces -> tune(new Tuner(traces, choices, limit, parallelism.workers(main.err())), file));
+        }
+    }
+
+    private int tune(Tuner tuner, OutputFile file) {
+        Tuner.Trial untuned = tuner.measure(vma ? "allocator = \"vma\"" : "");
+        if (vma) {
+            tuner.searchVma();
+        } else {
+            tuner.search(trials);
+        }
+        Optional<Tuner.Trial> best = tuner.best();
+        best.ifPresent(trial -> file.commit(trial.toml()));
+        if (tuner.tradeOff().isEmpty()) {
+            main.print(
+                    "Every configuration failed an allocation or broke a rule; 'heaptape replay' shows how. Nothing was written.\n");
+            return Main.FINDING;
+        }
+        main.print(TuningReport.tradeOff(tuner));
+        main.print(best.map(trial -> TuningReport.choice(trial, untuned, limit))
+                .orElse("None stays within " + Words.count(limit, "device allocation") + ". Nothing was written.\n"));
+        best.ifPresent(trial -> main.say("wrote " + Words.printable(output.toString())));
+        return best.isPresent() ? Main.FINE : Main.FINDING;
+    }
+}

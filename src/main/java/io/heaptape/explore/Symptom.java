@@ -1,0 +1,53 @@
+package io.heaptape.explore;
+
+import io.heaptape.replay.Result;
+import io.heaptape.replay.check.Finding;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Outcome;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/**
+ * The way in which a run fails: a rule that is broken, with the exception if the allocator threw; or else one
+ * allocation that fails, with its cause.
+ */
+record Symptom(String rule, String detail, Set<String> knownWarnings) {
+    private static final Pattern THROWN = Pattern.compile(" threw ([\\w.$]+)");
+    private static final Pattern ID = Pattern.compile("^#-?\\d+ ");
+
+    /** The first thing that is wrong with a run of some events, if anything is. */
+    static Optional<Symptom> of(Result result, List<Event> events) {
+        Stream<Finding> newFailures = result.failures().kept().stream()
+                .filter(failure -> !(events.get((int) failure.event() - 1) instanceof Event.Allocate asked
+                        && asked.outcome() instanceof Outcome.Failed));
+        Set<String> warnings = new HashSet<>(result.warnings().counts().keySet());
+        warnings.add("leak");
+        return result.violations().kept().stream()
+                .findFirst()
+                .map(first -> new Symptom(first.rule(), match(THROWN, first), warnings))
+                .or(() -> newFailures.findFirst().map(first -> new Symptom(first.rule(), match(ID, first), warnings)));
+    }
+
+    private static String match(Pattern pattern, Finding finding) {
+        Matcher found = pattern.matcher(finding.message());
+        return found.find() ? found.group() : "";
+    }
+
+    /** Where a run shows this symptom. A run in which the engine makes new mistakes is of no valid trace, and shows none. */
+    List<Finding> in(Result result) {
+        if (!knownWarnings.containsAll(result.warnings().counts().keySet())) {
+            return List.of();
+        }
+        boolean failure = detail.startsWith("#");
+        return (failure ? result.failures() : result.violations())
+                .kept().stream()
+                        .filter(finding -> finding.rule().equals(rule)
+                                && match(failure ? ID : THROWN, finding).equals(detail))
+                        .toList();
+    }
+}

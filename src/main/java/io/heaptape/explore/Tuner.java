@@ -1,0 +1,153 @@
+package io.heaptape.explore;
+
+import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.Strategies;
+import io.heaptape.internal.Internal;
+import io.heaptape.replay.DeviceChoice;
+import io.heaptape.replay.Metric;
+import io.heaptape.replay.Replay;
+import io.heaptape.replay.Result;
+import io.heaptape.trace.Trace;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Random;
+import java.util.Set;
+
+/**
+ * Searches for the configuration that reserves least, within a limit on device allocations. It varies the best that it
+ * has found, in rounds, from a fixed seed: the outcome depends on neither the clock nor the number of threads.
+ */
+@Internal
+public final class Tuner {
+    /**
+     * A configuration, and how it did on all traces and devices.
+     *
+     * @param overFloor the geometric mean of peak reserved over the floor
+     * @param deviceAllocations the most in any run
+     * @param sound whether no run had a violation or a new failure
+     */
+    public record Trial(
+            String toml, double overFloor, long peakReserved, long deviceAllocations, long fallbacks, boolean sound) {}
+
+    private static final int ROUND = 32;
+    private static final int PARENTS = 6;
+
+    private final List<Trace> traces;
+    private final List<DeviceChoice> devices;
+    private final long limit;
+    private final Workers workers;
+    private final Map<String, Trial> trials = new LinkedHashMap<>();
+    private final Comparator<Trial> bestFirst;
+
+    public Tuner(List<Trace> traces, List<DeviceChoice> devices, long maxDeviceAllocations, Workers workers) {
+        this.traces = traces;
+        this.devices = devices;
+        this.limit = maxDeviceAllocations;
+        this.workers = workers;
+        this.bestFirst = Comparator.<Trial, Boolean>comparing(trial -> !trial.sound)
+                .thenComparingLong(trial -> Math.max(limit, trial.deviceAllocations))
+                .thenComparingDouble(Trial::overFloor)
+                .thenComparingLong(Trial::deviceAllocations)
+                .thenComparingInt(trial -> trial.toml.length());
+    }
+
+    /** Tries about so many configurations of Heaptape's strategies. */
+    public void search(int count) {
+        Random random = new Random(1);
+        Map<String, Candidate> candidates = new LinkedHashMap<>();
+        Candidate.seeds().forEach(seed -> candidates.putIfAbsent(seed.toml(), seed));
+        measure(candidates.keySet(), count);
+        while (trials.size() < count) {
+            // Trials that did equally well are mostly one configuration with idle settings, and would crowd out the
+            // rest.
+            Set<Double> seen = new HashSet<>();
+            List<Trial> parents = trials.values().stream()
+                    .sorted(bestFirst)
+                    .filter(trial -> seen.add(trial.overFloor))
+                    .limit(PARENTS)
+                    .toList();
+            int before = candidates.size();
+            for (int tries = 0; candidates.size() < Math.min(before + ROUND, count) && tries < 100 * ROUND; tries++) {
+                Candidate child = Objects.requireNonNull(
+                                candidates.get(parents.get(random.nextInt(parents.size())).toml))
+                        .varied(random);
+                candidates.putIfAbsent(child.toml(), child);
+            }
+            if (candidates.size() == before) {
+                break;
+            }
+            measure(candidates.keySet(), count);
+        }
+        workers.meter().show("tuning", 1, 1);
+    }
+
+    /** Tries every block size and strategy of VMA. */
+    public void searchVma() {
+        measure(Candidate.ofVma(), 0);
+        workers.meter().show("tuning", 1, 1);
+    }
+
+    private void measure(Collection<String> configurations, int inAll) {
+        long total = Math.max(inAll, configurations.size());
+        new Workers(workers.threads(), (what, done, round) -> workers.meter().show(what, trials.size(), total))
+                .map(
+                        "tuning",
+                        configurations.stream()
+                                .filter(toml -> !trials.containsKey(toml))
+                                .toList(),
+                        this::measure,
+                        trial -> trials.put(trial.toml, trial));
+    }
+
+    /** Runs one configuration on every trace and device. */
+    public Trial measure(String toml) {
+        AllocatorFactory allocator = Strategies.parseToml(toml);
+        List<Result> results = traces.stream()
+                .flatMap(trace -> devices.stream().map(device -> new Replay(trace, allocator, device).run()))
+                .toList();
+        return new Trial(
+                toml,
+                StrictMath.exp(results.stream()
+                        .mapToDouble(result -> StrictMath.log(result.overFloor()))
+                        .average()
+                        .orElse(0)),
+                most(results, Metric.PEAK_RESERVED_BYTES),
+                most(results, Metric.DEVICE_ALLOCATIONS),
+                most(results, Metric.FALLBACKS),
+                results.stream().noneMatch(Result::hasFinding));
+    }
+
+    private static long most(List<Result> results, Metric metric) {
+        return results.stream().mapToLong(result -> result.get(metric)).max().orElse(0);
+    }
+
+    public int tried() {
+        return trials.size();
+    }
+
+    /** The best sound configuration within the limit, if there is one. */
+    public Optional<Trial> best() {
+        return trials.values().stream().min(bestFirst).filter(trial -> trial.sound && trial.deviceAllocations <= limit);
+    }
+
+    /** The sound configurations that no other beats in both memory and device allocations, by rising count. */
+    public List<Trial> tradeOff() {
+        List<Trial> front = new ArrayList<>();
+        trials.values().stream()
+                .filter(Trial::sound)
+                .sorted(Comparator.comparingLong(Trial::deviceAllocations).thenComparing(bestFirst))
+                .forEach(trial -> {
+                    if (front.isEmpty() || trial.overFloor < front.get(front.size() - 1).overFloor) {
+                        front.add(trial);
+                    }
+                });
+        return front;
+    }
+}

@@ -1,0 +1,216 @@
+package io.heaptape.report;
+
+import io.heaptape.device.Kind;
+import io.heaptape.internal.Words;
+import io.heaptape.replay.Metric;
+import io.heaptape.replay.Observer;
+import io.heaptape.replay.Progress;
+import io.heaptape.replay.Result;
+import io.heaptape.replay.check.LiveAllocation;
+import io.heaptape.replay.check.LiveBlock;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Header;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a report's maps are drawn from: blocks and allocations, with their lifetimes. If a run has more than a budget of
+ * them, it keeps only those live at some moments, and there joins the small allocations into runs.
+ */
+final class Atlas implements Observer {
+    private static final int EVEN_MOMENTS = 10;
+    private static final int FAILURES = 3;
+    private static final int NAME_CHARS = 80;
+    private static final int NAME_BYTES_PER_ITEM = 20;
+    /** The kind of a run of small allocations, after those of {@link Kind}. */
+    private static final int JOINED = 4;
+
+    private static final List<Kind> KINDS = List.of(Kind.values());
+
+    /** A block or allocation, and the event that ended it, or 0. */
+    private static final class Life<T> {
+        final T of;
+        long died;
+
+        Life(T of) {
+            this.of = of;
+        }
+    }
+
+    private final int budget;
+    private final boolean complete;
+    private final NavigableSet<Long> moments = new TreeSet<>();
+    private final Map<LiveBlock, Life<LiveBlock>> blocks = new LinkedHashMap<>();
+    private final Map<LiveAllocation, Life<LiveAllocation>> allocations = new LinkedHashMap<>();
+    private final List<List<Long>> joined = new ArrayList<>();
+    private final Map<String, Integer> names = new LinkedHashMap<>(Map.of("", 0));
+    private long nameBytes;
+    private long nextMoment;
+    private @Nullable Progress progress;
+
+    Atlas(Result result, int budget) {
+        this.budget = budget;
+        this.complete = result.get(Metric.ALLOCATIONS) + result.get(Metric.DEVICE_ALLOCATIONS) <= budget;
+        if (!complete) {
+            LongStream.rangeClosed(1, EVEN_MOMENTS)
+                    .forEach(i -> moments.add(result.get(Metric.EVENTS) * i / EVEN_MOMENTS));
+            moments.add(result.peakEvent());
+            Stream.of(result.failures(), result.violations())
+                    .forEach(findings ->
+                            findings.kept().stream().limit(FAILURES).forEach(finding -> moments.add(finding.event())));
+        }
+        nextMoment = complete ? -1 : moments.first();
+    }
+
+    @Override
+    public void begin(Header header, Progress run) {
+        progress = run;
+    }
+
+    private Progress now() {
+        return Objects.requireNonNull(progress);
+    }
+
+    @Override
+    public void blockAdded(LiveBlock block) {
+        if (complete) {
+            blocks.put(block, new Life<>(block));
+        }
+    }
+
+    @Override
+    public void placed(LiveAllocation allocation) {
+        if (complete) {
+            allocations.put(allocation, new Life<>(allocation));
+        }
+    }
+
+    @Override
+    public void blockRemoved(LiveBlock block) {
+        bury(blocks.get(block));
+    }
+
+    @Override
+    public void removed(LiveAllocation allocation) {
+        bury(allocations.get(allocation));
+    }
+
+    private void bury(@Nullable Life<?> life) {
+        if (life != null) {
+            life.died = now().event();
+        }
+    }
+
+    @Override
+    public void read(Event event) {
+        after(now().event() - 1);
+    }
+
+    @Override
+    public void end() {
+        after(now().event());
+    }
+
+    private void after(long event) {
+        if (event != nextMoment) {
+            return;
+        }
+        nextMoment = Objects.requireNonNullElse(moments.higher(event), -1L);
+        // A kept allocation can add a run beside it, and a block one more.
+        int share = Math.max(1, budget / moments.size() / 4);
+        List<LiveBlock> kept = now().layout().blocks().stream()
+                .sorted(Comparator.comparingLong(block -> -block.block().size()))
+                .limit(share)
+                .toList();
+        Set<LiveAllocation> large = kept.stream()
+                .flatMap(block -> block.allocations().stream())
+                .sorted(Comparator.comparingLong(
+                        allocation -> -allocation.request().size()))
+                .limit(share + Math.max(0, share - kept.size()))
+                .collect(Collectors.toSet());
+        for (LiveBlock block : kept) {
+            blocks.computeIfAbsent(block, Life::new);
+            List<LiveAllocation> run = new ArrayList<>();
+            for (LiveAllocation allocation : block.allocations()) {
+                if (large.contains(allocation)) {
+                    allocations.computeIfAbsent(allocation, Life::new);
+                    join(run, event);
+                } else {
+                    run.add(allocation);
+                }
+            }
+            join(run, event);
+        }
+    }
+
+    /** A run has the count of its allocations in place of an id, and their bytes in place of a name. */
+    private void join(List<LiveAllocation> run, long event) {
+        if (!run.isEmpty()) {
+            LiveAllocation first = run.get(0);
+            LiveAllocation last = run.get(run.size() - 1);
+            joined.add(List.of(
+                    (long) run.size(),
+                    first.block().block().id(),
+                    first.offset(),
+                    last.offset() + last.request().size() - first.offset(),
+                    (long) JOINED,
+                    event,
+                    event + 1,
+                    run.stream()
+                            .mapToLong(allocation -> allocation.request().size())
+                            .sum()));
+            run.clear();
+        }
+    }
+
+    private long name(String name) {
+        String shown = Words.printable(name.length() <= NAME_CHARS ? name : name.substring(0, NAME_CHARS) + "...");
+        if (!names.containsKey(shown) && nameBytes < (long) budget * NAME_BYTES_PER_ITEM) {
+            nameBytes += HtmlReport.embedded(shown).length();
+            names.put(shown, names.size());
+        }
+        return names.getOrDefault(shown, 0);
+    }
+
+    /** Blocks are id, type, heap, size, born, died. Allocations are id, block, offset, size, kind, born, died, name. */
+    Map<String, Object> data() {
+        Map<String, Object> data = new TreeMap<>();
+        data.put("moments", List.copyOf(moments));
+        data.put(
+                "blocks",
+                blocks.values().stream()
+                        .map(life -> List.of(
+                                life.of.block().id(),
+                                life.of.block().type(),
+                                life.of.heap(),
+                                life.of.block().size(),
+                                life.of.born(),
+                                life.died))
+                        .toList());
+        Stream<List<Long>> single = allocations.values().stream()
+                .map(life -> List.of(
+                        life.of.id(),
+                        life.of.block().block().id(),
+                        life.of.offset(),
+                        life.of.request().size(),
+                        (long) KINDS.indexOf(life.of.request().kind()),
+                        life.of.born(),
+                        life.died,
+                        name(life.of.name())));
+        data.put("allocations", Stream.concat(single, joined.stream()).toList());
+        data.put("names", List.copyOf(names.keySet()));
+        return data;
+    }
+}

@@ -1,0 +1,79 @@
+package io.heaptape.report;
+
+import io.heaptape.explore.Comparison;
+import io.heaptape.explore.Standings;
+import io.heaptape.internal.Internal;
+import io.heaptape.internal.Words;
+import io.heaptape.replay.Metric;
+import io.heaptape.replay.Result;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.commons.csv.CSVFormat;
+
+/** A comparison as CSV: a row for each run, with sizes in bytes. */
+@Internal
+public final class ComparisonCsv implements ComparisonOutput {
+    private final boolean timed;
+    private boolean begun;
+
+    public ComparisonCsv(boolean timed) {
+        this.timed = timed;
+    }
+
+    /** A spreadsheet would run a cell that starts like a formula. An apostrophe keeps it text. */
+    private static String text(String name) {
+        String printable = Words.printable(name);
+        return printable.stripLeading().matches("(?s)[=+\\-@].*") ? "'" + printable : printable;
+    }
+
+    private static String line(List<?> cells) {
+        return CSVFormat.DEFAULT.format(cells.toArray()) + "\n";
+    }
+
+    private String head() {
+        if (begun) {
+            return "";
+        }
+        begun = true;
+        List<String> head = new ArrayList<>(List.of("trace", "allocator", "allocatorVersion", "device"));
+        Stream.of(Metric.values()).map(Metric::key).forEach(head::add);
+        head.addAll(List.of("violationCount", "warningCount", "baseline", "baselinePeakReservedBytes"));
+        if (timed) {
+            head.add("nanosPerCall");
+        }
+        return line(head);
+    }
+
+    @Override
+    public String group(Comparison.Group group) {
+        StringBuilder text = new StringBuilder(head());
+        Result baseline = group.baseline();
+        for (Comparison.Row row : group.rows()) {
+            Result result = row.result();
+            List<Object> cells = new ArrayList<>(Stream.of(
+                            result.trace(),
+                            result.allocator(),
+                            result.allocatorVersion(),
+                            result.device().name())
+                    .map(ComparisonCsv::text)
+                    .toList());
+            Stream.of(Metric.values()).map(result::get).forEach(cells::add);
+            cells.addAll(List.of(result.violations().count(), result.warnings().count()));
+            cells.addAll(
+                    baseline == null
+                            ? List.of("", "")
+                            : List.of(text(baseline.allocator()), baseline.get(Metric.PEAK_RESERVED_BYTES)));
+            if (timed) {
+                cells.add(row.nanosPerCall() == null ? "" : Math.round(row.nanosPerCall()));
+            }
+            text.append(line(cells));
+        }
+        return text.toString();
+    }
+
+    @Override
+    public String end(Standings standings) {
+        return head();
+    }
+}

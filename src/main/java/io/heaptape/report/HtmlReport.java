@@ -1,0 +1,159 @@
+package io.heaptape.report;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.github.difflib.text.DiffRow;
+import com.github.difflib.text.DiffRowGenerator;
+import io.heaptape.explore.Comparison;
+import io.heaptape.golden.Verdict;
+import io.heaptape.importer.Traces;
+import io.heaptape.internal.Internal;
+import io.heaptape.internal.Json;
+import io.heaptape.internal.Words;
+import io.heaptape.replay.Replay;
+import io.heaptape.replay.Result;
+import io.heaptape.replay.check.Finding;
+import io.heaptape.trace.Trace;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * A report as one HTML file that works offline. Each run is replayed once more for it, when its length and peak are
+ * known. All that a trace names reaches the page as JSON, and the script puts it there as text.
+ */
+@Internal
+public final class HtmlReport {
+    /** The most runs, or failed cases, in one report. */
+    public static final int MAX_RUNS = 24;
+
+    // Shared among the runs. An item is at most about 80 bytes with its name, and a point about 100.
+    private static final int ITEMS = 80_000;
+    private static final int POINTS = 12_000;
+    private static final int POINTS_PER_RUN = 4000;
+    private static final int FINDINGS = 20;
+    private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
+
+    private HtmlReport() {}
+
+    /** A page of some runs, out of so many that were made, with a sentence that sums them up. */
+    public static String ofRuns(List<Comparison.Row> rows, long outOf, String verdict) {
+        String more = outOf > rows.size() ? " The first " + rows.size() + " of " + outOf + " runs are shown." : "";
+        return page(
+                verdict + more,
+                rows.stream()
+                        .map(row -> run(row.replay(), row.result(), rows.size()))
+                        .toList(),
+                List.of());
+    }
+
+    /** A page of a suite's failed cases, with a sentence that sums all of them up. */
+    public static String ofCases(List<Verdict> failed, String summary) {
+        List<Map<String, Object>> runs = new ArrayList<>();
+        List<Map<String, Object>> cases = new ArrayList<>();
+        for (Verdict verdict : failed) {
+            Map<String, Object> entry = new TreeMap<>(Map.of(
+                    "name",
+                    Words.printable(verdict.name()),
+                    "problems",
+                    verdict.problems().stream().map(Words::printable).toList()));
+            Verdict.Evidence evidence = verdict.evidence();
+            if (evidence != null) {
+                try (Trace trace = Traces.open(evidence.trace())) {
+                    runs.add(run(
+                            new Replay(trace, evidence.allocator(), evidence.device()),
+                            evidence.result(),
+                            2 * failed.size()));
+                }
+                if (evidence.approved() != null) {
+                    entry.put("diff", diff(evidence.approved(), evidence.received()));
+                }
+            }
+            cases.add(entry);
+        }
+        return page(summary, runs, cases);
+    }
+
+    /** Rows of an approved line, a received one, and whether they differ. */
+    private static List<List<Object>> diff(String approved, String received) {
+        return DiffRowGenerator.create()
+                .lineNormalizer(Words::printable)
+                .reportLinesUnchanged(true)
+                .build()
+                .generateDiffRows(
+                        approved.lines().limit(1000).toList(), received.lines().toList())
+                .stream()
+                .map(row -> List.<Object>of(row.getOldLine(), row.getNewLine(), row.getTag() != DiffRow.Tag.EQUAL))
+                .toList();
+    }
+
+    private static Map<String, Object> run(Replay replay, Result result, int runs) {
+        Timeline timeline = new Timeline(result, Math.min(POINTS_PER_RUN, POINTS / runs));
+        Atlas atlas = new Atlas(result, ITEMS / runs);
+        Highlights highlights = new Highlights(result.device());
+        replay.run(timeline, atlas, highlights);
+        Map<String, Object> run = new TreeMap<>(highlights.data());
+        result.totals().forEach((metric, value) -> run.put(metric.key(), value));
+        run.put("trace", Words.printable(result.trace()));
+        run.put("allocator", Words.printable(result.allocatorAndVersion()));
+        run.put("device", Words.quote(result.device().name()).replaceAll("^\"|\"$", ""));
+        run.put("peakEvent", result.peakEvent());
+        run.put("notes", result.notes().stream().map(Words::printable).toList());
+        run.put("violationCount", result.violations().count());
+        run.put(
+                "violations",
+                result.violations().kept().stream()
+                        .limit(FINDINGS)
+                        .map(found -> List.of(found.event(), found.rule(), found.message()))
+                        .toList());
+        run.put(
+                "failureEvents",
+                result.failures().kept().stream().map(Finding::event).toList());
+        run.put("timeline", timeline.data());
+        run.put("atlas", atlas.data());
+        return run;
+    }
+
+    /** JSON that cannot end the script element that it is in. */
+    static String embedded(Object value) {
+        return Json.line(value).replace("<", "\\u003c");
+    }
+
+    private static String page(String summary, List<Map<String, Object>> runs, List<Map<String, Object>> cases) {
+        Map<String, String> parts = Map.of(
+                "styles", resource(UPLOT + "uPlot.min.css") + resource("report.css"),
+                "data",
+                        embedded(new TreeMap<>(
+                                Map.of("summary", Words.printable(summary), "runs", runs, "cases", cases))),
+                "scripts",
+                        Stream.of(
+                                        UPLOT + "uPlot.iife.min.js",
+                                        "page.js",
+                                        "map.js",
+                                        "timeline.js",
+                                        "cases.js",
+                                        "report.js")
+                                .map(HtmlReport::resource)
+                                .collect(Collectors.joining("\n")));
+        return Pattern.compile("/\\*\\{(\\w+)}\\*/")
+                .matcher(resource("report.html"))
+                .replaceAll(slot -> Matcher.quoteReplacement(Objects.requireNonNull(parts.get(slot.group(1)))));
+    }
+
+    private static String resource(String name) {
+        try (InputStream in = HtmlReport.class.getResourceAsStream(name)) {
+            return new String(Objects.requireNonNull(in, name).readAllBytes(), UTF_8);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}

@@ -1,0 +1,112 @@
+// The page's state, and the parts that follow it.
+
+const report = JSON.parse(byId("data").textContent);
+const state = { shown: [], moment: 0, chart: null };
+
+const chosenHeap = () => Number(byId("heap").value);
+
+function eventLink(run, event) {
+  const onclick = () => {
+    if (!state.shown.includes(run)) showRuns(run, state.shown.find((other) => other.trace === run.trace));
+    choose(event);
+    byId("timeline").scrollIntoView({ block: "nearest" });
+  };
+  return element("button", { type: "button", onclick }, String(event));
+}
+
+function choose(event) {
+  state.moment = Math.max(0, Math.min(Math.round(event) || 0, state.shown[0].events));
+  byId("moment").value = state.moment;
+  state.chart?.redraw(false);
+  drawMaps();
+}
+
+function drawMaps() {
+  const search = byId("search").value.trim().toLowerCase();
+  const layouts = state.shown.map((run) => layoutAt(run, state.moment, search));
+  const inHeap = (layout) => layout.blocks.filter((block) => chosenHeap() < 0 || block.heap === chosenHeap());
+  const widest = layouts.flatMap(inHeap).reduce((most, block) => Math.max(most, block.size), 1);
+  layouts.forEach((layout, i) => {
+    const side = byId("sides").children[i];
+    const blocks = inHeap(layout);
+    const words = [`${blocks.length} ${blocks.length === 1 ? "block" : "blocks"} of ${bytes(blocks.reduce((sum, block) => sum + block.size, 0))} after event ${layout.event}`];
+    if (state.shown[i].atlas.moments.length > 0) words.push("a run this long has maps of only some moments, and only their largest blocks and allocations");
+    if (blocks.length > MAX_BARS) words.push(`the first ${MAX_BARS} are drawn`);
+    if (search) words.push(`${layout.found} found`);
+    side.querySelector(".status").textContent = words.join("; ");
+    drawMap(side.querySelector("canvas"), blocks, widest);
+  });
+}
+
+function drawChart() {
+  state.chart?.destroy();
+  const peers = report.runs.filter((run) => run.trace === state.shown[0].trace && !state.shown.includes(run));
+  state.chart = drawTimeline(byId("timeline"), [...state.shown, ...peers].slice(0, RUN_COLOURS.length), chosenHeap(), () => state.moment, choose);
+}
+
+function sidePanel(run, index) {
+  const choices = report.runs.filter((other) => index === 0 || other.trace === run.trace);
+  const select = element("select", { ariaLabel: "run" }, ...choices.map((other) => element("option", { selected: other === run }, index === 0 ? other.fullLabel : other.label)));
+  select.onchange = () => {
+    const next = choices[select.selectedIndex];
+    const sameTrace = next.trace === run.trace;
+    showRuns(...(index === 0 ? [next, sameTrace ? state.shown[1] : undefined] : [state.shown[0], next]));
+    choose(sameTrace ? state.moment : next.peakEvent);
+  };
+  const list = (title, heads, rows) => (rows.length === 0 ? [] : [element("h3", {}, title), table(heads, rows)]);
+  return element("div", {}, select, element("p", { className: "hint status" }), element("canvas", { className: "map" }),
+    ...list(`Violations (${run.violationCount})`, [">event", "what"], run.violations.map(([event, rule, message]) => [eventLink(run, event), `${rule}: ${message}`])),
+    ...list(`Failed allocations (${run.failedAllocations})`, [">event", "request", "why"], run.failures.map(([event, what, why]) => [eventLink(run, event), what, why])),
+    ...list(`Leaks (${run.liveAtEnd})`, ["name", ">count", ">size"], run.leaks.map(([name, count, size]) => [name, count, bytes(size)])),
+    ...list("Largest allocations", [">event", "allocation", ">size"], run.largest.map(([event, name, size]) => [eventLink(run, event), name, bytes(size)])));
+}
+
+/** Shows a run, and beside it another of the same trace if there is one. */
+function showRuns(left, right) {
+  const beside = right ?? report.runs.find((run) => run !== left && run.trace === left.trace);
+  state.shown = beside ? [left, beside] : [left];
+  byId("sides").replaceChildren(...state.shown.map(sidePanel));
+  drawChart();
+}
+
+function showResults() {
+  const several = (key) => report.runs.some((run) => run[key] !== report.runs[0][key]);
+  for (const run of report.runs) {
+    run.label = several("device") ? `${run.allocator} on ${run.device}` : run.allocator;
+    run.fullLabel = several("trace") ? `${run.trace}: ${run.label}` : run.label;
+  }
+  byId("results").append(table(
+    ["trace", "device", "allocator", ">peak reserved", ">floor", ">ratio", ">device allocs", ">padding", ">holes", ">unused", ">fallbacks", ">failed", ">violations"],
+    report.runs.map((run) => [
+      run.trace, run.device, run.allocator, bytes(run.peakReservedBytes), bytes(run.peakLiveBytes),
+      `${(run.peakLiveBytes ? run.peakReservedBytes / run.peakLiveBytes : 1).toFixed(2)}x`, run.deviceAllocations,
+      bytes(run.paddingBytes), bytes(run.holeBytes), bytes(run.unusedBytes), run.fallbacks, run.failedAllocations, run.violationCount])));
+  byId("notes").textContent = [...new Set(report.runs.flatMap((run) => run.notes))].join(" ");
+}
+
+function start() {
+  byId("runs").hidden = false;
+  showResults();
+  const heaps = [...new Set(report.runs.flatMap((run) => run.timeline.heaps))].sort((a, b) => a - b);
+  byId("heap").append(element("option", { value: -1 }, "all"), ...heaps.map((heap) => element("option", { value: heap }, `heap ${heap}`)));
+  const thinned = report.runs.some((run) => run.atlas.moments.length > 0);
+  for (const { name, colour } of [...KINDS.slice(0, thinned ? KINDS.length : -1), { name: "free", colour: FREE }]) {
+    byId("legend").append(element("span", { className: "swatch", style: `background: ${colour}` }), name);
+  }
+  const redraw = () => {
+    drawChart();
+    drawMaps();
+  };
+  byId("heap").onchange = redraw;
+  addEventListener("resize", redraw);
+  byId("search").oninput = drawMaps;
+  byId("moment").onchange = () => choose(byId("moment").valueAsNumber);
+  byId("peak").onclick = () => choose(state.shown[0].peakEvent);
+  const [first] = report.runs;
+  showRuns(first);
+  choose(first.violations[0]?.[0] ?? first.failureEvents[0] ?? first.peakEvent);
+}
+
+byId("summary").textContent = report.summary;
+report.cases.forEach((failed) => showCase(byId("cases"), failed));
+if (report.runs.length > 0) start();
