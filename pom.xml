@@ -13,6 +13,7 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <heaptape.target>${project.basedir}/target</heaptape.target>
+    <jmh.version>1.37</jmh.version>
     <lwjgl.version>3.4.3</lwjgl.version>
     <!-- Linux on x64; the profiles below cover the other systems. -->
     <lwjgl.natives>natives-linux</lwjgl.natives>
@@ -163,6 +164,12 @@
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <version>1.5.1</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.openjdk.jmh</groupId>
+      <artifactId>jmh-core</artifactId>
+      <version>${jmh.version}</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -362,7 +369,7 @@
         </executions>
       </plugin>
       <plugin>
-        <!-- The examples are compiled and linted with the tests, and stay out of the jar. -->
+        <!-- The examples and benchmarks are compiled and linted with the tests, and stay out of the jar. -->
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>build-helper-maven-plugin</artifactId>
         <version>3.6.2</version>
@@ -374,6 +381,7 @@
             <configuration>
               <sources>
                 <source>src/example/java</source>
+                <source>src/bench/java</source>
               </sources>
             </configuration>
           </execution>
@@ -469,6 +477,26 @@
                 </configuration>
               </execution>
             </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- tools/bench: generates JMH's harness for src/bench. -->
+    <profile>
+      <id>bench</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-compiler-plugin</artifactId>
+            <configuration>
+              <annotationProcessorPaths>
+                <path>
+                  <groupId>org.openjdk.jmh</groupId>
+                  <artifactId>jmh-generator-annprocess</artifactId>
+                  <version>${jmh.version}</version>
+                </path>
+              </annotationProcessorPaths>
+            </configuration>
           </plugin>
         </plugins>
       </build>

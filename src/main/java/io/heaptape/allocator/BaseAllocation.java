@@ -16,12 +16,6 @@ public class BaseAllocation implements Allocation {
     @Nullable
     BaseAllocator<?> owner;
 
-    @Nullable
-    BaseAllocation older;
-
-    @Nullable
-    BaseAllocation newer;
-
     long maps;
 
     protected BaseAllocation(Request request, Block block, long offset, long size) {

@@ -6,11 +6,9 @@ import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.Internal;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Predicate;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The part of {@link Allocator}'s contract that does not depend on how memory is found: locking, which allocations are
@@ -18,9 +16,14 @@ import org.jspecify.annotations.Nullable;
  */
 @Internal
 public abstract class BaseAllocator<A extends BaseAllocation> implements Allocator, Serial {
+    private static final int SWEEP_SLACK = 64;
+
     private final Class<A> allocationClass;
     private final TypeSelection selection;
-    private @Nullable BaseAllocation newest;
+    /** The live allocations, oldest first, among dead ones that are swept out once they are most of it. */
+    private final List<A> log = new ArrayList<>();
+
+    private int liveCount;
     private boolean closed;
 
     protected BaseAllocator(Class<A> allocationClass, DeviceProfile profile) {
@@ -77,11 +80,11 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
         requireOpen();
         A allocation = place(request);
         allocation.owner = this;
-        allocation.older = newest;
-        if (newest != null) {
-            newest.newer = allocation;
+        if (log.size() > 2L * liveCount + SWEEP_SLACK) {
+            log.removeIf(each -> each.owner == null);
         }
-        newest = allocation;
+        log.add(allocation);
+        liveCount++;
         return allocation;
     }
 
@@ -143,15 +146,9 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
 
     /** Ends the lives and maps of some allocations without freeing them, and returns them oldest first. */
     protected final List<A> retireAll(Predicate<A> which) {
-        List<A> all = new ArrayList<>();
-        for (BaseAllocation next = newest; next != null; ) {
-            A allocation = allocationClass.cast(next);
-            next = next.older;
-            if (which.test(allocation)) {
-                all.add(retire(allocation));
-            }
-        }
-        Collections.reverse(all);
+        List<A> all =
+                log.stream().filter(each -> each.owner != null).filter(which).toList();
+        all.forEach(this::retire);
         return all;
     }
 
@@ -159,19 +156,8 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
         for (; allocation.maps > 0; allocation.maps--) {
             dropMap(allocation);
         }
-        BaseAllocation older = allocation.older;
-        BaseAllocation newer = allocation.newer;
-        if (older != null) {
-            older.newer = newer;
-        }
-        if (newer != null) {
-            newer.older = older;
-        } else {
-            newest = older;
-        }
+        liveCount--;
         allocation.owner = null;
-        allocation.older = null;
-        allocation.newer = null;
         return allocation;
     }
 

@@ -8,40 +8,49 @@ import java.util.stream.Stream;
 
 /** Chooses the size of a new block, by a chain of steps that starts from the request's size. */
 record BlockPolicy(List<Step> steps) {
-    /** Changes the size so far, given the bytes that the pool has and the device's granularity. */
+    /** Changes the size so far, given the request, the bytes that the pool has, and the device's granularity. */
     @FunctionalInterface
     interface Step {
-        long apply(long size, long poolBytes, long granularity);
+        long apply(long size, long request, long poolBytes, long granularity);
     }
 
     /** The block's size. No step can take it below the request. */
     long blockSize(long request, long poolBytes, long granularity) {
         long size = request;
         for (Step step : steps) {
-            size = Math.max(request, Math.min(step.apply(size, poolBytes, granularity), DeviceProfile.MAX_BYTES));
+            size = Math.max(
+                    request, Math.min(step.apply(size, request, poolBytes, granularity), DeviceProfile.MAX_BYTES));
         }
         return size;
     }
 
     static Step fixed(long bytes) {
-        return (size, poolBytes, granularity) -> bytes;
+        return (size, request, poolBytes, granularity) -> bytes;
     }
 
     /** At least a share of what the pool holds, so that the count of blocks grows only with the log of its size. */
     static Step expand(double factor) {
-        return (size, poolBytes, granularity) -> Math.max(size, (long) (poolBytes * factor));
+        return (size, request, poolBytes, granularity) -> Math.max(size, (long) (poolBytes * factor));
     }
 
     /** Whole pages, and at least a minimum. A page of 0 stands for {@code bufferImageGranularity}. */
     static Step pages(long page, long minimum) {
-        return (size, poolBytes, granularity) -> {
+        return (size, request, poolBytes, granularity) -> {
             long unit = page == 0 ? granularity : page;
             return (Math.max(size, minimum) + unit - 1) / unit * unit;
         };
     }
 
+    /**
+     * The request's own size, if that is more than a share of the size so far. What a large request left over would fill
+     * with small allocations, which would then pin the block long after the large one had gone.
+     */
+    static Step snug(double share) {
+        return (size, request, poolBytes, granularity) -> request > size * share ? request : size;
+    }
+
     static Step atMost(long bytes) {
-        return (size, poolBytes, granularity) -> Math.min(size, bytes);
+        return (size, request, poolBytes, granularity) -> Math.min(size, bytes);
     }
 
     /** Reads steps joined by {@code +}, each a name and its values joined by {@code :}. The place is for errors. */
@@ -53,11 +62,11 @@ record BlockPolicy(List<Step> steps) {
     private static Step step(String text, String place) {
         String[] words = text.split(":", -1);
         Fields values = new Fields(place + ": policy " + Words.quote(text), 0);
-        String name = values.checked(() ->
-                Words.choose("step", words[0], List.of("none", "fixed", "expand", "pages", "at-most"), known -> known));
+        String name = values.checked(() -> Words.choose(
+                "step", words[0], List.of("none", "fixed", "expand", "pages", "at-most", "snug"), known -> known));
         List<String> keys = switch (name) {
             case "none" -> List.of();
-            case "expand" -> List.of("factor");
+            case "expand", "snug" -> List.of("factor");
             case "pages" -> List.of("page", "minimum");
             default -> List.of("size");
         };
@@ -70,9 +79,10 @@ record BlockPolicy(List<Step> steps) {
             }
         }
         return switch (name) {
-            case "none" -> (size, poolBytes, granularity) -> size;
+            case "none" -> (size, request, poolBytes, granularity) -> size;
             case "expand" -> expand(values.factor("factor", 1));
             case "pages" -> pages(BlockSettings.size(values, "page", 0), BlockSettings.size(values, "minimum", 0));
+            case "snug" -> snug(values.factor("factor", BlockSettings.SNUG));
             case "fixed" -> fixed(values.between("size", 1, DeviceProfile.MAX_BYTES));
             default -> atMost(values.between("size", 1, DeviceProfile.MAX_BYTES));
         };

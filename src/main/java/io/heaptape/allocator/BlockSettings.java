@@ -23,24 +23,30 @@ record BlockSettings(
         long maxBlocks,
         long maxEmptyBytes,
         Predicate<Request> ownBlock) {
+    static final double SNUG = 0.25;
+
     private static final double GROWTH = 0.125;
-    private static final long MIN_BLOCK = 4 * Sizes.MIB;
-    private static final long MAX_BLOCK = 256 * Sizes.MIB;
+    private static final long MIN_BLOCK = Sizes.MIB;
+    private static final long MAX_BLOCK = 64 * Sizes.MIB;
 
     /** Drivers hand out device memory in pages of up to this size, so an odd-sized block would waste the rest. */
     private static final long DRIVER_PAGE = 64 * Sizes.KIB;
 
     static final List<Strategy.Setting> OPTIONS = List.of(
-            new Strategy.Setting("block", "", "one size for all blocks, in place of the next three"),
+            new Strategy.Setting("block", "", "one size for all blocks, in place of the next four"),
             new Strategy.Setting(
                     "growth", Double.toString(GROWTH), "a new block is this share of its type's blocks so far"),
             new Strategy.Setting("min-block", Sizes.exact(MIN_BLOCK), "the smallest new block"),
             new Strategy.Setting(
                     "max-block", Sizes.exact(MAX_BLOCK), "the largest new block, unless its request is larger"),
             new Strategy.Setting(
+                    "snug",
+                    Double.toString(SNUG),
+                    "a request above this share of a new block gets one of its own size; 1 is never"),
+            new Strategy.Setting(
                     "policy",
                     "",
-                    "in place of the four above, steps joined by +: none, fixed:SIZE, expand:FACTOR, pages:PAGE:MINIMUM, at-most:SIZE"),
+                    "in place of the five above, steps joined by +: none, fixed:SIZE, expand:FACTOR, pages:PAGE:MINIMUM, at-most:SIZE, snug:FACTOR"),
             new Strategy.Setting("min-blocks", "0", "blocks taken at a type's first use, and always kept"),
             new Strategy.Setting("max-blocks", "", "the most blocks of a type; with block, a fixed pool"),
             new Strategy.Setting("max-empty", "", "the most bytes of a type to keep in empty blocks"),
@@ -66,11 +72,11 @@ record BlockSettings(
 
     private static BlockPolicy policy(Fields options) {
         if (options.has("policy")) {
-            refuseBeside(options, "policy", "block", "growth", "min-block", "max-block");
+            refuseBeside(options, "policy", "block", "growth", "min-block", "max-block", "snug");
             return BlockPolicy.parse(String.join("+", options.texts("policy")), options.place("policy"));
         }
         if (options.has("block")) {
-            refuseBeside(options, "block", "growth", "min-block", "max-block");
+            refuseBeside(options, "block", "growth", "min-block", "max-block", "snug");
             return new BlockPolicy(List.of(BlockPolicy.fixed(size(options, "block", 0))));
         }
         // Either bound, given alone, moves the other's default out of its way.
@@ -81,6 +87,8 @@ record BlockSettings(
         }
         return new BlockPolicy(List.of(
                 BlockPolicy.expand(options.factor("growth", GROWTH)),
+                BlockPolicy.atMost(most),
+                BlockPolicy.snug(options.factor("snug", SNUG)),
                 BlockPolicy.pages(Math.min(DRIVER_PAGE, Long.lowestOneBit(least)), least),
                 BlockPolicy.atMost(most)));
     }

@@ -6,7 +6,6 @@ import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
 import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.Words;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** What an engine wants of memory. It states intent, so that it means something on every device. */
@@ -28,50 +27,36 @@ public final class Request {
     /** Type bits that allow every memory type. */
     public static final int ANY_TYPE = -1;
 
-    private final long size;
-    private final long alignment;
-    private final int typeBits;
-    private final Kind kind;
-    private final int required;
-    private final int preferred;
-    private final int unwanted;
-    private final HostAccess hostAccess;
-    private final long usage;
-    private final Dedicated dedicated;
-    private final boolean upper;
-    private final String tag;
-    private final String name;
-    private final boolean inferred;
-    private final @Nullable CreateInfo createInfo;
-    private final long handle;
-    private final String site;
-    private final @Nullable VmaParameters vma;
+    /** All but the size and handle. A trace has few distinct ones, which its requests share. */
+    private record Traits(
+            long alignment,
+            int typeBits,
+            Kind kind,
+            int required,
+            int preferred,
+            int unwanted,
+            HostAccess hostAccess,
+            long usage,
+            Dedicated dedicated,
+            boolean upper,
+            String tag,
+            String name,
+            boolean inferred,
+            @Nullable CreateInfo createInfo,
+            String site,
+            @Nullable VmaParameters vma) {}
 
-    private Request(Builder b) {
-        if (b.size <= 0) {
-            throw new IllegalArgumentException("the size must be at least 1, not " + b.size);
+    private final long size;
+    private final Traits traits;
+    private final long handle;
+
+    private Request(long size, Traits traits, long handle) {
+        if (size <= 0) {
+            throw new IllegalArgumentException("the size must be at least 1, not " + size);
         }
-        if (b.alignment <= 0 || b.alignment > DeviceProfile.MAX_BYTES || Long.bitCount(b.alignment) != 1) {
-            throw new IllegalArgumentException("the alignment must be a power of two up to 2^50, not " + b.alignment);
-        }
-        size = b.size;
-        alignment = b.alignment;
-        typeBits = b.typeBits;
-        kind = b.kind;
-        required = b.required;
-        preferred = b.preferred;
-        unwanted = b.unwanted;
-        hostAccess = b.hostAccess;
-        usage = b.usage;
-        dedicated = b.dedicated;
-        upper = b.upper;
-        tag = b.tag;
-        name = b.name;
-        inferred = b.inferred;
-        createInfo = b.createInfo;
-        handle = b.handle;
-        site = b.site;
-        vma = b.vma;
+        this.size = size;
+        this.traits = traits;
+        this.handle = handle;
     }
 
     /** Starts a request for a buffer of this many bytes, with alignment 1, in any memory type. */
@@ -79,26 +64,31 @@ public final class Request {
         return new Builder().size(size);
     }
 
+    /** This request with another size. */
+    public Request withSize(long newSize) {
+        return new Request(newSize, traits, handle);
+    }
+
     /** Starts a request that is a copy of this one. */
     public Builder toBuilder() {
         return builder(size)
-                .alignment(alignment)
-                .typeBits(typeBits)
-                .kind(kind)
-                .required(required)
-                .preferred(preferred)
-                .unwanted(unwanted)
-                .hostAccess(hostAccess)
-                .usage(usage)
-                .dedicated(dedicated)
-                .upper(upper)
-                .tag(tag)
-                .name(name)
-                .inferred(inferred)
-                .createInfo(createInfo)
+                .alignment(traits.alignment)
+                .typeBits(traits.typeBits)
+                .kind(traits.kind)
+                .required(traits.required)
+                .preferred(traits.preferred)
+                .unwanted(traits.unwanted)
+                .hostAccess(traits.hostAccess)
+                .usage(traits.usage)
+                .dedicated(traits.dedicated)
+                .upper(traits.upper)
+                .tag(traits.tag)
+                .name(traits.name)
+                .inferred(traits.inferred)
+                .createInfo(traits.createInfo)
                 .handle(handle)
-                .site(site)
-                .vma(vma);
+                .site(traits.site)
+                .vma(traits.vma);
     }
 
     public long size() {
@@ -106,73 +96,75 @@ public final class Request {
     }
 
     public long alignment() {
-        return alignment;
+        return traits.alignment;
     }
 
     /** {@code memoryTypeBits}: bit i allows memory type i. */
     public int typeBits() {
-        return typeBits;
+        return traits.typeBits;
     }
 
     public Kind kind() {
-        return kind;
+        return traits.kind;
     }
 
     /** The {@link MemoryFlags} that the type must have. */
     public int required() {
-        return required;
+        return traits.required;
     }
 
     /** The {@link MemoryFlags} that the type should have. */
     public int preferred() {
-        return preferred;
+        return traits.preferred;
     }
 
     /** The {@link MemoryFlags} that the type should lack. */
     public int unwanted() {
-        return unwanted;
+        return traits.unwanted;
     }
 
     /** Every flag that is required, preferred, or implied by host access. */
     public int wanted() {
-        return required | preferred | (hostAccess == HostAccess.NONE ? 0 : MemoryFlags.HOST_VISIBLE);
+        return traits.required
+                | traits.preferred
+                | (traits.hostAccess == HostAccess.NONE ? 0 : MemoryFlags.HOST_VISIBLE);
     }
 
     public HostAccess hostAccess() {
-        return hostAccess;
+        return traits.hostAccess;
     }
 
     /** {@code VkBufferUsageFlags} or {@code VkImageUsageFlags}, by kind. */
     public long usage() {
-        return usage;
+        return traits.usage;
     }
 
     public Dedicated dedicated() {
-        return dedicated;
+        return traits.dedicated;
     }
 
     /** Whether this belongs at the upper end of a double stack. Strategies that have none ignore it. */
     public boolean upper() {
-        return upper;
+        return traits.upper;
     }
 
     /** A category of the engine's choosing, or empty. */
     public String tag() {
-        return tag;
+        return traits.tag;
     }
 
     /** The resource's name for reports, or empty. */
     public String name() {
-        return name;
+        return traits.name;
     }
 
     /** Whether the flags and host access were inferred rather than stated by the engine. */
     public boolean inferred() {
-        return inferred;
+        return traits.inferred;
     }
 
     public @Nullable CreateInfo createInfo() {
-        return createInfo;
+        return traits.createInfo;
     }
 
     /** The {@code VkBuffer} or {@code VkImage}, which a dedicated block is tied to, or 0. It is never recorded. */
@@ -182,52 +174,34 @@ public final class Request {
 
     /** Where in the engine's code the request was made, or empty. */
     public String site() {
-        return site;
+        return traits.site;
     }
 
     /** What the engine gave VMA, if it used that. Other allocators go by the intent alone. */
     public @Nullable VmaParameters vma() {
-        return vma;
+        return traits.vma;
     }
 
     /** What to tie a dedicated block to, if the request has a handle of a known kind. */
     public Device.@Nullable Dedication dedication() {
-        return handle == 0 || kind == Kind.UNKNOWN ? null : new Device.Dedication(handle, kind.isImage());
+        return handle == 0 || traits.kind == Kind.UNKNOWN ? null : new Device.Dedication(handle, traits.kind.isImage());
     }
 
     /** Requests are equal when they ask for the same, whatever their handles. */
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof Request r
-                && size == r.size
-                && alignment == r.alignment
-                && typeBits == r.typeBits
-                && kind == r.kind
-                && required == r.required
-                && preferred == r.preferred
-                && unwanted == r.unwanted
-                && hostAccess == r.hostAccess
-                && usage == r.usage
-                && dedicated == r.dedicated
-                && upper == r.upper
-                && tag.equals(r.tag)
-                && name.equals(r.name)
-                && inferred == r.inferred
-                && site.equals(r.site)
-                && Objects.equals(vma, r.vma)
-                && Objects.equals(createInfo, r.createInfo);
+        return other instanceof Request r && size == r.size && traits.equals(r.traits);
     }
 
     @Override
     public int hashCode() {
-        long numbers = ((size * 31 + alignment) * 31 + usage) * 31 + (required ^ (preferred << 9) ^ (typeBits << 18));
-        return ((Long.hashCode(numbers) * 31 + name.hashCode()) * 31 + tag.hashCode()) * 31
-                + Objects.hashCode(createInfo);
+        return 31 * Long.hashCode(size) + traits.hashCode();
     }
 
     @Override
     public String toString() {
-        return (name.isEmpty() ? "" : Words.quote(name) + " ") + "(" + Words.of(kind) + ", " + size + " B)";
+        return (traits.name.isEmpty() ? "" : Words.quote(traits.name) + " ") + "(" + Words.of(traits.kind) + ", " + size
+                + " B)";
     }
 
     /** Builds a request. Each method sets the property of its name. */
@@ -349,7 +323,29 @@ public final class Request {
          * @throws IllegalArgumentException if the size is not positive or the alignment is not a power of two
          */
         public Request build() {
-            return new Request(this);
+            if (alignment <= 0 || alignment > DeviceProfile.MAX_BYTES || Long.bitCount(alignment) != 1) {
+                throw new IllegalArgumentException("the alignment must be a power of two up to 2^50, not " + alignment);
+            }
+            return new Request(
+                    size,
+                    new Traits(
+                            alignment,
+                            typeBits,
+                            kind,
+                            required,
+                            preferred,
+                            unwanted,
+                            hostAccess,
+                            usage,
+                            dedicated,
+                            upper,
+                            tag,
+                            name,
+                            inferred,
+                            createInfo,
+                            site,
+                            vma),
+                    handle);
         }
     }
 }

@@ -17,7 +17,9 @@ import java.io.InputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.io.Writer;
+import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -33,8 +35,14 @@ import picocli.CommandLine.Command;
             "0:fine; there may be warnings",
             "1:a violation, a new failed allocation, or a golden mismatch",
             "2:wrong usage or unreadable input"
-        },
-        subcommands = {
+        })
+@Internal
+public final class Main {
+    static final int FINE = 0;
+    static final int FINDING = 1;
+    static final int BAD_INPUT = 2;
+
+    private static final List<Class<?>> COMMANDS = List.of(
             RecordCommand.class,
             ImportCommand.class,
             InfoCommand.class,
@@ -47,13 +55,7 @@ import picocli.CommandLine.Command;
             VerifyCommand.class,
             ApproveCommand.class,
             AllocatorsCommand.class,
-            DevicesCommand.class
-        })
-@Internal
-public final class Main {
-    static final int FINE = 0;
-    static final int FINDING = 1;
-    static final int BAD_INPUT = 2;
+            DevicesCommand.class);
 
     private final Writer out;
     private final PrintWriter err;
@@ -73,14 +75,19 @@ public final class Main {
     /** Runs a command, and returns its exit status. */
     public static int run(Writer out, PrintWriter err, String... args) {
         Main main = new Main(out, err);
-        CommandLine line = new CommandLine(main)
-                .setExpandAtFiles(false)
+        CommandLine line = new CommandLine(main);
+        // Setting every command up would take longer than replaying a game's trace.
+        List<Class<?>> named = COMMANDS.stream()
+                .filter(command -> args.length > 0 && command.getSimpleName().equalsIgnoreCase(args[0] + "Command"))
+                .toList();
+        (named.isEmpty() ? COMMANDS : named).forEach(line::addSubcommand);
+        line.setExpandAtFiles(false)
                 .setOut(new PrintWriter(out))
                 .setErr(err)
                 .setParameterExceptionHandler((e, unused) -> main.misuse(e))
                 .setExecutionExceptionHandler((e, command, parsed) -> main.failure(e));
         // What follows the program to record is that program's.
-        Objects.requireNonNull(line.getSubcommands().get("record")).setStopAtPositional(true);
+        Optional.ofNullable(line.getSubcommands().get("record")).ifPresent(record -> record.setStopAtPositional(true));
         if (args.length == 0) {
             line.usage(err);
             return BAD_INPUT;

@@ -22,6 +22,7 @@ record Candidate(List<Integer> choices) {
             List.of("0", "0.02", "0.04", "0.0625", "0.09", "0.125", "0.18", "0.25", "0.5", "1");
     private static final List<String> DEDICATED =
             Stream.concat(sizes(Sizes.MIB, 128 * Sizes.MIB), Stream.of("")).toList();
+    private static final List<String> SNUG = List.of("0.1", "", "0.5", "1");
     private static final List<String> MAX_EMPTY = List.of("0", "4MiB", "16MiB", "64MiB", "");
     private static final List<String> MATCHES = Stream.of(
                     Stream.of(
@@ -33,8 +34,10 @@ record Candidate(List<Integer> choices) {
             .flatMap(some -> some)
             .toList();
 
-    private static final List<String> KEYS = List.of("allocator", "min-block", "growth", "dedicated", "max-empty");
-    private static final List<List<String>> OF_ALLOCATOR = List.of(STRATEGIES, BLOCKS, GROWTHS, DEDICATED, MAX_EMPTY);
+    private static final List<String> KEYS =
+            List.of("allocator", "min-block", "growth", "dedicated", "max-empty", "snug");
+    private static final List<List<String>> OF_ALLOCATOR =
+            List.of(STRATEGIES, BLOCKS, GROWTHS, DEDICATED, MAX_EMPTY, SNUG);
 
     /** The default allocator's settings, then the route's match, then the route's settings. */
     private static final List<List<String>> SETTINGS = Stream.of(OF_ALLOCATOR, List.of(MATCHES), OF_ALLOCATOR)
@@ -53,7 +56,7 @@ record Candidate(List<Integer> choices) {
     /** Where the search starts: each strategy, a range of block sizes, and each sort of route. */
     static List<Candidate> seeds() {
         List<Candidate> seeds = new ArrayList<>();
-        STRATEGIES.forEach(strategy -> seeds.add(of(strategy, "4MiB", "0.125", "")));
+        STRATEGIES.forEach(strategy -> seeds.add(of(strategy, "1MiB", "0.125", "")));
         for (String block : List.of("1MiB", "4MiB", "16MiB", "64MiB", "256MiB")) {
             for (String growth : List.of("0", "0.0625", "1")) {
                 MATCHES.subList(0, 4).forEach(match -> seeds.add(of("tlsf", block, growth, match)));
@@ -63,7 +66,7 @@ record Candidate(List<Integer> choices) {
     }
 
     private static Candidate of(String strategy, String block, String growth, String match) {
-        List<String> values = List.of(strategy, block, growth, "", "", match, "tlsf", block, growth, "", "");
+        List<String> values = List.of(strategy, block, growth, "", "", "", match, "tlsf", block, growth, "", "", "");
         return new Candidate(IntStream.range(0, values.size())
                 .mapToObj(i -> SETTINGS.get(i).indexOf(values.get(i)))
                 .toList());

@@ -4,7 +4,6 @@ import io.heaptape.allocator.AllocationException;
 import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.Resources.Memory;
 import io.heaptape.replay.Resources.Resource;
 import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.check.LiveAllocation;
@@ -91,13 +90,11 @@ final class Replayer {
             newFailures += engineGotIt ? 1 : 0;
         }
         observers.ran(new Event.Allocate(
-                event.id(), request, held == null ? new Outcome.Failed(Words.of(cause)) : held.placed()));
+                event.id(),
+                request,
+                held == null ? new Outcome.Failed(Words.of(cause)) : held.live().outcome()));
         if (engineGotIt) {
-            resources.add(
-                    event.id(),
-                    held == null ? null : new Memory(held),
-                    0,
-                    event.request().size());
+            resources.add(event.id(), held, 0, event.request().size());
         } else if (held != null) {
             // The engine went on without it, so no destroy will come.
             observers.ran(new Event.Drop(Op.DESTROY, event.id()));
@@ -136,12 +133,12 @@ final class Replayer {
     }
 
     /** Ends a resource's use of its memory. Destroying what is mapped is ordinary, and needs no unmap. */
-    private void leave(Resource resource, Memory memory) {
+    private void leave(Resource resource, Subject.Held memory) {
         if (memory.users == 0) {
-            subject.destroy(memory.held);
+            subject.destroy(memory);
         } else {
             for (; resource.maps > 0; resource.maps--) {
-                subject.unmap(memory.held);
+                subject.unmap(memory);
             }
         }
     }
@@ -160,7 +157,7 @@ final class Replayer {
     }
 
     private static Subject.Held held(Resource resource) {
-        return Objects.requireNonNull(resource.memory).held;
+        return Objects.requireNonNull(resource.memory);
     }
 
     private void access(Event.Access event) {
@@ -248,7 +245,7 @@ final class Replayer {
             return;
         }
         List<Resource> onRoute = all.stream()
-                .filter(r -> r.memory != null && r.memory.held.route().equals(route))
+                .filter(r -> r.memory != null && r.memory.route().equals(route))
                 .toList();
         List<Resource> named = event.ids().stream()
                 .distinct()
@@ -277,7 +274,7 @@ final class Replayer {
                 .map(resource -> resource.memory)
                 .filter(Objects::nonNull)
                 .distinct()
-                .map(memory -> memory.held.live())
+                .map(memory -> memory.live())
                 .forEach(live -> warnings.add(
                         Warning.LEAK,
                         live.born(),

@@ -8,21 +8,11 @@ import org.jspecify.annotations.Nullable;
 
 /** The engine's live resources, by their ids in the trace. */
 final class Resources {
-    /** An allocation's memory, which stays live until the allocation and all its aliases are destroyed. */
-    static final class Memory {
-        final Subject.Held held;
-        int users;
-
-        Memory(Subject.Held held) {
-            this.held = held;
-        }
-    }
-
     /** An allocation or an alias. */
     static final class Resource {
         final long id;
         /** Null if the allocation failed in this run, so that its later events are skipped. */
-        final @Nullable Memory memory;
+        final Subject.@Nullable Held memory;
 
         final long offset;
         final long size;
@@ -30,7 +20,7 @@ final class Resources {
         /** Maps that worked when they were recorded and not in this run, whose unmaps are skipped. */
         long failedMaps;
 
-        private Resource(long id, @Nullable Memory memory, long offset, long size) {
+        private Resource(long id, Subject.@Nullable Held memory, long offset, long size) {
             this.id = id;
             this.memory = memory;
             this.offset = offset;
@@ -45,7 +35,7 @@ final class Resources {
         return byId.get(id);
     }
 
-    void add(long id, @Nullable Memory memory, long offset, long size) {
+    void add(long id, Subject.@Nullable Held memory, long offset, long size) {
         if (byId.put(id, new Resource(id, memory, offset, size)) != null) {
             throw new BadEventException("id " + id + " is allocated again while it is live");
         }
@@ -79,7 +69,7 @@ final class Resources {
         for (Resource resource : resources) {
             remove(resource.id);
             if (resource.memory != null && resource.memory.users == 0) {
-                freed.add(resource.memory.held);
+                freed.add(resource.memory);
             }
         }
         freed.sort(Comparator.comparingLong(held -> held.live().born()));

@@ -28,7 +28,27 @@ import org.jspecify.annotations.Nullable;
  */
 final class Subject {
     /** An allocation that the allocator made, and the harness's record of it. */
-    record Held(Allocation allocation, LiveAllocation live, Outcome.Placed placed, String route) {}
+    static final class Held {
+        private final Allocation allocation;
+        private final LiveAllocation live;
+        private final String route;
+        /** The resources that keep it live: itself until it is destroyed, and its aliases. */
+        int users;
+
+        private Held(Allocation allocation, LiveAllocation live, String route) {
+            this.allocation = allocation;
+            this.live = live;
+            this.route = route;
+        }
+
+        LiveAllocation live() {
+            return live;
+        }
+
+        String route() {
+            return route;
+        }
+    }
 
     private final Allocator allocator;
 
@@ -135,7 +155,7 @@ final class Subject {
             blame("allocate of " + LiveAllocation.describe(id, request.name(), request), e);
             return null;
         }
-        return new Held(allocation, placements.check(id, request, block, placed, progress.event), placed, route);
+        return new Held(allocation, placements.check(id, request, block, placed, progress.event), route);
     }
 
     /** Maps a range, and returns null or else why that failed. */

@@ -15,7 +15,7 @@ final class ChunkDecoder {
     private static final Event FRAME = new Event.Frame();
 
     private final Wire.Chunk chunk;
-    private final Request.Builder[] requests;
+    private final Request[] requests;
     private int event;
     private int ids;
     private int blocks;
@@ -31,7 +31,7 @@ final class ChunkDecoder {
 
     ChunkDecoder(Wire.Chunk chunk) {
         this.chunk = chunk;
-        this.requests = chunk.getRequestsList().stream().map(Messages::decode).toArray(Request.Builder[]::new);
+        this.requests = chunk.getRequestsList().stream().map(Messages::decode).toArray(Request[]::new);
     }
 
     boolean hasNext() {
@@ -110,7 +110,7 @@ final class ChunkDecoder {
     }
 
     private Request request() {
-        return requests[chunk.getRequestIndexes(requestIndexes++)].size(size()).build();
+        return requests[chunk.getRequestIndexes(requestIndexes++)].withSize(size());
     }
 
     private long size() {

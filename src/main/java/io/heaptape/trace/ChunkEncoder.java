@@ -135,7 +135,7 @@ final class ChunkEncoder {
     }
 
     private void request(Request request) {
-        Request sizeless = request.toBuilder().size(1).build();
+        Request sizeless = request.withSize(1);
         Integer index = requestIndexes.get(sizeless);
         if (index == null) {
             index = requestIndexes.size();

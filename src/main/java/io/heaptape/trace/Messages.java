@@ -140,9 +140,9 @@ final class Messages {
                 least);
     }
 
-    /** A request that has all but its size. */
-    static Request.Builder decode(Wire.Request message) {
-        Request.Builder request = Request.builder(0)
+    /** A request of size 1. */
+    static Request decode(Wire.Request message) {
+        Request.Builder request = Request.builder(1)
                 .alignment(message.getAlignment())
                 .typeBits(message.getTypeBits())
                 .kind(known(KINDS, message.getKindValue(), Kind.UNKNOWN))
@@ -183,6 +183,6 @@ final class Messages {
                     image.getSamples(),
                     image.getFlags()));
         }
-        return request;
+        return request.build();
     }
 }

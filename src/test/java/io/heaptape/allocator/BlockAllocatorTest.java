@@ -13,12 +13,17 @@ import io.heaptape.replay.Result;
 import io.heaptape.testing.Devices;
 import io.heaptape.testing.Runs;
 import io.heaptape.trace.Event;
+import io.heaptape.trace.Op;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class BlockAllocatorTest {
     /** The sizes of the blocks that an allocator takes for requests of the given sizes. */
@@ -40,8 +45,47 @@ class BlockAllocatorTest {
     @Test
     void byDefaultABlockIsAnEighthOfThePoolWithinBounds() {
         long mib = Sizes.MIB;
-        assertThat(blocks("tlsf", 1, 76 * mib, 5 * mib, 4000 * mib + 1, 6 * mib))
-                .containsExactly(4 * mib, 76 * mib, 10 * mib, 4000 * mib + 1, 256 * mib);
+        assertThat(blocks("tlsf", 1, 79 * mib, 2 * mib, 4000 * mib + 1, 9 * mib))
+                .containsExactly(mib, 79 * mib, 10 * mib, 4000 * mib + 1, 64 * mib);
+    }
+
+    @Test
+    void aRequestAboveAQuarterOfTheNextBlockGetsOneOfItsOwnSize() {
+        long mib = Sizes.MIB;
+        assertThat(blocks("tlsf", 128 * mib, 4 * mib)).containsExactly(128 * mib, 16 * mib);
+        assertThat(blocks("tlsf", 128 * mib, 5 * mib)).containsExactly(128 * mib, 5 * mib);
+        assertThat(blocks("tlsf:snug=1", 128 * mib, 5 * mib)).containsExactly(128 * mib, 16 * mib);
+    }
+
+    /** Each frame frees half of the allocations and asks for the same sizes again, in another order. */
+    @ParameterizedTest
+    @ValueSource(longs = {1, 2, 3, 4, 5})
+    void aWorkloadThatRepeatsStopsCallingTheDevice(long seed) {
+        Random random = new Random(seed);
+        List<Long> sizes = random.doubles(400, 8, 23)
+                .mapToObj(bits -> (long) Math.pow(2, bits))
+                .toList();
+        List<Integer> half =
+                new ArrayList<>(IntStream.range(0, 200).map(i -> 2 * i).boxed().toList());
+        Collections.shuffle(half, random);
+        StringBuilder lines = new StringBuilder();
+        long[] ids = new long[sizes.size()];
+        long next = 0;
+        for (int frame = 0; frame < 40; frame++) {
+            for (int i : frame == 0 ? IntStream.range(0, ids.length).boxed().toList() : half) {
+                ids[i] = ++next;
+                lines.append("{'op':'allocate','alignment':256,'id':" + ids[i] + ",'size':" + sizes.get(i) + "}\n");
+            }
+            half.forEach(i -> lines.append("{'op':'destroy','id':" + ids[i] + "}\n"));
+            lines.append(frame == 9 ? "{'op':'mark','name':'warm'}\n" : "{'op':'frame'}\n");
+        }
+        Runs.Log log = new Runs.Log();
+        Runs.replay(lines.toString(), "tlsf", Devices.withGranularity(1024), log);
+        assertThat(log.events.stream()
+                        .map(Event::op)
+                        .dropWhile(op -> op != Op.MARK)
+                        .distinct())
+                .containsExactlyInAnyOrder(Op.MARK, Op.ALLOCATE, Op.DESTROY, Op.FRAME);
     }
 
     @Test

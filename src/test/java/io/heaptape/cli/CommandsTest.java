@@ -91,7 +91,8 @@ class CommandsTest {
         Cli run = Cli.run("compare", GAME, "--allocator", "tlsf:block=1MiB,max-blocks=1", "--allocator", "tlsf")
                 .expect(1);
         assertThat(run.out())
-                .containsSubsequence(" tlsf ", " tlsf:block=1MiB,max-blocks=1 ", "failed allocations with tlsf:block");
+                .containsSubsequence(
+                        "\ntlsf ", "\ntlsf:block=1MiB,max-blocks=1 ", "failed allocations with tlsf:block");
     }
 
     @ParameterizedTest
@@ -223,7 +224,7 @@ class CommandsTest {
     @Test
     void listsAllocatorsAndDevices() {
         assertThat(Cli.run("allocators").expect(0).out())
-                .contains("tlsf:", "passthrough:", "recorded:", "(default 4MiB)");
+                .contains("tlsf:", "passthrough:", "recorded:", "(default 1MiB)");
         assertThat(Cli.run("devices").expect(0).out()).contains("gtx1060", "CC BY 4.0");
         Cli.run("devices", "mali-g52", "-o", folder.resolve("mali.json")).expect(0);
         assertThat(Cli.run("replay", GAME, "--device", folder))

@@ -216,7 +216,7 @@ class RecorderTest {
         Outcome placed = new Outcome.Placed(1, 0, 0, 64);
         assertThat(Runs.events(tape()))
                 .containsExactly(
-                        new Event.BlockAllocate(1, 0, 4 * Sizes.MIB, 0),
+                        new Event.BlockAllocate(1, 0, Sizes.MIB, 0),
                         new Event.Allocate(1, SMALL, placed),
                         new Event.Drop(Op.DESTROY, 1),
                         new Event.Allocate(2, SMALL, placed));

@@ -2,7 +2,6 @@ package io.heaptape.allocator.placement;
 
 import io.heaptape.device.Kind;
 import io.heaptape.internal.Internal;
-import java.util.Comparator;
 import java.util.NavigableSet;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
@@ -10,8 +9,7 @@ import org.jspecify.annotations.Nullable;
 /** Takes the first free span that fits, in order of range and offset. Every slot is whole pages, so kinds never clash. */
 @Internal
 public final class FirstFit extends MergingPlacement {
-    private final NavigableSet<Span> free =
-            new TreeSet<>(Comparator.<Span>comparingLong(span -> span.rangeId).thenComparingLong(span -> span.offset));
+    private final NavigableSet<Integer> free = new TreeSet<>(spans::compareAddresses);
 
     public FirstFit(Pages pages) {
         super(pages);
@@ -19,9 +17,9 @@ public final class FirstFit extends MergingPlacement {
 
     @Override
     public @Nullable Slot place(long size, long alignment, Kind kind, boolean upper) {
-        for (Span span : free) {
-            long offset = Pages.alignUp(span.offset, alignment);
-            long room = span.offset + span.size - offset;
+        for (int span : free) {
+            long offset = Pages.alignUp(spans.offset(span), alignment);
+            long room = spans.offset(span) + spans.size(span) - offset;
             if (size <= room) {
                 // Only the last page of a range can be short.
                 return carve(span, offset, Math.min(Pages.alignUp(size, pages.size()), room), kind);
@@ -31,12 +29,12 @@ public final class FirstFit extends MergingPlacement {
     }
 
     @Override
-    void list(Span span) {
+    void list(int span) {
         free.add(span);
     }
 
     @Override
-    void delist(Span span) {
+    void delist(int span) {
         free.remove(span);
     }
 }

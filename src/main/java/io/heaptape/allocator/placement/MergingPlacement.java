@@ -1,64 +1,83 @@
 package io.heaptape.allocator.placement;
 
+import static io.heaptape.allocator.placement.Spans.HIGHER;
+import static io.heaptape.allocator.placement.Spans.HIGHER_KIND;
+import static io.heaptape.allocator.placement.Spans.LOWER;
+import static io.heaptape.allocator.placement.Spans.LOWER_KIND;
+import static io.heaptape.allocator.placement.Spans.NONE;
+import static io.heaptape.allocator.placement.Spans.OWN_KIND;
+
 import io.heaptape.device.Kind;
 import java.util.IdentityHashMap;
 import java.util.Objects;
 
 /** A placement that splits free spans to serve requests and merges them again. Subclasses choose the span. */
 abstract class MergingPlacement implements Placement {
+    private record Used(Range range, long offset, long size, int span) implements Slot {}
+
     final Pages pages;
-    /** The span at offset 0 of each range, which splitting and merging never replace. */
-    private final IdentityHashMap<Range, Span> firstSpans = new IdentityHashMap<>();
+    final Spans spans = new Spans();
+    private final IdentityHashMap<Range, Integer> firstSpans = new IdentityHashMap<>();
 
     MergingPlacement(Pages pages) {
         this.pages = pages;
     }
 
     /** Makes a free span findable. It does not change until it is delisted. */
-    abstract void list(Span span);
+    abstract void list(int span);
 
-    abstract void delist(Span span);
+    abstract void delist(int span);
 
     @Override
     public final void add(Range range) {
-        Span whole = new Span(range, 0, range.size());
+        int whole = spans.addRange(range);
         firstSpans.put(range, whole);
         list(whole);
     }
 
     @Override
     public final void remove(Range range) {
-        delist(Objects.requireNonNull(firstSpans.remove(range)));
+        int whole = Objects.requireNonNull(firstSpans.remove(range));
+        delist(whole);
+        spans.removeRange(whole);
     }
 
     /** Uses a part of a listed span, and lists what is left on either side. */
-    final Span carve(Span free, long offset, long size, Kind kind) {
+    final Slot carve(int free, long offset, long size, Kind kind) {
+        int code = Spans.code(kind);
         delist(free);
-        Span used = free;
-        if (offset > free.offset) {
-            used = free.split(offset);
+        int used = free;
+        if (offset > spans.offset(free)) {
+            used = spans.split(free, offset);
+            spans.kind(free, HIGHER_KIND, code);
             list(free);
         }
-        if (used.size > size) {
-            list(used.split(offset + size));
+        if (spans.size(used) > size) {
+            int rest = spans.split(used, offset + size);
+            spans.kind(rest, LOWER_KIND, code);
+            list(rest);
         }
-        used.kind = kind;
-        return used;
+        spans.kind(used, OWN_KIND, code);
+        return new Used(spans.range(used), offset, size, used);
     }
 
     @Override
     public final void free(Slot slot) {
-        Span span = (Span) slot;
-        span.kind = null;
-        Span higher = span.higher;
-        if (higher != null && higher.kind == null) {
+        int span = ((Used) slot).span;
+        int lower = spans.link(span, LOWER);
+        int higher = spans.link(span, HIGHER);
+        int lowerKind = spans.kind(lower, OWN_KIND);
+        int higherKind = spans.kind(higher, OWN_KIND);
+        spans.kind(span, OWN_KIND, 0);
+        spans.kind(span, LOWER_KIND, lowerKind);
+        spans.kind(span, HIGHER_KIND, higherKind);
+        if (higher != NONE && higherKind == 0) {
             delist(higher);
-            span.absorb(higher);
+            spans.absorb(span, higher);
         }
-        Span lower = span.lower;
-        if (lower != null && lower.kind == null) {
+        if (lower != NONE && lowerKind == 0) {
             delist(lower);
-            lower.absorb(span);
+            spans.absorb(lower, span);
             span = lower;
         }
         list(span);

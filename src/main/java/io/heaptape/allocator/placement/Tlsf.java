@@ -2,17 +2,13 @@ package io.heaptape.allocator.placement;
 
 import io.heaptape.device.Kind;
 import io.heaptape.internal.Internal;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.List;
-import java.util.NavigableSet;
-import java.util.TreeSet;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Two-level segregated fit. Free spans are sorted into size classes, 32 for each power of two, and two levels of
- * bitmaps find the next class that has any. Each class is kept in order, so the choice is the best fit across all
- * ranges and no span that is big enough is ever hidden.
+ * bitmaps find the next class that has any. Each class is a heap, whose top is nearly always the best fit across all
+ * ranges. When it is too small or misaligned, the search goes on below it, so no span that fits is ever hidden.
  */
 @Internal
 public final class Tlsf extends MergingPlacement {
@@ -20,72 +16,84 @@ public final class Tlsf extends MergingPlacement {
     private static final int SECOND_LEVELS = 1 << SECOND_LEVEL_BITS;
     private static final int FIRST_LEVELS = 64;
 
-    /** Spans to try, which alignment or pages may rule out, before skipping to those large enough to fit anyhow. */
-    private static final int TRIES = 32;
+    /** Spans to look at before skipping to those that are large enough to fit anyhow, if there are any. */
+    private static final int TRIES = 16;
 
-    private final List<@Nullable NavigableSet<Span>> classes =
-            new ArrayList<>(Collections.nCopies(FIRST_LEVELS * SECOND_LEVELS, null));
+    /**
+     * A slot runs on to its next aligned offset, but no further than a multiple of this. The slivers that it would
+     * otherwise leave serve almost nothing, and would outnumber the useful spans.
+     */
+    private static final long SLIVER = 256;
+
+    private final SpanHeap heaps = new SpanHeap(spans);
+    /** The top of each class's heap. */
+    private final int[] tops = new int[FIRST_LEVELS * SECOND_LEVELS];
+
     private final int[] secondLevels = new int[FIRST_LEVELS];
     private long firstLevels;
-    private final Span probe = new Span(new Probe(0, 0), -1, 0);
-
-    private record Probe(long id, long size) implements Range {}
+    private int[] unsearched = new int[TRIES];
 
     public Tlsf(Pages pages) {
         super(pages);
     }
 
-    /** The smallest span first; of equal ones, that in the oldest range, and then that at the lowest offset. */
-    private static int order(Span a, Span b) {
-        if (a.size != b.size) {
-            return Long.compare(a.size, b.size);
-        }
-        return a.rangeId != b.rangeId ? Long.compare(a.rangeId, b.rangeId) : Long.compare(a.offset, b.offset);
-    }
-
     @Override
     public @Nullable Slot place(long size, long alignment, Kind kind, boolean upper) {
-        int tries = 0;
-        for (Span span = atLeast(size); span != null; span = after(span)) {
-            long offset = span.fit(size, alignment, kind, pages);
-            if (offset >= 0) {
-                return carve(span, offset, size, kind);
+        int index = occupiedFrom(classOf(size));
+        if (index < 0) {
+            return null;
+        }
+        int span = tops[index];
+        long offset = spans.fit(span, size, alignment, kind, pages);
+        if (offset < 0) {
+            span = search(index, size, alignment, kind);
+            if (span == Spans.NONE) {
+                return null;
             }
-            if (++tries == TRIES) {
-                Span roomy = atLeast(size + Math.max(alignment, pages.size()) - 1 + pages.size() - 1);
-                if (roomy != null) {
-                    return carve(roomy, roomy.fit(size, alignment, kind, pages), size, kind);
+            offset = spans.fit(span, size, alignment, kind, pages);
+        }
+        long room = spans.offset(span) + spans.size(span) - offset;
+        return carve(span, offset, Math.min(Pages.alignUp(size, Math.min(alignment, SLIVER)), room), kind);
+    }
+
+    /** Searches the classes from one up for the best span that fits. Below a span that fits, none is better. */
+    private int search(int from, long size, long alignment, Kind kind) {
+        int roomy = occupiedFrom(classOf(size + Math.max(alignment, pages.size()) + pages.size()) + 1);
+        int tries = roomy < 0 ? Integer.MAX_VALUE : TRIES;
+        int best = Spans.NONE;
+        for (int index = from; index >= 0 && best == Spans.NONE; index = occupiedFrom(index + 1)) {
+            int waiting = 0;
+            unsearched[waiting++] = tops[index];
+            while (waiting > 0) {
+                for (int span = unsearched[--waiting]; span != Spans.NONE; span = spans.link(span, Spans.SIBLING)) {
+                    if (spans.fit(span, size, alignment, kind, pages) >= 0) {
+                        best = best == Spans.NONE || heaps.before(span, best) ? span : best;
+                    } else {
+                        unsearched = waiting < unsearched.length ? unsearched : Arrays.copyOf(unsearched, 2 * waiting);
+                        unsearched[waiting++] = spans.link(span, Spans.CHILD);
+                    }
+                    if (--tries == 0) {
+                        return best != Spans.NONE ? best : tops[roomy];
+                    }
                 }
             }
         }
-        return null;
+        return best;
     }
 
-    private @Nullable Span atLeast(long size) {
-        probe.size = size;
-        return after(probe);
-    }
-
-    /** The free span that follows the given one in {@link #order}. */
-    private @Nullable Span after(Span span) {
-        int index = classOf(span.size);
-        NavigableSet<Span> own = classes.get(index);
-        Span next = own == null ? null : own.higher(span);
-        if (next != null) {
-            return next;
-        }
+    /** The first class from one up that has a span, or -1. */
+    private int occupiedFrom(int index) {
         int first = index >> SECOND_LEVEL_BITS;
-        int seconds = secondLevels[first] & (-2 << (index & (SECOND_LEVELS - 1)));
+        int seconds = secondLevels[first] & (-1 << (index & (SECOND_LEVELS - 1)));
         if (seconds == 0) {
             long firsts = firstLevels & (-2L << first);
             if (firsts == 0) {
-                return null;
+                return -1;
             }
             first = Long.numberOfTrailingZeros(firsts);
             seconds = secondLevels[first];
         }
-        return spans((first << SECOND_LEVEL_BITS) + Integer.numberOfTrailingZeros(seconds))
-                .first();
+        return (first << SECOND_LEVEL_BITS) + Integer.numberOfTrailingZeros(seconds);
     }
 
     private static int classOf(long size) {
@@ -93,29 +101,20 @@ public final class Tlsf extends MergingPlacement {
         return (shift << SECOND_LEVEL_BITS) + (int) (size >> shift);
     }
 
-    private NavigableSet<Span> spans(int index) {
-        NavigableSet<Span> spans = classes.get(index);
-        if (spans == null) {
-            spans = new TreeSet<>(Tlsf::order);
-            classes.set(index, spans);
-        }
-        return spans;
-    }
-
     @Override
-    void list(Span span) {
-        int index = classOf(span.size);
-        spans(index).add(span);
+    void list(int span) {
+        int index = classOf(spans.size(span));
+
+        tops[index] = tops[index] == Spans.NONE ? span : heaps.meld(tops[index], span);
         secondLevels[index >> SECOND_LEVEL_BITS] |= 1 << (index & (SECOND_LEVELS - 1));
         firstLevels |= 1L << (index >> SECOND_LEVEL_BITS);
     }
 
     @Override
-    void delist(Span span) {
-        int index = classOf(span.size);
-        NavigableSet<Span> spans = spans(index);
-        spans.remove(span);
-        if (spans.isEmpty()) {
+    void delist(int span) {
+        int index = classOf(spans.size(span));
+        tops[index] = heaps.remove(tops[index], span);
+        if (tops[index] == Spans.NONE) {
             int first = index >> SECOND_LEVEL_BITS;
             secondLevels[first] &= ~(1 << (index & (SECOND_LEVELS - 1)));
             if (secondLevels[first] == 0) {

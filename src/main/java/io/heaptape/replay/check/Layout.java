@@ -125,7 +125,7 @@ public final class Layout {
 
     /** Capped, so that a broken allocator which grants absurd requests cannot make a sum wrap around. */
     private static long bytes(LiveAllocation allocation) {
-        return Math.min(allocation.request.size(), DeviceProfile.MAX_BYTES);
+        return Math.min(allocation.end - allocation.offset, DeviceProfile.MAX_BYTES);
     }
 
     private void change(LiveBlock block, long live, long reserved, long count, long padding, long spanned) {

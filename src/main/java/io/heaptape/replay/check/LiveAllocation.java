@@ -1,8 +1,10 @@
 package io.heaptape.replay.check;
 
 import io.heaptape.allocator.Request;
+import io.heaptape.device.Kind;
 import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
+import io.heaptape.trace.Outcome;
 
 /** An allocation, as the harness saw it placed. */
 @Internal
@@ -14,18 +16,26 @@ public final class LiveAllocation {
     /** The end of the bytes that were asked for. */
     final long end;
 
+    // Copied from the request, so that a neighbour is one object to visit.
+    final Kind kind;
+    final long alignment;
+
     final long granted;
+    private final int type;
     private final long born;
     private String name;
     long maps;
 
-    LiveAllocation(long id, Request request, LiveBlock block, long offset, long granted, long born) {
+    LiveAllocation(long id, Request request, LiveBlock block, Outcome.Placed placed, long born) {
+        this.type = placed.type();
+        this.kind = request.kind();
+        this.alignment = request.alignment();
         this.id = id;
         this.request = request;
         this.block = block;
-        this.offset = offset;
+        this.offset = placed.offset();
         this.end = offset + request.size();
-        this.granted = granted;
+        this.granted = placed.size();
         this.born = born;
         this.name = request.name();
     }
@@ -44,6 +54,10 @@ public final class LiveAllocation {
 
     public long offset() {
         return offset;
+    }
+
+    public Outcome.Placed outcome() {
+        return new Outcome.Placed(block.block.id(), offset, type, granted);
     }
 
     /** The number of the event that made it. */

@@ -32,6 +32,9 @@ public final class LiveBlock {
 
     long mappedAllocations;
     boolean freed;
+    /** Whether the allocation that came to it empty requires a block of its own. */
+    boolean dedicated;
+
     long padding;
     /** The end of the highest allocation. */
     long top;
@@ -92,14 +95,13 @@ public final class LiveBlock {
         if (allocation == null) {
             return 0;
         }
+        long asked = allocation.end - allocation.offset;
         long gap = (next == null ? block.size() : next.offset) - allocation.end;
-        long extra = Math.min(gap, Math.max(allocation.granted, allocation.request.size()) - allocation.request.size());
+        long extra = Math.min(gap, Math.max(allocation.granted, asked) - asked);
         if (next == null) {
             return extra;
         }
-        long step = Math.max(
-                next.request.alignment(),
-                mayDiffer(allocation.request.kind(), next.request.kind()) ? Math.max(page, atom) : atom);
+        long step = Math.max(next.alignment, mayDiffer(allocation.kind, next.kind) ? Math.max(page, atom) : atom);
         return gap - extra < step ? gap : extra;
     }
 }

@@ -26,7 +26,7 @@ public final class PlacementChecker {
     public LiveAllocation check(long id, Request request, Block block, Outcome.Placed placed, long event) {
         LiveBlock found = layout.find(block);
         LiveBlock live = found != null ? found : new LiveBlock(block, profile, event);
-        LiveAllocation allocation = new LiveAllocation(id, request, live, placed.offset(), placed.size(), event);
+        LiveAllocation allocation = new LiveAllocation(id, request, live, placed, event);
         if (found == null) {
             live.freed = true;
             report(Rule.FREED_IN_USE, allocation, "is in a block that was freed, or that the device never gave");
@@ -45,7 +45,7 @@ public final class PlacementChecker {
                     allocation,
                     "is given only " + placed.size() + " B" + vuid(request, "size-01037", "size-01049"));
         }
-        if (placed.offset() % request.alignment() != 0) {
+        if (Long.numberOfTrailingZeros(placed.offset()) < Long.numberOfTrailingZeros(request.alignment())) {
             report(
                     Rule.MISALIGNED,
                     allocation,
@@ -152,16 +152,7 @@ public final class PlacementChecker {
         if (above != null) {
             checkPair(allocation, above, allocation.end - 1, above.offset);
         }
-        if (allocation.request.dedicated() == Request.Dedicated.REQUIRED
-                && allocation.offset != 0
-                && below == null
-                && above == null) {
-            report(
-                    Rule.NOT_DEDICATED,
-                    allocation,
-                    "requires a block of its own, from offset 0"
-                            + vuid(allocation.request, "buffer-01444", "image-01445"));
-        }
+        checkDedication(allocation, below != null ? below : above);
         return true;
     }
 
@@ -172,8 +163,7 @@ public final class PlacementChecker {
     /** Checks two neighbours, given the last byte of the lower and the first of the higher. */
     private void checkPair(LiveAllocation allocation, LiveAllocation other, long lastByte, long firstByte) {
         long page = profile.limits().bufferImageGranularity();
-        if (LiveBlock.mayDiffer(allocation.request.kind(), other.request.kind())
-                && lastByte / page == firstByte / page) {
+        if (LiveBlock.mayDiffer(allocation.kind, other.kind) && lastByte / page == firstByte / page) {
             report(
                     Rule.GRANULARITY,
                     allocation,
@@ -188,14 +178,26 @@ public final class PlacementChecker {
                     "shares the atom at " + (firstByte - firstByte % atom) + " with " + other
                             + ", and nonCoherentAtomSize is " + atom);
         }
-        Request alone =
-                allocation.request.dedicated() == Request.Dedicated.REQUIRED ? allocation.request : other.request;
-        if (alone.dedicated() == Request.Dedicated.REQUIRED) {
+    }
+
+    /** An allocation that requires a block of its own is at its start, and no other comes there. */
+    private void checkDedication(LiveAllocation allocation, @Nullable LiveAllocation neighbour) {
+        boolean requires = allocation.request.dedicated() == Request.Dedicated.REQUIRED;
+        if (neighbour != null && (requires || allocation.block.dedicated)) {
             report(
                     Rule.NOT_DEDICATED,
                     allocation,
-                    "shares the block with " + other + ", and one of them requires its own"
-                            + vuid(alone, "buffer-01444", "image-01445"));
+                    "shares the block with " + neighbour + ", and one of them requires its own"
+                            + vuid(requires ? allocation.request : neighbour.request, "buffer-01444", "image-01445"));
+        } else if (requires && allocation.offset != 0) {
+            report(
+                    Rule.NOT_DEDICATED,
+                    allocation,
+                    "requires a block of its own, from offset 0"
+                            + vuid(allocation.request, "buffer-01444", "image-01445"));
+        }
+        if (neighbour == null) {
+            allocation.block.dedicated = requires;
         }
     }
 

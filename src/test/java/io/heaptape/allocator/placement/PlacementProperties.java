@@ -34,7 +34,7 @@ class PlacementProperties {
                 && live.stream().allMatch(other -> {
                     int unit = ask.kind == other.kind && ask.kind != Kind.UNKNOWN ? 1 : ask.page;
                     return (offset + ask.size - 1) / unit < other.slot.offset() / unit
-                            || (other.slot.offset() + other.size - 1) / unit < offset / unit;
+                            || (end(other) - 1) / unit < offset / unit;
                 });
     }
 

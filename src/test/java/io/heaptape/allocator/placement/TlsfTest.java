@@ -46,6 +46,14 @@ class TlsfTest {
     }
 
     @Test
+    void aSlotRunsOnToItsNextAlignedOffsetButNoFurtherThanASliver() {
+        tlsf.add(new Bytes(1, 4200));
+        assertThat(tlsf.place(100, 64, Kind.BUFFER, false).size()).isEqualTo(128);
+        assertThat(tlsf.place(100, 2048, Kind.BUFFER, false).size()).isEqualTo(256);
+        assertThat(tlsf.place(100, 4096, Kind.BUFFER, false).size()).isEqualTo(104);
+    }
+
+    @Test
     void everythingMergesAgain() {
         tlsf.add(new Bytes(1, 1L << 40));
         Random random = new Random(1);
