@@ -3,6 +3,7 @@ package io.heaptape.allocator;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.FlagNames;
 import io.heaptape.device.MemoryFlags;
+import java.util.stream.IntStream;
 
 /** The choice of a memory type for a request. */
 public final class TypeSelection {
@@ -12,12 +13,18 @@ public final class TypeSelection {
 
     private final String device;
     private final int[] flags;
+    /** The types of a request that has no type bits. Tile memory is only for resources to which a driver offers it. */
+    private final int ordinaryTypes;
 
     public TypeSelection(DeviceProfile profile) {
         device = profile.name();
         flags = profile.types().stream()
                 .mapToInt(DeviceProfile.MemoryType::flags)
                 .toArray();
+        ordinaryTypes = IntStream.range(0, flags.length)
+                .filter(type -> !profile.heapOf(type).tileMemory())
+                .map(type -> 1 << type)
+                .sum();
     }
 
     /**
@@ -46,7 +53,8 @@ public final class TypeSelection {
         int barred = ON_REQUEST & ~(required | request.preferred());
         int best = -1;
         int bestCost = Integer.MAX_VALUE;
-        int candidates = request.typeBits() & ~tried & (-1 >>> (32 - flags.length));
+        int allowed = request.typeBits() == Request.ANY_TYPE ? ordinaryTypes : request.typeBits();
+        int candidates = allowed & ~tried & (-1 >>> (32 - flags.length));
         for (; candidates != 0 && bestCost > 0; candidates &= candidates - 1) {
             int type = Integer.numberOfTrailingZeros(candidates);
             int has = flags[type];

@@ -42,7 +42,7 @@ public final class Main {
     static final int FINDING = 1;
     static final int BAD_INPUT = 2;
 
-    private static final List<Class<?>> COMMANDS = List.of(
+    static final List<Class<?>> COMMANDS = List.of(
             RecordCommand.class,
             ImportCommand.class,
             InfoCommand.class,
@@ -55,7 +55,8 @@ public final class Main {
             VerifyCommand.class,
             ApproveCommand.class,
             AllocatorsCommand.class,
-            DevicesCommand.class);
+            DevicesCommand.class,
+            CompletionCommand.class);
 
     private final Writer out;
     private final PrintWriter err;
@@ -66,6 +67,10 @@ public final class Main {
     }
 
     public static void main(String[] args) {
+        // From Java 25 LWJGL can do without sun.misc.Unsafe, of which Java warns.
+        if (Runtime.version().feature() >= 25) {
+            System.getProperties().putIfAbsent("org.lwjgl.system.memoryBackend", "ffm");
+        }
         // Not System.out, which hides a full disk.
         Writer out =
                 new BufferedWriter(new OutputStreamWriter(new FileOutputStream(FileDescriptor.out), UTF_8), 1 << 16);

@@ -7,7 +7,9 @@ import io.heaptape.explore.Comparison;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
+import io.heaptape.replay.AllocatorChoice;
 import io.heaptape.replay.DeviceChoice;
+import io.heaptape.replay.Faults;
 import io.heaptape.replay.Replay;
 import io.heaptape.replay.Result;
 import io.heaptape.replay.RunRecorder;
@@ -49,10 +51,19 @@ final class ReplayCommand extends RunCommand {
     @Option(names = "--json", description = JSON)
     private boolean json;
 
+    @Option(
+            names = "--fail-allocation",
+            paramLabel = "N",
+            description = "Make the simulated device refuse its N-th allocation.")
+    private @Nullable Long failAllocation;
+
+    @Option(names = "--fail-map", paramLabel = "N", description = "Make the simulated device refuse its N-th map.")
+    private @Nullable Long failMap;
+
     @Override
     public Integer call() {
         AllocatorFactory factory = sources.allocator(allocator);
-        DeviceChoice chosen = device(device);
+        DeviceChoice chosen = withFaults(device(device), factory);
         if (html != null
                 && record != null
                 && html.toAbsolutePath()
@@ -69,8 +80,30 @@ final class ReplayCommand extends RunCommand {
             }
             main.print(json ? JsonReport.replay(result) : TextReport.replay(result));
             TextReport.warnings(trace.name(), result.warnings()).forEach(main::say);
+            if (chosen instanceof Faults faults) {
+                faults.unmet().forEach(unmet -> main.say("warning: " + unmet));
+            }
             return result.hasFinding() ? Main.FINDING : Main.FINE;
         }
+    }
+
+    private DeviceChoice withFaults(DeviceChoice chosen, AllocatorFactory factory) {
+        if (failAllocation == null && failMap == null) {
+            return chosen;
+        }
+        if (!(chosen instanceof DeviceChoice.Simulated simulated) || AllocatorChoice.isRecorded(factory)) {
+            throw new HeaptapeException(
+                    failMap == null ? "--fail-allocation" : "--fail-map",
+                    "needs a simulated device, and an allocator other than recorded");
+        }
+        return new Faults(simulated, nth("--fail-allocation", failAllocation), nth("--fail-map", failMap));
+    }
+
+    private static long nth(String option, @Nullable Long given) {
+        if (given != null && given < 1) {
+            throw new HeaptapeException(option + " " + given, "must be at least 1");
+        }
+        return given == null ? 0 : given;
     }
 
     private Result run(Replay replay) {

@@ -24,6 +24,11 @@ public record DeviceProfile(
         public boolean deviceLocal() {
             return (flags & 1) != 0;
         }
+
+        /** Whether this is a tile's memory, which keeps nothing from one submission to the next. */
+        public boolean tileMemory() {
+            return (flags & 8) != 0;
+        }
     }
 
     /** A {@code VkMemoryType}: the index of its heap, and its {@link MemoryFlags}. */

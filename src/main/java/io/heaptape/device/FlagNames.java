@@ -20,7 +20,8 @@ public final class FlagNames {
             "device-coherent-amd",
             "device-uncached-amd",
             "rdma-capable-nv");
-    public static final FlagNames HEAP = new FlagNames("device-local", "multi-instance");
+    public static final FlagNames HEAP =
+            new FlagNames("device-local", "multi-instance", "seu-safe", "tile-memory-qcom");
 
     private final List<String> names;
 

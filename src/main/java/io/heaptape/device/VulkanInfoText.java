@@ -67,7 +67,9 @@ final class VulkanInfoText {
                 element.put(key, firstWord, number);
             }
         } else if (element != null && line.contains("MEMORY_HEAP_")) {
-            int flag = line.contains("DEVICE_LOCAL") ? 1 : line.contains("MULTI_INSTANCE") ? 2 : 0;
+            int flag = line.contains("DEVICE_LOCAL")
+                    ? 1
+                    : line.contains("MULTI_INSTANCE") ? 2 : line.contains("TILE_MEMORY") ? 8 : 0;
             element.put("flags", (long) (element.bits("flags", 0) | flag), number);
         } else if (line.startsWith("VkPhysicalDevice")) {
             element = null;

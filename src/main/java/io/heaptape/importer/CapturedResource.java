@@ -30,8 +30,10 @@ final class CapturedResource {
     }
 
     static CapturedResource buffer(Fields info) {
+        // A VkBufferUsageFlags2CreateInfo takes the place of the create-info's own usage.
+        Fields wide = CapturedValues.chained(info.without("usage"), "usage");
         return new CapturedResource(Request.builder(1)
-                .usage(CapturedValues.flags(info, "usage"))
+                .usage(CapturedValues.flags(wide.has("usage") ? wide : info, "usage"))
                 .createInfo(new CreateInfo.Buffer(info.number("size"), (int) CapturedValues.flags(info, "flags"))));
     }
 

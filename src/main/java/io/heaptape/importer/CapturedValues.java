@@ -72,7 +72,8 @@ final class CapturedValues {
 
     private static OptionalInt lookUp(Class<?> holder, String name) {
         try {
-            return OptionalInt.of(holder.getField(name).getInt(null));
+            // The 64-bit usage flags that matter here are among the low 32.
+            return OptionalInt.of((int) holder.getField(name).getLong(null));
         } catch (ReflectiveOperationException | IllegalArgumentException e) {
             return OptionalInt.empty();
         }

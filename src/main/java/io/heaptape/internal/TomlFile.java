@@ -28,27 +28,31 @@ public final class TomlFile {
             TomlParseError error = parsed.errors().get(0);
             throw new HeaptapeException(file + ":" + error.position().line(), "not valid TOML: " + error.getMessage());
         }
-        return table(parsed, file, 1);
+        return table(parsed, file, 1, 0);
     }
 
-    private static Fields table(TomlTable table, String source, long line) {
+    private static Fields table(TomlTable table, String source, long line, int depth) {
         Fields fields = new Fields(source, line);
         for (Map.Entry<String, Object> entry : table.entrySet()) {
             TomlPosition position = table.inputPositionOf(List.of(entry.getKey()));
             long keyLine = position == null ? line : position.line();
-            fields.put(entry.getKey(), value(entry.getValue(), source, keyLine), keyLine);
+            fields.put(entry.getKey(), value(entry.getValue(), source, keyLine, depth + 1), keyLine);
         }
         return fields;
     }
 
-    private static Object value(Object value, String source, long line) {
+    private static Object value(Object value, String source, long line, int depth) {
+        if (depth > Json.MAX_NESTING) {
+            throw new HeaptapeException(
+                    source + ":" + line, "values are nested more than " + Json.MAX_NESTING + " deep");
+        }
         if (value instanceof TomlTable table) {
-            return table(table, source, line);
+            return table(table, source, line, depth);
         }
         if (value instanceof TomlArray array) {
             List<Object> list = new ArrayList<>();
             for (int i = 0; i < array.size(); i++) {
-                list.add(value(array.get(i), source, array.inputPositionOf(i).line()));
+                list.add(value(array.get(i), source, array.inputPositionOf(i).line(), depth + 1));
             }
             return list;
         }

@@ -28,6 +28,8 @@ final class Resources {
         }
     }
 
+    private static final int MAX_LIVE = 1 << 21;
+
     private final LongObjectHashMap<Resource> byId = new LongObjectHashMap<>();
 
     @Nullable
@@ -36,6 +38,9 @@ final class Resources {
     }
 
     void add(long id, Subject.@Nullable Held memory, long offset, long size) {
+        if (byId.size() == MAX_LIVE) {
+            throw new BadEventException("more than " + MAX_LIVE + " allocations and aliases are live at once");
+        }
         if (byId.put(id, new Resource(id, memory, offset, size)) != null) {
             throw new BadEventException("id " + id + " is allocated again while it is live");
         }

@@ -15,6 +15,7 @@ public final class TapeFormat {
     static final int PREAMBLE_BYTES = MAGIC_BYTES + 4;
     static final int FRAME_HEAD_BYTES = 17;
     static final int MAX_PAYLOAD_BYTES = 8 << 20;
+    static final int MAX_FIELDS = 1 << 16;
     static final byte HEADER = 'H';
     static final byte CHUNK = 'C';
     static final byte END = 'E';

@@ -1,10 +1,13 @@
 package io.heaptape.trace;
 
+import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.InvalidProtocolBufferException;
 import io.heaptape.HeaptapeException;
 import io.heaptape.internal.Internal;
 import io.heaptape.trace.proto.Wire;
+import java.io.IOException;
 import java.io.InputStream;
+import java.nio.ByteBuffer;
 import java.util.OptionalLong;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -48,10 +51,26 @@ public final class TapeReader implements TraceReader {
             throw frames.damage("it does not start with a header");
         }
         try {
-            return Messages.decode(Wire.Header.parseFrom(frame.payload()));
+            return Messages.decode(Wire.Header.parseFrom(bounded(frames, frame)));
         } catch (InvalidProtocolBufferException | IllegalArgumentException e) {
             throw frames.damage("in the header, " + e.getMessage());
         }
+    }
+
+    /** A frame's payload, unless it has so many fields that they would take far more memory than their bytes. */
+    private static ByteBuffer bounded(FrameReader frames, FrameReader.Frame frame)
+            throws InvalidProtocolBufferException {
+        CodedInputStream in = CodedInputStream.newInstance(frame.payload());
+        try {
+            for (int fields = 1; !in.isAtEnd() && in.skipField(in.readTag()); fields++) {
+                if (fields > TapeFormat.MAX_FIELDS) {
+                    throw frames.damage("a frame has more than " + TapeFormat.MAX_FIELDS + " fields");
+                }
+            }
+        } catch (IOException e) {
+            throw new InvalidProtocolBufferException(e);
+        }
+        return frame.payload();
     }
 
     public Header header() {
@@ -89,11 +108,11 @@ public final class TapeReader implements TraceReader {
             ended = true;
             cutShortAt = OptionalLong.of(frames.frameStart());
         } else if (frame.letter() == TapeFormat.CHUNK) {
-            Wire.Chunk message = Wire.Chunk.parseFrom(frame.payload());
+            Wire.Chunk message = Wire.Chunk.parseFrom(bounded(frames, frame));
             requireCount(message.getEventsBefore());
             chunk = new ChunkDecoder(message);
         } else if (frame.letter() == TapeFormat.END) {
-            requireCount(Wire.End.parseFrom(frame.payload()).getEvents());
+            requireCount(Wire.End.parseFrom(bounded(frames, frame)).getEvents());
             frames.requireEnd();
             ended = true;
         } else if (frame.letter() == TapeFormat.HEADER) {

@@ -9,7 +9,10 @@ import static io.heaptape.device.MemoryFlags.PROTECTED;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Profiles;
+import io.heaptape.testing.Runs;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class TypeSelectionTest {
@@ -40,5 +43,22 @@ class TypeSelectionTest {
                 .isEqualTo(4);
         assertThatThrownBy(() -> best("adreno740", Request.builder(1).typeBits(3 << 7)))
                 .hasMessage("adreno740 has no memory type within type bits 0x180 for a request that requires no flags");
+    }
+
+    @Test
+    void tileMemoryIsTakenOnlyWhereTypeBitsOfferIt() {
+        DeviceProfile tiler = new DeviceProfile(
+                "tiler",
+                List.of(new DeviceProfile.Heap(1 << 20, 9), new DeviceProfile.Heap(1 << 30, 1)),
+                List.of(new DeviceProfile.MemoryType(0, DEVICE_LOCAL), new DeviceProfile.MemoryType(1, DEVICE_LOCAL)),
+                Profiles.named("adreno740").limits());
+        assertThat(new TypeSelection(tiler).best(Request.builder(1).build())).isEqualTo(1);
+        assertThat(new TypeSelection(tiler).best(Request.builder(1).typeBits(3).build()))
+                .isEqualTo(0);
+        String placed = """
+                {'op':'block-allocate','block':1,'type':0,'size':64}
+                {'op':'allocate','id':1,'size':64,'block':1,'offset':0,'type':0}""";
+        assertThat(Runs.rules(Runs.replay(placed, "recorded", tiler).violations()))
+                .containsExactly("wrong-type");
     }
 }

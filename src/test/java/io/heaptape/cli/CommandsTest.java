@@ -230,4 +230,16 @@ class CommandsTest {
         assertThat(Cli.run("replay", GAME, "--device", folder))
                 .isEqualTo(Cli.run("replay", GAME, "--device", "mali-g52"));
     }
+
+    @Test
+    void everyCommandHasAnExampleAndIsCompleted() {
+        String script = Cli.run("completion").expect(0).out();
+        for (Class<?> command : Main.COMMANDS) {
+            String name =
+                    command.getAnnotation(picocli.CommandLine.Command.class).name();
+            assertThat(Cli.run(name, "--help").expect(0).out()).containsSubsequence("Example:", "heaptape " + name);
+            assertThat(script).contains("_picocli_heaptape_" + name);
+        }
+        assertThat(script).contains("--fail-allocation");
+    }
 }

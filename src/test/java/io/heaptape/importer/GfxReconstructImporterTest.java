@@ -200,4 +200,17 @@ class GfxReconstructImporterTest {
         call("vkAllocateMemory", "'pAllocateInfo':{'memoryTypeIndex':0},'pMemory':10");
         assertThatThrownBy(this::events).hasMessageEndingWith(":2: \"allocationSize\" is missing");
     }
+
+    @ParameterizedTest
+    @CsvSource({"130", "VK_BUFFER_USAGE_2_TRANSFER_DST_BIT_KHR|VK_BUFFER_USAGE_2_VERTEX_BUFFER_BIT"})
+    void aChainedUsageTakesThePlaceOfTheCreateInfos(String usage) {
+        start(SOFTWARE, 0);
+        call(
+                "vkCreateBuffer",
+                "'pCreateInfo':{'size':64,'usage':1,'pNext':{'pNext':{'usage':'" + usage + "'}}},'pBuffer':20");
+        call("vkBindBufferMemory", "'buffer':20,'memory':10,'memoryOffset':0");
+        assertThat(Runs.only(Event.Allocate.class, events()))
+                .extracting(event -> event.request().usage())
+                .containsExactly(130L);
+    }
 }

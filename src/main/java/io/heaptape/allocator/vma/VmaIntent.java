@@ -8,8 +8,11 @@ import static io.heaptape.device.MemoryFlags.LAZILY_ALLOCATED;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.VmaParameters;
+import io.heaptape.device.CreateInfo;
+import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.Internal;
 import org.lwjgl.util.vma.Vma;
+import org.lwjgl.vulkan.VK11;
 
 /**
  * The intent that VMA's usage and flags stand for: the flags with which our type selection chooses as VMA does. It uses
@@ -36,7 +39,7 @@ public final class VmaIntent {
     /** A resource's request with VMA's parameters and their intent, on an integrated GPU or another. */
     public static Request apply(Request resource, VmaParameters given, boolean integrated) {
         VmaIntent intent = new VmaIntent();
-        intent.required = given.requiredFlags();
+        intent.required = given.requiredFlags() | (isProtected(resource) ? MemoryFlags.PROTECTED : 0);
         intent.preferred = given.preferredFlags();
         if (isAuto(given.usage())) {
             intent.auto(given, (resource.usage() & ~TRANSFERS) != 0, integrated);
@@ -55,6 +58,14 @@ public final class VmaIntent {
                 .dedicated(dedicated ? Request.Dedicated.REQUIRED : resource.dedicated())
                 .upper((given.flags() & Vma.VMA_ALLOCATION_CREATE_UPPER_ADDRESS_BIT) != 0)
                 .build();
+    }
+
+    /** VMA needs no flag for such a resource, since the driver's type bits leave it only protected memory. */
+    private static boolean isProtected(Request resource) {
+        return resource.createInfo() instanceof CreateInfo.Image image
+                ? (image.flags() & VK11.VK_IMAGE_CREATE_PROTECTED_BIT) != 0
+                : resource.createInfo() instanceof CreateInfo.Buffer buffer
+                        && (buffer.flags() & VK11.VK_BUFFER_CREATE_PROTECTED_BIT) != 0;
     }
 
     private void older(int usage, boolean integrated) {

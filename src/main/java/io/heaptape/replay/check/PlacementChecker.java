@@ -89,7 +89,11 @@ public final class PlacementChecker {
             return "has memory type " + type + ", and did not ask for "
                     + FlagNames.MEMORY.describe(unasked(request, flags));
         }
-        return null;
+        return strayTile(request, type) ? "has memory type " + type + ", which is tile memory" : null;
+    }
+
+    private boolean strayTile(Request request, int type) {
+        return request.typeBits() == Request.ANY_TYPE && profile.heapOf(type).tileMemory();
     }
 
     private static int missing(Request request, int flags) {
@@ -118,6 +122,7 @@ public final class PlacementChecker {
             int flags = profile.types().get(type).flags();
             if ((request.typeBits() >>> type & 1) != 0
                     && (missing(request, flags) | unasked(request, flags)) == 0
+                    && !strayTile(request, type)
                     && misfit(request, flags) < own) {
                 return true;
             }

@@ -6,11 +6,14 @@ import io.heaptape.allocator.Allocators;
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.TypeSelection;
 import io.heaptape.allocator.VmaParameters;
+import io.heaptape.device.CreateInfo;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.Kind;
 import io.heaptape.device.MemoryFlags;
 import io.heaptape.device.Profiles;
 import io.heaptape.device.simulated.SimulatedDevice;
 import java.nio.IntBuffer;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.lwjgl.system.MemoryStack;
@@ -69,6 +72,20 @@ class VmaIntentTest {
                             .flags(request.vma().flags()),
                     type);
             return result == 0 ? type.get(0) : -1;
+        }
+    }
+
+    @Test
+    void aProtectedResourceRequiresProtectedMemory() {
+        for (CreateInfo info :
+                List.of(new CreateInfo.Buffer(64, 0x8), new CreateInfo.Image(1, 37, 4, 4, 1, 1, 1, 1, 0x800))) {
+            Request resource = Request.builder(64)
+                    .kind(info instanceof CreateInfo.Image ? Kind.OPTIMAL_IMAGE : Kind.BUFFER)
+                    .createInfo(info)
+                    .build();
+            assertThat(VmaIntent.apply(resource, new VmaParameters(7, 0, 0, 0, 0, false), false)
+                            .required())
+                    .isEqualTo(MemoryFlags.PROTECTED);
         }
     }
 }

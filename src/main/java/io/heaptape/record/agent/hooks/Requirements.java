@@ -7,8 +7,11 @@ import io.heaptape.device.Kind;
 import io.heaptape.record.agent.DeviceState;
 import org.lwjgl.system.JNI;
 import org.lwjgl.system.MemoryStack;
+import org.lwjgl.system.MemoryUtil;
 import org.lwjgl.vulkan.VK10;
 import org.lwjgl.vulkan.VK11;
+import org.lwjgl.vulkan.VK14;
+import org.lwjgl.vulkan.VkBaseInStructure;
 import org.lwjgl.vulkan.VkBufferCreateInfo;
 import org.lwjgl.vulkan.VkBufferMemoryRequirementsInfo2;
 import org.lwjgl.vulkan.VkExtent3D;
@@ -29,9 +32,20 @@ record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, lo
     static Request buffer(long createInfo) {
         VkBufferCreateInfo info = VkBufferCreateInfo.create(createInfo);
         return Request.builder(1)
-                .usage(Integer.toUnsignedLong(info.usage()))
+                .usage(usage(info))
                 .createInfo(new CreateInfo.Buffer(info.size(), info.flags()))
                 .build();
+    }
+
+    /** A {@code VkBufferUsageFlags2CreateInfo} takes the place of the create-info's own usage. */
+    private static long usage(VkBufferCreateInfo info) {
+        for (long link = info.pNext(); link != 0; link = MemoryUtil.memGetAddress(link + VkBaseInStructure.PNEXT)) {
+            if (VkBaseInStructure.nsType(link) == VK14.VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO) {
+                // Its class has another name in older LWJGL. The usage is its first member.
+                return MemoryUtil.memGetLong(link + VkBaseInStructure.SIZEOF);
+            }
+        }
+        return Integer.toUnsignedLong(info.usage());
     }
 
     /** An image's create-info as a request of size 1. */

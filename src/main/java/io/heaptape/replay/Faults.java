@@ -1,0 +1,113 @@
+package io.heaptape.replay;
+
+import io.heaptape.device.Block;
+import io.heaptape.device.Device;
+import io.heaptape.device.DeviceException;
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.Mapping;
+import io.heaptape.internal.Internal;
+import io.heaptape.internal.Words;
+import io.heaptape.trace.Header;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A simulated device that refuses one allocation and one map, each counted from 1 in every run. 0 is none. */
+@Internal
+public final class Faults implements DeviceChoice {
+    private final DeviceChoice simulated;
+    private final long failingAllocation;
+    private final long failingMap;
+    private long allocations;
+    private long maps;
+
+    public Faults(DeviceChoice.Simulated simulated, long failingAllocation, long failingMap) {
+        this.simulated = simulated;
+        this.failingAllocation = failingAllocation;
+        this.failingMap = failingMap;
+    }
+
+    @Override
+    public String label() {
+        return simulated.label();
+    }
+
+    @Override
+    public DeviceProfile profile(Header header) {
+        return simulated.profile(header);
+    }
+
+    @Override
+    public Device open(Header header, boolean overcommit) {
+        allocations = 0;
+        maps = 0;
+        return new Failing(simulated.open(header, overcommit));
+    }
+
+    /** The failures that the last run was too short to meet, in words. */
+    public List<String> unmet() {
+        List<String> unmet = new ArrayList<>();
+        if (allocations < failingAllocation) {
+            unmet.add("no allocation failed, since the run made only " + Words.count(allocations, "device allocation"));
+        }
+        if (maps < failingMap) {
+            unmet.add("no map failed, since the run made only " + Words.count(maps, "device map"));
+        }
+        return unmet;
+    }
+
+    private final class Failing implements Device {
+        private final Device device;
+
+        Failing(Device device) {
+            this.device = device;
+        }
+
+        @Override
+        public DeviceProfile profile() {
+            return device.profile();
+        }
+
+        @Override
+        public synchronized Block allocate(int type, long size, @Nullable Dedication dedication) {
+            if (++allocations == failingAllocation) {
+                throw new DeviceException(
+                        DeviceException.OUT_OF_DEVICE_MEMORY, "device allocation " + allocations + " is set to fail");
+            }
+            return device.allocate(type, size, dedication);
+        }
+
+        @Override
+        public void free(Block block) {
+            device.free(block);
+        }
+
+        @Override
+        public synchronized Mapping map(Block block) {
+            if (++maps == failingMap) {
+                throw new DeviceException(DeviceException.MEMORY_MAP_FAILED, "device map " + maps + " is set to fail");
+            }
+            return device.map(block);
+        }
+
+        @Override
+        public void unmap(Block block) {
+            device.unmap(block);
+        }
+
+        @Override
+        public void flush(Block block, long offset, long size) {
+            device.flush(block, offset, size);
+        }
+
+        @Override
+        public void invalidate(Block block, long offset, long size) {
+            device.invalidate(block, offset, size);
+        }
+
+        @Override
+        public void close() {
+            device.close();
+        }
+    }
+}

@@ -1,0 +1,91 @@
+package io.heaptape.fuzz;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.device.DeviceFiles;
+import io.heaptape.device.Profiles;
+import io.heaptape.golden.Suite;
+import io.heaptape.importer.Traces;
+import io.heaptape.replay.AllocatorChoice;
+import io.heaptape.replay.DeviceChoice;
+import io.heaptape.replay.Replay;
+import io.heaptape.replay.Result;
+import io.heaptape.testing.RawTape;
+import io.heaptape.testing.Runs;
+import io.heaptape.trace.Trace;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+
+/**
+ * What tools/fuzz drives. An input may be refused, but nothing else may be thrown, and no allocator of Heaptape's may
+ * break a rule on it.
+ */
+public enum Target {
+    /** Any format that {@code import} reads. */
+    TRACE,
+    /** The content of a chunk, which checksums would otherwise keep a fuzzer from reaching. */
+    CHUNK,
+    DEVICE,
+    ALLOCATOR,
+    SUITE;
+
+    private static final String WORKLOAD = """
+            {'op':'allocate','id':1,'size':1000,'kind':'optimal-image','preferred':['device-local']}
+            {'op':'allocate','id':2,'size':70000,'alignment':256,'hostAccess':'random'}
+            {'op':'destroy','id':1}
+            {'op':'allocate','id':3,'size':5000000}""";
+
+    public static void fuzzerTestOneInput(byte[] input) throws IOException {
+        valueOf(System.getProperty("target").toUpperCase(Locale.ROOT))
+                .run(input, Path.of(System.getProperty("scratch")));
+    }
+
+    void run(byte[] input, Path folder) throws IOException {
+        Path file = Files.write(
+                folder.resolve(this == ALLOCATOR || this == SUITE ? "input.toml" : "input"),
+                this == CHUNK
+                        ? new RawTape()
+                                .frame('H', new byte[0])
+                                .frame('C', input)
+                                .bytes()
+                        : input);
+        try {
+            switch (this) {
+                case TRACE, CHUNK -> replay(file);
+                case DEVICE ->
+                    DeviceFiles.readAll(file).forEach(device -> check(Runs.replay(WORKLOAD, "tlsf", device)));
+                case ALLOCATOR -> replayWith(Runs.allocator(file.toString()));
+                case SUITE -> new Suite(file, new AllocatorChoice(Target.class.getClassLoader(), List.of())).inputs();
+            }
+        } catch (HeaptapeException refusal) {
+            assertThat(refusal.getMessage()).isNotBlank().doesNotContain("java.lang.");
+        }
+    }
+
+    private static void replay(Path file) {
+        try (Trace trace = Traces.open(file)) {
+            for (String allocator : List.of("tlsf", "buddy", "linear")) {
+                check(new Replay(trace, Runs.allocator(allocator), DeviceChoice.RECORDED).run());
+            }
+            Result recorded = new Replay(trace, Runs.allocator("recorded"), DeviceChoice.RECORDED).run();
+            assertThat(recorded.violations().kept())
+                    .noneMatch(finding -> finding.message().contains(" threw java."));
+        }
+    }
+
+    private static void replayWith(AllocatorFactory allocator) {
+        // Neither is Heaptape's code, and the one has no placements to follow here.
+        if (!allocator.version().contains("VMA") && !AllocatorChoice.isRecorded(allocator)) {
+            check(Runs.replay(WORKLOAD, allocator, Profiles.named("gtx1060")));
+        }
+    }
+
+    private static void check(Result result) {
+        assertThat(result.violations().kept()).isEmpty();
+    }
+}
