@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 final class VulkanInfoText {
     private static final Pattern GPU = Pattern.compile("GPU\\d+:?");
     private static final Pattern ELEMENT = Pattern.compile("(memoryHeaps|memoryTypes)\\[\\d+]\\s*:?");
+    private static final Pattern COLOUR = Pattern.compile("\\e\\[[\\d;]*m");
     private static final Pattern VALUE = Pattern.compile("(\\w+)\\s*=\\s*(.*)");
     private static final Set<String> OF_DEVICE =
             Set.of(DeviceJson.GRANULARITY, DeviceJson.ATOM, DeviceJson.MAX_COUNT, DeviceJson.MAX_SIZE);
@@ -34,7 +35,7 @@ final class VulkanInfoText {
     static List<DeviceProfile> read(String text, String source) {
         List<VulkanInfoText> gpus = new ArrayList<>();
         long number = 0;
-        for (String line : text.lines().map(String::strip).toList()) {
+        for (String line : text.lines().map(VulkanInfoText::plain).toList()) {
             number++;
             // A pasted excerpt may lack the GPU's heading, and start at its properties.
             if (GPU.matcher(line).matches() || (gpus.isEmpty() && line.startsWith("VkPhysicalDeviceProperties:"))) {
@@ -48,6 +49,11 @@ final class VulkanInfoText {
                     source + ":1", "is not a device file, a vulkan.gpuinfo.org report, or the text of vulkaninfo");
         }
         return gpus.stream().map(VulkanInfoText::profile).toList();
+    }
+
+    /** A line without what a terminal or a web page adds to text that is copied from it. */
+    private static String plain(String line) {
+        return COLOUR.matcher(line).replaceAll("").replace('\u00a0', ' ').strip();
     }
 
     private void take(String line, long number) {

@@ -32,6 +32,8 @@ import org.apache.commons.csv.CSVRecord;
 final class LifetimeCsvImporter implements Importer {
     private static final List<Character> DELIMITERS = List.of(',', ';', '\t', '|');
 
+    private static final Pattern TOTAL = Pattern.compile("(?i)(grand )?(totals?|sum):?");
+
     private record Buffer(long id, long lower, long upper, Request request) {}
 
     @Override
@@ -98,6 +100,7 @@ final class LifetimeCsvImporter implements Importer {
                 .setIgnoreSurroundingSpaces(true)
                 .get();
         List<Buffer> buffers = new ArrayList<>();
+        long total = 0;
         try (CSVParser parser = CSVParser.parse(input.rest(), format)) {
             for (CSVRecord record : parser) {
                 Fields row = new Fields(input.name(), headerLine + parser.getCurrentLineNumber());
@@ -111,7 +114,15 @@ final class LifetimeCsvImporter implements Importer {
                     }
                 }
                 if (!row.keys().isEmpty()) {
-                    buffers.add(buffer(row, buffers.size() + 1L, names.contains("end")));
+                    Buffer buffer = buffer(row, buffers.size() + 1L, names.contains("end"));
+                    if (buffers.size() > 1
+                            && buffer.request.size() == total
+                            && TOTAL.matcher(buffer.request.name()).matches()) {
+                        throw row.error(
+                                "the row is the sum of those above it; remove it, or give the buffer another id");
+                    }
+                    total += buffer.request.size();
+                    buffers.add(buffer);
                 }
             }
         } catch (IOException | UncheckedIOException e) {

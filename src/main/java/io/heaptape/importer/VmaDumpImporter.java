@@ -26,7 +26,7 @@ import java.util.stream.Stream;
 /** Reads the JSON of {@code vmaBuildStatsString}, from VMA 2 or 3, as the trace of one moment. */
 final class VmaDumpImporter implements Importer {
     private static final Pattern START = Pattern.compile(
-            "\\{\\s*\"(General|Total|CustomPools|DefaultPools|DedicatedAllocations|Heap 0|MemoryInfo)\"\\s*:");
+            "\\{\\s*\"(General|Total|(Custom|Default)?Pools|DedicatedAllocations|Heap \\d+|MemoryInfo)\"\\s*:");
     private static final Pattern NUMBERED = Pattern.compile("(Heap|Type) (\\d{1,2})");
 
     @Override

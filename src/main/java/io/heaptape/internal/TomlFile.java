@@ -23,7 +23,13 @@ public final class TomlFile {
     }
 
     public static Fields parse(String text, String file) {
-        TomlParseResult parsed = Toml.parse(text);
+        TomlParseResult parsed;
+        try {
+            parsed = Toml.parse(text);
+        } catch (AssertionError | RuntimeException e) {
+            // The parser trips over some broken files while it recovers from their first error.
+            throw new HeaptapeException(file, "not valid TOML: " + e.getMessage());
+        }
         if (parsed.hasErrors()) {
             TomlParseError error = parsed.errors().get(0);
             throw new HeaptapeException(file + ":" + error.position().line(), "not valid TOML: " + error.getMessage());

@@ -48,6 +48,6 @@ function showCase(holder, failed) {
   lines.className = "diff";
   failed.diff.forEach((row, i) => (lines.rows[i + 1].className = row[2] ? "changed" : ""));
   section.append(
-    element("p", { className: "hint" }, "Red marks what differs. A golden file lists only the largest allocations; a block's label is red if anything in it differs."),
+    element("p", { className: "hint" }, "Red marks what differs. A golden file lists only the largest allocations, so grey may be in use; a block's label is red if anything in it differs."),
     element("details", {}, element("summary", {}, "Both files, side by side"), lines));
 }

@@ -31,7 +31,8 @@ function drawTimeline(holder, runs, heap, moment, choose) {
     height: 230,
     series,
     scales: { x: { time: false }, y: { range: (_, __, most) => [0, Math.max(1, most) * 1.12] } },
-    axes: [{ size: 30 }, { size: 80, values: (_, ticks) => ticks.map(bytes), incrs: Array.from({ length: 52 }, (_, i) => 2 ** i) }],
+    padding: [10, 36, 0, 0],
+    axes: [{ size: 30, space: 90 }, { size: 80, values: (_, ticks) => ticks.map(bytes), incrs: Array.from({ length: 52 }, (_, i) => 2 ** i) }],
     hooks: { draw: [(plot) => annotate(plot, ends, frames, marks, faults, moment())] },
   }, data, holder);
   // uPlot stops the click that ends a drag.

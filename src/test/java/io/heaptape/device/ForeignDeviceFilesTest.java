@@ -99,4 +99,11 @@ class ForeignDeviceFilesTest {
                     }
                 });
     }
+
+    @Test
+    void vulkaninfoFromAWebPageOrAColouredLog() throws IOException {
+        String copied = GPU.replace(' ', '\u00a0').replace("\n", "\u001b[0m\n\u001b[1;32m");
+        assertThat(DeviceFiles.read(Files.writeString(folder.resolve("copied.txt"), copied)))
+                .isEqualTo(DeviceFiles.read(Files.writeString(folder.resolve("clean.txt"), GPU)));
+    }
 }

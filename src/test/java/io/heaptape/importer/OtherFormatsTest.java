@@ -109,6 +109,7 @@ class OtherFormatsTest {
                             tuple("sky", new Outcome.Placed(2, 0, 0, 500)));
         }
         assertThatThrownBy(() -> Runs.trace("{'Total': {}}")).hasMessageContaining("detailedMap");
+        assertThatThrownBy(() -> Runs.trace("{'Heap 1': {}, 'Total': {}}")).hasMessageContaining("detailedMap");
     }
 
     @ParameterizedTest
@@ -145,5 +146,11 @@ class OtherFormatsTest {
                     .containsExactly(tuple(0x82L, new Outcome.Placed(1, 256, 0, 100)));
             assertThat(TraceInfo.of(trace).threads()).isEqualTo(1);
         }
+    }
+
+    @Test
+    void aSpreadsheetsTotalIsNoBuffer() {
+        assertThatThrownBy(() -> story("id,lower,upper,size\na,0,1,10\nb,1,2,20\nTotal,1,3,30"))
+                .hasMessageContaining(":4: the row is the sum");
     }
 }
