@@ -39,8 +39,8 @@ final class TuneCommand extends RunCommand {
             description = "Search only VMA's own settings, and print them as its structures take them.")
     private boolean vma;
 
-    @Option(names = "--trials", paramLabel = "N", description = "How many configurations to try. Default: 600.")
-    private int trials = 600;
+    @Option(names = "--trials", paramLabel = "N", description = "How many configurations to try. Default: 400.")
+    private int trials = 400;
 
     @Option(
             names = {"-o", "--output"},
