@@ -4,6 +4,7 @@ import io.heaptape.device.Block;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.ForwardingDevice;
 import io.heaptape.device.Mapping;
 import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
@@ -56,16 +57,9 @@ public final class Faults implements DeviceChoice {
         return unmet;
     }
 
-    private final class Failing implements Device {
-        private final Device device;
-
+    private final class Failing extends ForwardingDevice {
         Failing(Device device) {
-            this.device = device;
-        }
-
-        @Override
-        public DeviceProfile profile() {
-            return device.profile();
+            super(device);
         }
 
         @Override
@@ -74,12 +68,7 @@ public final class Faults implements DeviceChoice {
                 throw new DeviceException(
                         DeviceException.OUT_OF_DEVICE_MEMORY, "device allocation " + allocations + " is set to fail");
             }
-            return device.allocate(type, size, dedication);
-        }
-
-        @Override
-        public void free(Block block) {
-            device.free(block);
+            return super.allocate(type, size, dedication);
         }
 
         @Override
@@ -87,27 +76,7 @@ public final class Faults implements DeviceChoice {
             if (++maps == failingMap) {
                 throw new DeviceException(DeviceException.MEMORY_MAP_FAILED, "device map " + maps + " is set to fail");
             }
-            return device.map(block);
-        }
-
-        @Override
-        public void unmap(Block block) {
-            device.unmap(block);
-        }
-
-        @Override
-        public void flush(Block block, long offset, long size) {
-            device.flush(block, offset, size);
-        }
-
-        @Override
-        public void invalidate(Block block, long offset, long size) {
-            device.invalidate(block, offset, size);
-        }
-
-        @Override
-        public void close() {
-            device.close();
+            return super.map(block);
         }
     }
 }
