@@ -42,6 +42,8 @@ public final class Main {
     static final int FINDING = 1;
     static final int BAD_INPUT = 2;
 
+    private static final String OUT_OF_MEMORY = "out of memory; give Java more, as with HEAPTAPE_OPTS=-Xmx8g";
+
     static final List<Class<?>> COMMANDS = List.of(
             RecordCommand.class,
             ImportCommand.class,
@@ -100,7 +102,7 @@ public final class Main {
         try {
             return line.execute(args);
         } catch (OutOfMemoryError e) {
-            return main.complain("out of memory; give Java more, as with HEAPTAPE_OPTS=-Xmx8g");
+            return main.complain(OUT_OF_MEMORY);
         }
     }
 
@@ -114,6 +116,12 @@ public final class Main {
     }
 
     private int failure(Exception e) {
+        // Collections and thread pools pass it on inside exceptions of their own.
+        for (Throwable cause = e; cause != null; cause = cause.getCause()) {
+            if (cause instanceof OutOfMemoryError) {
+                return complain(OUT_OF_MEMORY);
+            }
+        }
         if (!(e instanceof HeaptapeException)) {
             e.printStackTrace(err);
             return complain("this is a fault in Heaptape; please report it with the lines above");

@@ -73,7 +73,7 @@ final class Subject {
         if (thrown instanceof HeaptapeException || thrown instanceof BadEventException) {
             throw (RuntimeException) thrown;
         }
-        if (thrown instanceof OutOfMemoryError memory) {
+        if ((thrown.getCause() == null ? thrown : thrown.getCause()) instanceof OutOfMemoryError memory) {
             throw memory;
         }
         if (!(thrown instanceof DeviceException refusal

@@ -8,6 +8,9 @@ import io.heaptape.testing.Cli;
 import io.heaptape.testing.Runs;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.io.Writer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -241,5 +244,18 @@ class CommandsTest {
             assertThat(script).contains("_picocli_heaptape_" + name);
         }
         assertThat(script).contains("--fail-allocation");
+    }
+
+    @Test
+    void memoryThatRunsOutInsideAnotherExceptionIsSaidPlainly() {
+        Writer starved = new StringWriter() {
+            @Override
+            public void write(String text) {
+                throw new IllegalStateException(new OutOfMemoryError());
+            }
+        };
+        StringWriter err = new StringWriter();
+        assertThat(Main.run(starved, new PrintWriter(err), "allocators")).isEqualTo(2);
+        assertThat(err.toString()).startsWith("heaptape: out of memory").hasLineCount(1);
     }
 }

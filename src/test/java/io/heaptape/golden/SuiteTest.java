@@ -195,7 +195,7 @@ class SuiteTest {
         assertThat(run.err()).contains("There is no golden file yet");
         assertThat(run.out())
                 .contains("org.approvaltests.Approvals ")
-                .doesNotContain("FileApprover", "java.net.Socket ", "java.awt.", "java.lang.ProcessImpl ");
+                .doesNotContain("FileApprover", "java.net.Socket ", "java.awt.", "java.lang.ProcessBuilder ");
         assertThat(folder.toFile().list()).containsExactlyInAnyOrder("golden", "level.jsonl", "pom.xml");
     }
 
