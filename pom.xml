@@ -522,6 +522,7 @@
         <configuration>
           <forkCount>1C</forkCount>
           <argLine>-XX:TieredStopAtLevel=1</argLine>
+          <skipITs>${skipTests}</skipITs>
           <systemPropertyVariables>
             <heaptape.jars>${project.build.directory}/${project.build.finalName}</heaptape.jars>
           </systemPropertyVariables>

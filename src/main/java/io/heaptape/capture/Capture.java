@@ -154,7 +154,7 @@ public record Capture(List<String> command, Path output, Way way, boolean callSi
             throw new HeaptapeException(
                     "cannot run " + command.get(0),
                     String.valueOf(Objects.requireNonNullElse(e.getCause(), e).getMessage())
-                            .replaceFirst("(?i)^.*error[=:] ?\\d+,? ", ""));
+                            .replaceFirst("(?i)^.*error[=:] ?\\d+,? \\(?(.*?)\\)?\\s*$", "$1"));
         }
     }
 

@@ -176,13 +176,12 @@ public final class ComparisonTables implements ComparisonOutput {
 
     private static String verdict(Standings.Winner winner) {
         boolean against = !winner.baseline().isEmpty() && !winner.baseline().equals(winner.allocator());
-        String change = String.format(
-                Locale.ROOT,
-                "%.0f%% %s",
-                100 * Math.abs(winner.overBaseline() - 1),
-                winner.overBaseline() <= 1 ? "less" : "more");
+        long percent = Math.round(100 * Math.abs(winner.overBaseline() - 1));
+        String change = percent == 0
+                ? "about as much as "
+                : percent + (winner.overBaseline() < 1 ? "% less than " : "% more than ");
         return "Winner: " + winner.allocator() + ", at " + TextReport.times(winner.overFloor()) + " the floor"
-                + (against ? " and " + change + " than " + winner.baseline() : "")
+                + (against ? " and " + change + winner.baseline() : "")
                 + (winner.runs() > 1 ? " (mean of " + winner.runs() + " runs). It costs up to " : ". It costs ")
                 + Words.count(winner.deviceAllocations(), "device allocation")
                 + (against ? ", against " + winner.baselineDeviceAllocations() : "") + ".";

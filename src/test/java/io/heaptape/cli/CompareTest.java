@@ -132,4 +132,11 @@ class CompareTest {
                 .containsExactly("fits 2 [roomy, twin]", "falls-back 1 [small]", "fails 1 [tiny]");
         assertThat(run.err()).contains("skipped", "e.json");
     }
+
+    @Test
+    void aTieIsNoGain() {
+        assertThat(Cli.run("compare", CUBE, "--allocator=passthrough", "--allocator=recorded")
+                        .out())
+                .contains("Winner: passthrough, at 1.00x the floor and about as much as recorded.");
+    }
 }
