@@ -5,7 +5,6 @@ import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.Strategies;
 import io.heaptape.explore.Comparison;
 import io.heaptape.importer.Traces;
-import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.replay.AllocatorChoice;
 import io.heaptape.replay.DeviceChoice;
@@ -118,6 +117,6 @@ final class ReplayCommand extends RunCommand {
     }
 
     private Path[] inputs() {
-        return FilePaths.existing(input.toString(), allocator, device);
+        return inputs(List.of(input), List.of(allocator), List.of(device));
     }
 }

@@ -3,7 +3,6 @@ package io.heaptape.cli;
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.explore.Shrinker;
-import io.heaptape.explore.Workers;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Words;
@@ -43,8 +42,8 @@ final class ShrinkCommand extends RunCommand {
         AllocatorFactory factory = sources.allocator(allocator);
         try (OutputFile file = OutputFile.create(output, inputs(List.of(input), List.of(allocator), List.of(device)));
                 Trace trace = Traces.open(input)) {
-            // On one thread, since an allocator that is being debugged may share state between its instances.
-            Shrinker.Shrunk shrunk = Shrinker.shrink(new Replay(trace, factory, device(device)), Workers.ONE)
+
+            Shrinker.Shrunk shrunk = Shrinker.shrink(new Replay(trace, factory, device(device)))
                     .orElseThrow(() -> new HeaptapeException(
                             input.toString(),
                             "does not fail with " + allocator + " on " + device + ", so there is nothing to shrink"));

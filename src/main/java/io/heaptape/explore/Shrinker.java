@@ -11,8 +11,6 @@ import io.heaptape.trace.Event;
 import io.heaptape.trace.EventList;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.Outcome;
-import java.util.ArrayList;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -43,7 +41,7 @@ public final class Shrinker {
     }
 
     /** Shrinks a run's trace, unless the run has no violation or new failure. */
-    public static Optional<Shrunk> shrink(Replay replay, Workers workers) {
+    public static Optional<Shrunk> shrink(Replay replay) {
         List<Event> all = EventList.of(replay.trace()).events();
         boolean recorded = AllocatorChoice.isRecorded(replay.allocator());
         // To any other allocator, the recorded one's doings mean nothing.
@@ -55,7 +53,7 @@ public final class Shrinker {
                         .toList();
         Result whole = run(replay, events);
         return Symptom.of(whole, events)
-                .map(symptom -> new Shrinker(replay, symptom).smallest(events, whole, all.size(), workers));
+                .map(symptom -> new Shrinker(replay, symptom).smallest(events, whole, all.size()));
     }
 
     private static Event withoutPlacement(Event event) {
@@ -72,19 +70,17 @@ public final class Shrinker {
                 .run();
     }
 
-    private Shrunk smallest(List<Event> events, Result whole, long before, Workers workers) {
+    private Shrunk smallest(List<Event> events, Result whole, long before) {
         List<Integer> ends = symptom.in(whole).stream()
                 .map(finding -> (int) finding.event())
                 .distinct()
                 .limit(STARTS)
                 .toList();
-        List<List<Event>> results = new ArrayList<>();
-        workers.map(
-                "shrinking",
-                ends,
-                end -> from(events, end, end.equals(ends.get(0))),
-                found -> found.ifPresent(results::add));
-        List<Event> least = Collections.min(results, Comparator.comparingInt(List::size));
+        // On one thread, since an allocator that is being debugged may share state between its instances.
+        List<Event> least = ends.stream()
+                .flatMap(end -> from(events, end, end.equals(ends.get(0))).stream())
+                .min(Comparator.comparingInt(List::size))
+                .orElseThrow();
         // With its device in it, the trace fails by itself. Type bits would change their meaning, if it named another.
         Header header = original.trace().header();
         DeviceProfile device =

@@ -1,14 +1,12 @@
 package io.heaptape.golden;
 
 import io.heaptape.internal.Table;
-import io.heaptape.replay.Observer;
 import io.heaptape.replay.Progress;
+import io.heaptape.replay.ProgressObserver;
 import io.heaptape.trace.Event;
-import io.heaptape.trace.Header;
 import io.heaptape.trace.Outcome;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * shows the last of them in full, and has a trail of one character from each one's digest, which lets a mismatch be
  * traced to a step.
  */
-final class PlacementLog implements Observer {
+final class PlacementLog extends ProgressObserver {
     static final String TITLE = "placements";
 
     private static final int MAX_STEPS = 2048;
@@ -44,14 +42,8 @@ final class PlacementLog implements Observer {
     private final Digest digest = new Digest();
     private List<Step> steps = new ArrayList<>();
     private @Nullable Step last;
-    private @Nullable Progress progress;
     private long stride = 1;
     private long allocations;
-
-    @Override
-    public void begin(Header header, Progress run) {
-        progress = run;
-    }
 
     @Override
     public void ran(Event event) {
@@ -75,7 +67,7 @@ final class PlacementLog implements Observer {
         } else if (allocate.outcome() instanceof Outcome.Failed failed) {
             digest.add(failed.cause());
         }
-        Progress now = Objects.requireNonNull(progress);
+        Progress now = now();
         if (++allocations % stride != 0) {
             last = new Step(now.event(), now.frames(), allocate, 0);
             return;

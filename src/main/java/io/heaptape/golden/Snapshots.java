@@ -1,31 +1,26 @@
 package io.heaptape.golden;
 
 import io.heaptape.internal.Words;
-import io.heaptape.replay.Observer;
-import io.heaptape.replay.Progress;
+import io.heaptape.replay.ProgressObserver;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
 import io.heaptape.trace.Event;
-import io.heaptape.trace.Header;
 import io.heaptape.trace.Op;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** The layout at the peak, at the first marks and at the end, as text of bounded size. */
-final class Snapshots implements Observer {
+final class Snapshots extends ProgressObserver {
     private static final int MAX_MARKS = 8;
     private static final int MAX_BLOCKS = 24;
     private static final int MAX_ALLOCATIONS = 24;
 
     private final StringBuilder marks = new StringBuilder();
-    private @Nullable Progress progress;
     private long markCount;
     private String atPeak = "";
     private String atEnd = "";
@@ -40,15 +35,6 @@ final class Snapshots implements Observer {
     private long newestAllocationAtPeak = -1;
     private final List<LiveBlock> goneBlocks = new ArrayList<>();
     private final List<LiveAllocation> goneAllocations = new ArrayList<>();
-
-    @Override
-    public void begin(Header header, Progress run) {
-        progress = run;
-    }
-
-    private Progress now() {
-        return Objects.requireNonNull(progress);
-    }
 
     @Override
     public void blockAdded(LiveBlock block) {

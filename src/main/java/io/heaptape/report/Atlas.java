@@ -3,13 +3,11 @@ package io.heaptape.report;
 import io.heaptape.device.Kind;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Metric;
-import io.heaptape.replay.Observer;
-import io.heaptape.replay.Progress;
+import io.heaptape.replay.ProgressObserver;
 import io.heaptape.replay.Result;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
 import io.heaptape.trace.Event;
-import io.heaptape.trace.Header;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -29,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * What a report's maps are drawn from: blocks and allocations, with their lifetimes. If a run has more than a budget of
  * them, it keeps only those live at some moments, and there joins the small allocations into runs.
  */
-final class Atlas implements Observer {
+final class Atlas extends ProgressObserver {
     private static final int EVEN_MOMENTS = 10;
     private static final int FAILURES = 3;
     private static final int NAME_CHARS = 80;
@@ -58,7 +56,6 @@ final class Atlas implements Observer {
     private final Map<String, Integer> names = new LinkedHashMap<>(Map.of("", 0));
     private long nameBytes;
     private long nextMoment;
-    private @Nullable Progress progress;
 
     Atlas(Result result, int budget) {
         this.budget = budget;
@@ -72,15 +69,6 @@ final class Atlas implements Observer {
                             findings.kept().stream().limit(FAILURES).forEach(finding -> moments.add(finding.event())));
         }
         nextMoment = complete ? -1 : moments.first();
-    }
-
-    @Override
-    public void begin(Header header, Progress run) {
-        progress = run;
-    }
-
-    private Progress now() {
-        return Objects.requireNonNull(progress);
     }
 
     @Override

@@ -5,29 +5,25 @@ import io.heaptape.allocator.TypeSelection;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.Observer;
-import io.heaptape.replay.Progress;
+import io.heaptape.replay.ProgressObserver;
 import io.heaptape.replay.check.Layout;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
 import io.heaptape.replay.check.Usage;
 import io.heaptape.trace.Event;
-import io.heaptape.trace.Header;
 import io.heaptape.trace.Outcome;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
-import java.util.Objects;
 import java.util.PriorityQueue;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /** The lists of a report: the largest allocations, the leaks by name, and why the first allocations failed. */
-final class Highlights implements Observer {
+final class Highlights extends ProgressObserver {
     private static final int LISTED = 20;
     private static final int FAILURES = 10;
 
@@ -37,15 +33,9 @@ final class Highlights implements Observer {
     private final List<List<Object>> failures = new ArrayList<>();
     private final DeviceProfile device;
     private List<List<Object>> leaks = List.of();
-    private @Nullable Progress progress;
 
     Highlights(DeviceProfile device) {
         this.device = device;
-    }
-
-    @Override
-    public void begin(Header header, Progress run) {
-        progress = run;
     }
 
     @Override
@@ -65,7 +55,7 @@ final class Highlights implements Observer {
                 && allocate.outcome() instanceof Outcome.Failed failed
                 && failures.size() < FAILURES) {
             failures.add(List.of(
-                    Objects.requireNonNull(progress).event(),
+                    now().event(),
                     LiveAllocation.describe(allocate.id(), allocate.request().name(), allocate.request()),
                     why(allocate.request(), failed.cause())));
         }
@@ -78,7 +68,7 @@ final class Highlights implements Observer {
             return cause;
         }
         int heap = device.types().get(type).heap();
-        Layout layout = Objects.requireNonNull(progress).layout();
+        Layout layout = now().layout();
         Usage usage = layout.heap(heap);
         // Room in the heap that would have held the request was out of the allocator's reach, as under a budget.
         long room = device.heaps().get(heap).size() - usage.reserved();
@@ -105,7 +95,7 @@ final class Highlights implements Observer {
 
     @Override
     public void end() {
-        Map<String, LongSummaryStatistics> byName = Objects.requireNonNull(progress).layout().blocks().stream()
+        Map<String, LongSummaryStatistics> byName = now().layout().blocks().stream()
                 .flatMap(block -> block.allocations().stream())
                 .collect(Collectors.groupingBy(
                         Highlights::label,

@@ -2,27 +2,24 @@ package io.heaptape.report;
 
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Metric;
-import io.heaptape.replay.Observer;
 import io.heaptape.replay.Progress;
+import io.heaptape.replay.ProgressObserver;
 import io.heaptape.replay.Result;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
 import io.heaptape.replay.check.Usage;
 import io.heaptape.trace.Event;
-import io.heaptape.trace.Header;
 import io.heaptape.trace.Op;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.TreeMap;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Live and reserved bytes over a run, in a bounded number of points. Each is the highest of its stretch of events. */
-final class Timeline implements Observer {
+final class Timeline extends ProgressObserver {
     private static final int MARKS = 200;
 
     private final long stride;
@@ -35,7 +32,6 @@ final class Timeline implements Observer {
     private final long[][] series;
 
     private final List<List<Object>> marks = new ArrayList<>();
-    private @Nullable Progress progress;
 
     Timeline(Result result, int points) {
         long events = Math.max(1, result.get(Metric.EVENTS));
@@ -50,13 +46,8 @@ final class Timeline implements Observer {
     }
 
     @Override
-    public void begin(Header header, Progress run) {
-        progress = run;
-    }
-
-    @Override
     public void read(Event event) {
-        long number = Objects.requireNonNull(progress).event();
+        long number = now().event();
         sample(number - 1);
         if (event instanceof Event.Note note && note.op() == Op.MARK && marks.size() < MARKS) {
             marks.add(List.of(number, Words.quote(note.text())));
@@ -66,21 +57,21 @@ final class Timeline implements Observer {
     /** A block can come and another go within one event, and the peak lies between. */
     @Override
     public void blockAdded(LiveBlock block) {
-        sample(Objects.requireNonNull(progress).event());
+        sample(now().event());
     }
 
     @Override
     public void placed(LiveAllocation allocation) {
-        sample(Objects.requireNonNull(progress).event());
+        sample(now().event());
     }
 
     @Override
     public void end() {
-        sample(Objects.requireNonNull(progress).event());
+        sample(now().event());
     }
 
     private void sample(long event) {
-        Progress now = Objects.requireNonNull(progress);
+        Progress now = now();
         int point = (int) Math.min(Math.max(0, event - 1) / stride, ends.length - 1L);
         frames[point] = now.frames();
         if (now.layout().total().live() > series[0][point]) {

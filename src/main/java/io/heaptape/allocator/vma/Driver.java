@@ -6,6 +6,7 @@ import io.heaptape.device.Device;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Mapping;
+import io.heaptape.device.vulkan.StructureChain;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
@@ -14,7 +15,6 @@ import org.lwjgl.system.MemoryUtil;
 import org.lwjgl.vulkan.VK10;
 import org.lwjgl.vulkan.VK11;
 import org.lwjgl.vulkan.VK12;
-import org.lwjgl.vulkan.VkBaseInStructure;
 import org.lwjgl.vulkan.VkMappedMemoryRange;
 import org.lwjgl.vulkan.VkMemoryAllocateInfo;
 import org.lwjgl.vulkan.VkMemoryDedicatedRequirements;
@@ -107,11 +107,12 @@ final class Driver {
     void properties2(VkPhysicalDeviceProperties2 out) {
         properties(out.properties());
         long most = device.profile().limits().maxMemoryAllocationSize();
-        long maintenance = chained(out.pNext(), VK11.VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_3_PROPERTIES);
+        long maintenance =
+                StructureChain.find(out.pNext(), VK11.VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_3_PROPERTIES);
         if (maintenance != 0) {
             MemoryUtil.memPutLong(maintenance + VkPhysicalDeviceMaintenance3Properties.MAXMEMORYALLOCATIONSIZE, most);
         }
-        long core = chained(out.pNext(), VK12.VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_PROPERTIES);
+        long core = StructureChain.find(out.pNext(), VK12.VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_PROPERTIES);
         if (core != 0) {
             MemoryUtil.memPutLong(core + VkPhysicalDeviceVulkan11Properties.MAXMEMORYALLOCATIONSIZE, most);
         }
@@ -151,7 +152,7 @@ final class Driver {
     void requirements(VkMemoryRequirements2 out) {
         Request asked = Objects.requireNonNull(request);
         requirements(out.memoryRequirements());
-        long dedicated = chained(out.pNext(), VK11.VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS);
+        long dedicated = StructureChain.find(out.pNext(), VK11.VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS);
         if (dedicated != 0) {
             MemoryUtil.memPutInt(
                     dedicated + VkMemoryDedicatedRequirements.PREFERSDEDICATEDALLOCATION,
@@ -164,7 +165,8 @@ final class Driver {
 
     /** Allocates a block, and returns its id as the handle: unlike a real one, that is never used again. */
     long allocate(VkMemoryAllocateInfo info) {
-        boolean dedicated = chained(info.pNext(), VK11.VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO) != 0;
+        boolean dedicated =
+                StructureChain.find(info.pNext(), VK11.VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO) != 0;
         Block block = device.allocate(
                 info.memoryTypeIndex(),
                 info.allocationSize(),
@@ -200,14 +202,5 @@ final class Driver {
                 device.invalidate(block, range.offset(), size);
             }
         }
-    }
-
-    /** The address of the structure of a type in a {@code pNext} chain, or 0. */
-    private static long chained(long first, int type) {
-        long link = first;
-        while (link != 0 && VkBaseInStructure.nsType(link) != type) {
-            link = MemoryUtil.memGetAddress(link + VkBaseInStructure.PNEXT);
-        }
-        return link;
     }
 }

@@ -4,6 +4,7 @@ import io.heaptape.allocator.Request;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
+import io.heaptape.device.vulkan.StructureChain;
 import io.heaptape.record.agent.DeviceState;
 import org.lwjgl.system.JNI;
 import org.lwjgl.system.MemoryStack;
@@ -39,13 +40,11 @@ record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, lo
 
     /** A {@code VkBufferUsageFlags2CreateInfo} takes the place of the create-info's own usage. */
     private static long usage(VkBufferCreateInfo info) {
-        for (long link = info.pNext(); link != 0; link = MemoryUtil.memGetAddress(link + VkBaseInStructure.PNEXT)) {
-            if (VkBaseInStructure.nsType(link) == VK14.VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO) {
-                // Its class has another name in older LWJGL. The usage is its first member.
-                return MemoryUtil.memGetLong(link + VkBaseInStructure.SIZEOF);
-            }
-        }
-        return Integer.toUnsignedLong(info.usage());
+        long wide = StructureChain.find(info.pNext(), VK14.VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO);
+        // Its class has another name in older LWJGL. The usage is its first member.
+        return wide == 0
+                ? Integer.toUnsignedLong(info.usage())
+                : MemoryUtil.memGetLong(wide + VkBaseInStructure.SIZEOF);
     }
 
     /** An image's create-info as a request of size 1. */
