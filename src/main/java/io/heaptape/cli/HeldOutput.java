@@ -1,7 +1,7 @@
 package io.heaptape.cli;
 
-import io.heaptape.HeaptapeException;
 import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.TemporaryFiles;
 import java.io.IOException;
 import java.io.Reader;
 import java.io.Writer;
@@ -14,12 +14,11 @@ final class HeldOutput implements AutoCloseable {
     private final Writer writer;
 
     HeldOutput() {
+        file = TemporaryFiles.create(".txt");
         try {
-            file = Files.createTempFile("heaptape-", ".txt");
-            file.toFile().deleteOnExit();
             writer = Files.newBufferedWriter(file);
         } catch (IOException e) {
-            throw failure(e);
+            throw TemporaryFiles.failure(e);
         }
     }
 
@@ -27,7 +26,7 @@ final class HeldOutput implements AutoCloseable {
         try {
             writer.write(text);
         } catch (IOException e) {
-            throw failure(e);
+            throw TemporaryFiles.failure(e);
         }
     }
 
@@ -39,7 +38,7 @@ final class HeldOutput implements AutoCloseable {
                 main.print(new String(buffer, 0, read));
             }
         } catch (IOException e) {
-            throw failure(e);
+            throw TemporaryFiles.failure(e);
         }
     }
 
@@ -48,13 +47,9 @@ final class HeldOutput implements AutoCloseable {
         try {
             writer.close();
         } catch (IOException e) {
-            throw failure(e);
+            throw TemporaryFiles.failure(e);
         } finally {
             OutputFile.delete(file);
         }
-    }
-
-    private static HeaptapeException failure(IOException e) {
-        return new HeaptapeException("cannot write a temporary file in " + System.getProperty("java.io.tmpdir"), e);
     }
 }

@@ -5,6 +5,7 @@ import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Fields;
 import io.heaptape.record.Bindings;
+import io.heaptape.record.FrameSigns;
 import io.heaptape.record.Ids;
 import io.heaptape.record.IntentRule;
 import io.heaptape.trace.Event;
@@ -31,6 +32,7 @@ final class CapturedCalls {
     private final Map<Request, Fields> twins = new HashMap<>();
     private final Set<String> gaps = new HashSet<>();
     private final BitSet everMapped = new BitSet();
+    private final FrameSigns frames = new FrameSigns();
     private String program = "";
 
     CapturedCalls(Consumer<Event> events) {
@@ -44,7 +46,7 @@ final class CapturedCalls {
 
     @Nullable
     DeviceProfile device() {
-        return devices.profile();
+        return devices.profileOrStandIn();
     }
 
     /** Adds to a request the intent that the whole capture shows. */
@@ -52,15 +54,33 @@ final class CapturedCalls {
         return IntentRule.apply(event, devices.profile(), id -> everMapped.get((int) id));
     }
 
+    /** Takes one of the capture layer's own notes. */
+    void noted(Fields meta) {
+        devices.noted(meta.text("name", ""), meta.objectOrEmpty("args"));
+    }
+
+    /** Takes a present, or else the layer's marker, which it also writes for programs that end frames in other ways. */
+    void frame(boolean present) {
+        if (frames.endsFrame(present)) {
+            events.accept(new Event.Frame());
+        }
+    }
+
+    /** Marks what turned out to be missing from the whole capture. */
+    void finish() {
+        devices.unknown().ifPresent(this::gap);
+    }
+
     void take(Fields call) {
         String name = VARIANT.matcher(call.text("name")).replaceFirst("");
         String returned = call.text("return", "VK_SUCCESS");
         Fields args = call.objectOrEmpty("args");
-        int result = returned.startsWith("VK_ERROR")
-                ? CapturedValues.constant(returned).orElse(DeviceException.UNKNOWN)
-                : 0;
+        // A result that the converter has no name for is not VK_SUCCESS.
+        int result = returned.startsWith("VK_") && !returned.startsWith("VK_ERROR")
+                ? 0
+                : CapturedValues.constant(returned).orElse(DeviceException.UNKNOWN);
         switch (name) {
-            case "vkQueuePresent" -> events.accept(new Event.Frame());
+            case "vkQueuePresent" -> frame(true);
             case "vkAllocateMemory" -> allocate(args, result);
             case "vkMapMemory" -> {
                 Fields info = CapturedValues.inner(args, "pMemoryMapInfo");
@@ -109,21 +129,27 @@ final class CapturedCalls {
             case "vkSetDebugUtilsObjectName" -> name(args.object("pNameInfo"), "objectHandle");
             case "vkDebugMarkerSetObjectName" -> name(args.object("pNameInfo"), "object");
             case "vkQueueBindSparse" -> gap(Bindings.SPARSE);
-            default -> {}
+            default -> {
+                if (name.startsWith("vkBind") && name.contains("Memory")) {
+                    gap(Bindings.OTHER_OBJECTS);
+                }
+            }
         }
     }
 
     private void allocate(Fields args, int result) {
-        if (!devices.claims(CapturedValues.handle(args, "device"))) {
-            gap("memory on a second GPU is left out");
-            return;
-        }
         Fields info = args.object("pAllocateInfo");
         long size = result == 0
-                ? info.between("allocationSize", 1, DeviceProfile.MAX_BYTES)
+                ? info.between("allocationSize", 0, DeviceProfile.MAX_BYTES)
                 : CapturedValues.size(info, "allocationSize");
-        bindings.allocate(
-                result == 0 ? args.number("pMemory") : 0, (int) info.between("memoryTypeIndex", 0, 31), size, result);
+        int type = (int) info.between("memoryTypeIndex", 0, 31);
+        if (!devices.claims(CapturedValues.handle(args, "device"), type)) {
+            gap("memory on a second GPU is left out");
+        } else if (size == 0) {
+            gap(Bindings.UNSIZED);
+        } else {
+            bindings.allocate(result == 0 ? args.number("pMemory") : 0, type, size, result);
+        }
     }
 
     private void sync(Fields args, boolean flush) {
@@ -178,15 +204,16 @@ final class CapturedCalls {
     }
 
     private void bind(CapturedResource resource, String plane, long memory, long offset) {
+        if (!bindings.knows(memory)) {
+            gap(Bindings.UNKNOWN_MEMORY);
+            return;
+        }
         Request request =
                 resource.request(plane, plane.equals(CapturedResource.WHOLE) ? twins.get(resource.created) : null);
-        Bindings.Bound bound = request == null ? null : bindings.bind(request, memory, offset);
-        if (bound != null) {
-            resource.bound.add(bound);
-        } else if (request == null) {
+        if (request == null) {
             gap("resources whose size the program never asked for are left out");
         } else {
-            gap("resources in memory whose allocation was not captured are left out");
+            resource.bound.add(bindings.bind(request, memory, offset));
         }
     }
 

@@ -30,10 +30,9 @@ final class CapturedResource {
     }
 
     static CapturedResource buffer(Fields info) {
-        // A VkBufferUsageFlags2CreateInfo takes the place of the create-info's own usage.
-        Fields wide = CapturedValues.chained(info.without("usage"), "usage");
+
         return new CapturedResource(Request.builder(1)
-                .usage(CapturedValues.flags(wide.has("usage") ? wide : info, "usage"))
+                .usage(CapturedValues.flags(info, "usage", "BUFFER_USAGE_FLAGS_2"))
                 .createInfo(new CreateInfo.Buffer(info.number("size"), (int) CapturedValues.flags(info, "flags"))));
     }
 
@@ -43,7 +42,8 @@ final class CapturedResource {
             case "VK_IMAGE_TILING_LINEAR" -> Kind.LINEAR_IMAGE;
             default -> Kind.UNKNOWN;
         };
-        Request.Builder image = Request.builder(1).kind(kind).usage(CapturedValues.flags(info, "usage"));
+        Request.Builder image =
+                Request.builder(1).kind(kind).usage(CapturedValues.flags(info, "usage", "IMAGE_USAGE_FLAGS_2"));
         OptionalInt type = CapturedValues.constant(info.text("imageType"));
         OptionalInt format = CapturedValues.constant(info.text("format"));
         OptionalInt samples = CapturedValues.constant(info.text("samples"));
@@ -58,7 +58,7 @@ final class CapturedResource {
                     info.bits("mipLevels"),
                     info.bits("arrayLayers"),
                     samples.getAsInt(),
-                    (int) CapturedValues.flags(info, "flags")));
+                    (int) CapturedValues.flags(info, "flags", "IMAGE_CREATE_FLAGS_2")));
         }
         return new CapturedResource(image);
     }

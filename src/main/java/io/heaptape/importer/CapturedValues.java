@@ -11,9 +11,16 @@ import org.lwjgl.vulkan.AMDDeviceCoherentMemory;
 import org.lwjgl.vulkan.EXTAttachmentFeedbackLoopLayout;
 import org.lwjgl.vulkan.EXTConditionalRendering;
 import org.lwjgl.vulkan.EXTDescriptorBuffer;
+import org.lwjgl.vulkan.EXTFragmentDensityMap;
 import org.lwjgl.vulkan.EXTTransformFeedback;
 import org.lwjgl.vulkan.KHRAccelerationStructure;
+import org.lwjgl.vulkan.KHRExtendedFlags;
+import org.lwjgl.vulkan.KHRFragmentShadingRate;
 import org.lwjgl.vulkan.KHRRayTracingPipeline;
+import org.lwjgl.vulkan.KHRVideoDecodeQueue;
+import org.lwjgl.vulkan.KHRVideoEncodeQueue;
+import org.lwjgl.vulkan.NVExternalMemoryRdma;
+import org.lwjgl.vulkan.QCOMTileMemoryHeap;
 import org.lwjgl.vulkan.VK14;
 
 /** Vulkan's handles, enums and structure chains, as GFXReconstruct writes them. */
@@ -26,7 +33,14 @@ final class CapturedValues {
             EXTDescriptorBuffer.class,
             EXTTransformFeedback.class,
             EXTAttachmentFeedbackLoopLayout.class,
+            EXTFragmentDensityMap.class,
             KHRAccelerationStructure.class,
+            KHRExtendedFlags.class,
+            KHRFragmentShadingRate.class,
+            KHRVideoDecodeQueue.class,
+            KHRVideoEncodeQueue.class,
+            NVExternalMemoryRdma.class,
+            QCOMTileMemoryHeap.class,
             KHRRayTracingPipeline.class);
 
     private static final Map<String, OptionalInt> CONSTANTS = new ConcurrentHashMap<>();
@@ -57,6 +71,16 @@ final class CapturedValues {
                     : fields.at(key, () -> Sizes.parse(part));
         }
         return flags;
+    }
+
+    /** A create-info's flags, unless it chains the structure of a type whose wider flags take their place. */
+    static long flags(Fields info, String key, String widerType) {
+        for (Fields link = info; link.has("pNext") && link.value("pNext") instanceof Fields next; link = next) {
+            if (next.text("sType", "").startsWith("VK_STRUCTURE_TYPE_" + widerType)) {
+                return flags(next, key);
+            }
+        }
+        return flags(info, key);
     }
 
     /** The value of one of Vulkan's constants, by name. */

@@ -21,6 +21,9 @@ final class GfxReconstructImporter implements Importer {
             "\\{\\s*\"index\":\\s*\\d+,\\s*\"(vkFunc|function)\":\\s*\\{\\s*\"name\":\\s*\"vk"
                     + "(?!\\w*(Memory|Present|ObjectName|Sparse|DeviceProperties)|(Create|Destroy)(Buffer|Image|Device|Instance)\")");
 
+    /** The log lines that tell of nothing lost: progress, and floats that JSON has no way to write. */
+    private static final Pattern HARMLESS = Pattern.compile("INFO|DEBUG|WARNING - Converting (a NAN|an infinity)");
+
     @Override
     public String format() {
         return "GFXReconstruct JSON";
@@ -28,7 +31,7 @@ final class GfxReconstructImporter implements Importer {
 
     @Override
     public boolean recognises(String start) {
-        return START.matcher(start).lookingAt();
+        return start.startsWith(JsonObjects.LOG) || START.matcher(start).lookingAt();
     }
 
     @Override
@@ -39,7 +42,7 @@ final class GfxReconstructImporter implements Importer {
         String capture = "";
         boolean any = false;
         JsonObjects objects = new JsonObjects(input, message -> {
-            if (!message.startsWith("INFO")) {
+            if (!HARMLESS.matcher(message).lookingAt()) {
                 calls.gap("gfxrecon-convert said: " + message);
             }
         });
@@ -54,6 +57,10 @@ final class GfxReconstructImporter implements Importer {
                 any = true;
                 thread[0] = call.number("thread", 0);
                 calls.take(call);
+            } else if (object.has("meta")) {
+                calls.noted(object.object("meta"));
+            } else if (object.has("frame")) {
+                calls.frame(false);
             } else if (object.has("header")) {
                 version = " "
                         + object.object("header").text("gfxrecon-version", "").split("[- ]", 2)[0];
@@ -63,6 +70,7 @@ final class GfxReconstructImporter implements Importer {
         if (!any) {
             throw new HeaptapeException(input.name(), "is a GFXReconstruct capture with no Vulkan calls");
         }
+        calls.finish();
         String program =
                 calls.program().isEmpty() ? capture.replaceFirst("(_\\d{8}T\\d{6})?\\.gfxr$", "") : calls.program();
         return new Summary(

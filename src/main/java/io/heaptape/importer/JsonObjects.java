@@ -6,7 +6,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The top-level objects that gfxrecon-convert writes, whether they are a line each, spread over lines, or the elements of an array. */
 final class JsonObjects {
-    private static final String LOG = "[gfxrecon]";
+    /** How the converter's log lines start. They share standard output with its JSON. */
+    static final String LOG = "[gfxrecon]";
 
     private final TextInput input;
     private final Consumer<String> log;
@@ -58,7 +59,14 @@ final class JsonObjects {
     private boolean skipSeparators() {
         do {
             while (at < line.length() && " \t[],".indexOf(line.charAt(at)) >= 0) {
-                at++;
+                // Version 1 ends an object's line only when it starts the next, so a log line can follow an object
+                // directly.
+                if (line.startsWith(LOG, at)) {
+                    log.accept(line.substring(at + LOG.length()).strip());
+                    at = line.length();
+                } else {
+                    at++;
+                }
             }
         } while (at == line.length() && advance());
         return at < line.length();
@@ -66,7 +74,7 @@ final class JsonObjects {
 
     private boolean advance() {
         String next = input.nextLine();
-        // The converter's log shares standard output with its JSON.
+
         for (; next != null && next.startsWith(LOG); next = input.nextLine()) {
             log.accept(next.substring(LOG.length()).strip());
         }

@@ -3,6 +3,7 @@ package io.heaptape.importer;
 import io.heaptape.HeaptapeException;
 import io.heaptape.internal.Internal;
 import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.TemporaryFiles;
 import io.heaptape.internal.TextInput;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.TapeFormat;
@@ -30,12 +31,13 @@ public final class Traces {
             if (isTape(raw) && Files.isRegularFile(file)) {
                 return new TapeFile(name, file, false, null);
             }
-            if (GfxrConverter.isCapture(start(raw))) {
-                return GfxrConverter.read(
-                        file, json -> spool(name, new PushbackInputStream(json, TapeFormat.MAGIC_BYTES)));
+            GfxrConverter.JsonReader converted =
+                    json -> spool(name, new PushbackInputStream(json, TapeFormat.MAGIC_BYTES));
+            if (GfxrConverter.isCapture(start(raw)) && Files.isRegularFile(file)) {
+                return GfxrConverter.read(name, file, converted);
             }
             try (PushbackInputStream in = new PushbackInputStream(TextInput.unzipped(raw), TapeFormat.MAGIC_BYTES)) {
-                return spool(name, in);
+                return GfxrConverter.isCapture(start(in)) ? GfxrConverter.read(name, in, converted) : spool(name, in);
             }
         } catch (IOException e) {
             throw TextInput.unreadable(name, e);
@@ -53,7 +55,7 @@ public final class Traces {
     }
 
     private static Trace spool(String name, PushbackInputStream in) throws IOException {
-        Path spool = temporaryFile();
+        Path spool = TemporaryFiles.create(".tape");
         try {
             Importer.Summary summary = null;
             try (OutputStream out = Files.newOutputStream(spool)) {
@@ -70,16 +72,6 @@ public final class Traces {
         } catch (IOException | RuntimeException e) {
             OutputFile.delete(spool);
             throw e;
-        }
-    }
-
-    private static Path temporaryFile() {
-        try {
-            Path spool = Files.createTempFile("heaptape-", ".tape");
-            spool.toFile().deleteOnExit();
-            return spool;
-        } catch (IOException e) {
-            throw new HeaptapeException("cannot write a temporary file in " + System.getProperty("java.io.tmpdir"), e);
         }
     }
 

@@ -34,6 +34,16 @@ public final class Bindings {
     /** The gap that sparse binding leaves in a trace. */
     public static final String SPARSE = "sparse binding: the blocks are in the trace, but not what was bound to them";
 
+    /** The gap for the other objects that take memory. */
+    public static final String OTHER_OBJECTS =
+            "video sessions, tensors and the like: their blocks are in the trace, but not what was bound to them";
+
+    /** The gap for an {@code allocationSize} of 0, which is legal for some memory that is shared with another API. */
+    public static final String UNSIZED = "external memory that states no size is left out";
+
+    /** The gap for a bind to memory that is not {@linkplain #knows known}. */
+    public static final String UNKNOWN_MEMORY = "resources in memory that is not in the trace are left out";
+
     /** A resource that is bound to memory. */
     public static final class Bound {
         private final long id;
@@ -115,12 +125,9 @@ public final class Bindings {
         }
     }
 
-    /** Binds a resource, or returns null if the memory is not known. */
-    public @Nullable Bound bind(Request request, long handle, long offset) {
-        Memory memory = memories.get(handle);
-        if (memory == null) {
-            return null;
-        }
+    /** Binds a resource to memory that is {@linkplain #knows known}. */
+    public Bound bind(Request request, long handle, long offset) {
+        Memory memory = Objects.requireNonNull(memories.get(handle));
         Bound bound = new Bound(ids.nextAllocation(), request, memory, offset);
         Map.Entry<Long, Bound> below = memory.owners.floorEntry(offset);
         if (below != null && bound.end() <= below.getValue().end()) {

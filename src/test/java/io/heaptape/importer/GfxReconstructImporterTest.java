@@ -6,15 +6,20 @@ import static org.assertj.core.api.Assertions.tuple;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.CreateInfo;
+import io.heaptape.device.DeviceException;
+import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
 import io.heaptape.device.MemoryFlags;
+import io.heaptape.device.Profiles;
 import io.heaptape.internal.Words;
+import io.heaptape.record.Bindings;
 import io.heaptape.replay.AllocatorChoice;
 import io.heaptape.replay.DeviceChoice;
 import io.heaptape.replay.Replay;
 import io.heaptape.testing.Runs;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
+import io.heaptape.trace.Outcome;
 import io.heaptape.trace.Trace;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -40,6 +45,10 @@ class GfxReconstructImporterTest {
     }
 
     private void start(String types, int type) {
+        call(
+                "vkGetPhysicalDeviceProperties",
+                "'physicalDevice':2,'pProperties':{'deviceName':'gpu','limits':"
+                        + "{'bufferImageGranularity':64,'nonCoherentAtomSize':64,'maxMemoryAllocationCount':4096}}");
         call(
                 "vkGetPhysicalDeviceMemoryProperties2",
                 "'physicalDevice':2,'pMemoryProperties':{'memoryProperties':{'memoryTypes':[" + types
@@ -207,10 +216,115 @@ class GfxReconstructImporterTest {
         start(SOFTWARE, 0);
         call(
                 "vkCreateBuffer",
-                "'pCreateInfo':{'size':64,'usage':1,'pNext':{'pNext':{'usage':'" + usage + "'}}},'pBuffer':20");
+                "'pCreateInfo':{'size':64,'usage':1,'pNext':{'pNext':{'sType':'VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO_KHR','usage':'"
+                        + usage + "'}}},'pBuffer':20");
         call("vkBindBufferMemory", "'buffer':20,'memory':10,'memoryOffset':0");
         assertThat(Runs.only(Event.Allocate.class, events()))
                 .extracting(event -> event.request().usage())
                 .containsExactly(130L);
+    }
+
+    @Test
+    void chainedImageFlagsTakeThePlaceOfTheCreateInfosAndOtherChainedFlagsDoNot() {
+        start(SOFTWARE, 0);
+        call(
+                "vkCreateImage",
+                "'pImage':30,'pCreateInfo':{'imageType':'VK_IMAGE_TYPE_2D','format':'VK_FORMAT_R8_UNORM','extent':{'width':4,'height':4,'depth':1},"
+                        + "'mipLevels':1,'arrayLayers':6,'samples':'VK_SAMPLE_COUNT_1_BIT','tiling':'VK_IMAGE_TILING_OPTIMAL','usage':0,'flags':0,"
+                        + "'pNext':{'sType':'VK_STRUCTURE_TYPE_IMAGE_COMPRESSION_CONTROL_EXT','flags':4,"
+                        + "'pNext':{'sType':'VK_STRUCTURE_TYPE_IMAGE_CREATE_FLAGS_2_CREATE_INFO_KHR','flags':16,"
+                        + "'pNext':{'sType':'VK_STRUCTURE_TYPE_IMAGE_USAGE_FLAGS_2_CREATE_INFO_KHR',"
+                        + "'usage':'VK_IMAGE_USAGE_2_SAMPLED_BIT_KHR|VK_IMAGE_USAGE_VIDEO_DECODE_DST_BIT_KHR'}}}}");
+        call(
+                "vkGetImageMemoryRequirements",
+                "'image':30,'pMemoryRequirements':{'size':96,'alignment':16,'memoryTypeBits':1}");
+        call("vkBindImageMemory", "'image':30,'memory':10,'memoryOffset':0");
+        assertThat(Runs.only(Event.Allocate.class, events()))
+                .extracting(
+                        event -> event.request().usage(),
+                        event -> event.request().createInfo())
+                .containsExactly(tuple(0x404L, new CreateInfo.Image(1, 9, 4, 4, 1, 1, 6, 1, 16)));
+    }
+
+    private List<String> gaps() {
+        return Runs.only(Event.Note.class, events()).stream()
+                .map(Event.Note::text)
+                .toList();
+    }
+
+    @Test
+    void externalMemoryOfNoSizeAndOtherObjectsMemoryAreGaps() {
+        start(SOFTWARE, 0);
+        call("vkAllocateMemory", "'pAllocateInfo':{'allocationSize':0,'memoryTypeIndex':0},'pMemory':11");
+        call(
+                "vkGetImageMemoryRequirements",
+                "'image':30,'pMemoryRequirements':{'size':0,'alignment':0,'memoryTypeBits':1}");
+        call("vkBindImageMemory", "'image':30,'memory':11,'memoryOffset':0");
+        call("vkFreeMemory", "'memory':11");
+        call("vkBindVideoSessionMemoryKHR", "'videoSession':40");
+        buffer(20, 128, 0, 64);
+        assertThat(ops()).isEqualTo("block-allocate gap gap gap allocate");
+        assertThat(gaps()).containsExactly(Bindings.UNSIZED, Bindings.UNKNOWN_MEMORY, Bindings.OTHER_OBJECTS);
+    }
+
+    @Test
+    void aResultWithNoNameIsAFailure() {
+        start(SOFTWARE, 0);
+        call("vkAllocateMemory", "0xc4653600", "'pAllocateInfo':{'allocationSize':64,'memoryTypeIndex':0},'pMemory':0");
+        assertThat(events()).last().isEqualTo(new Event.BlockAllocate(0, 0, 64, DeviceException.UNKNOWN));
+    }
+
+    @Test
+    void theConvertersLogMayComeFirstOrOnAnObjectsLine() {
+        capture.insert(0, "[gfxrecon] INFO - Loading state for captured frame 5\n");
+        start(SOFTWARE, 0);
+        capture.append("{'state':{'marker_type':'EndMarker'}}[gfxrecon] WARNING - Converting a NAN to zero.\n,\n");
+        capture.append(
+                "{'state':{'marker_type':'EndMarker'}}[gfxrecon] WARNING - Incomplete block at end of file\n]\n");
+        assertThat(ops()).isEqualTo("block-allocate gap");
+        assertThat(gaps()).containsExactly("gfxrecon-convert said: WARNING - Incomplete block at end of file");
+    }
+
+    @Test
+    void aFrameEndsAtAPresentOrAMarkerAndAtBothOnlyOnce() {
+        String marker = "{'frame':{'marker_type':'EndMarker','frame_number':1}}\n";
+        start(SOFTWARE, 0);
+        call("vkQueuePresentKHR", "'queue':5");
+        capture.append(marker);
+        buffer(20, 128, 0, 64);
+        capture.append(marker.repeat(2));
+        assertThat(ops()).isEqualTo("block-allocate frame allocate frame frame");
+    }
+
+    @Test
+    void aTrimmedCaptureOfVersion1HasItsDeviceInTheLayersNotes() {
+        capture.append("""
+{'index':1,'meta':{'name':'SetDevicePropertiesCommand','args':{'physical_device_id':2,'device_name':'Radeon'}}}
+{'index':2,'meta':{'name':'SetDeviceMemoryPropertiesCommand','args':{'physical_device_id':2,
+  'memory_types':[{'property_flags':'0x00000001','heap_index':0},{'property_flags':'0x00000006','heap_index':1}],
+  'memory_heaps':[{'size':8192,'flags':'VK_MEMORY_HEAP_DEVICE_LOCAL_BIT|VK_MEMORY_HEAP_TILE_MEMORY_BIT_QCOM'},{'size':9000,'flags':'0x00000000'}]}}}
+""");
+        call("vkCreateDevice", "'physicalDevice':2,'pDevice':3");
+        call("vkAllocateMemory", "'pAllocateInfo':{'allocationSize':4096,'memoryTypeIndex':1},'pMemory':10");
+        try (Trace trace = Runs.trace(capture.toString())) {
+            assertThat(trace.header().device().name()).isEqualTo("Radeon");
+            assertThat(trace.header().device().heaps())
+                    .containsExactly(new DeviceProfile.Heap(8192, 9), new DeviceProfile.Heap(9000, 0));
+            assertThat(trace.header().device().types())
+                    .containsExactly(new DeviceProfile.MemoryType(0, 1), new DeviceProfile.MemoryType(1, 6));
+        }
+        assertThat(gaps()).singleElement().asString().startsWith("the capture does not have the device's limits");
+    }
+
+    @Test
+    void theTypeIndexesOfAnUnknownDeviceAreNotTakenForAnothers() {
+        call("vkAllocateMemory", "'pAllocateInfo':{'allocationSize':4096,'memoryTypeIndex':2},'pMemory':10");
+        buffer(20, 1, 0, 100);
+        map();
+        assertThat(gaps()).singleElement().asString().startsWith("the capture does not have the device's memory types");
+        Runs.Log log = new Runs.Log();
+        // Its first seven types, among them all that the type bits name, cannot be mapped.
+        Runs.replay(capture.toString(), "tlsf", Profiles.named("gtx1060"), log);
+        assertThat(log.placements()).extracting(Outcome.Placed::type).containsExactly(8);
     }
 }

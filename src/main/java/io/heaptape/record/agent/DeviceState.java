@@ -82,9 +82,10 @@ public final class DeviceState {
     /** Notes a bind that did not go through VMA. One into VMA's memory is of an allocation that is recorded already. */
     public void bound(Key key, Request request, long memory, long offset) {
         synchronized (session) {
-            resource(key).bound = bindings.bind(request, memory, offset);
-            if (!bindings.knows(memory) && !vmaMemory.contains(memory)) {
-                session.gap("resources in memory that was not allocated through LWJGL are left out");
+            if (bindings.knows(memory)) {
+                resource(key).bound = bindings.bind(request, memory, offset);
+            } else if (!vmaMemory.contains(memory)) {
+                session.gap(Bindings.UNKNOWN_MEMORY);
             }
         }
     }

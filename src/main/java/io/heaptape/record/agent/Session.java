@@ -2,6 +2,7 @@ package io.heaptape.record.agent;
 
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Internal;
+import io.heaptape.record.FrameSigns;
 import io.heaptape.record.Ids;
 import io.heaptape.record.Journal;
 import io.heaptape.trace.Event;
@@ -19,8 +20,7 @@ public final class Session {
     private final Journal<Event> journal;
     private final Map<Long, DeviceState> devices = new HashMap<>();
     private final Set<String> gaps = new HashSet<>();
-    private long presents;
-    private long frameIndexes;
+    private final FrameSigns frames = new FrameSigns();
 
     Session(DeviceProfile profile, Journal<Event> journal) {
         this.profile = profile;
@@ -49,9 +49,9 @@ public final class Session {
         devices.remove(handle);
     }
 
-    /** Notes a present, or else a new frame index for VMA. An engine may do both for one frame, which counts once. */
+    /** Notes a present, or else a new frame index for VMA.  */
     public synchronized void frame(boolean present) {
-        if (present ? ++presents > frameIndexes : ++frameIndexes > presents) {
+        if (frames.endsFrame(present)) {
             log(new Event.Frame());
         }
     }

@@ -3,15 +3,18 @@ package io.heaptape.record.agent;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.internal.Fields;
+import io.heaptape.internal.FilePaths;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Needs;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -54,18 +57,37 @@ class NativeProgramIT {
         assertThat(folder.toFile().list()).containsExactly("cube.tape");
     }
 
-    @Test
-    void importTakesAGfxrEvenIfItIsCutShort() throws IOException {
-        Path capture = folder.resolve("cube.gfxr");
+    /** Runs vkcube for three frames under the layer, which keeps some of them or, for an empty range, all. */
+    private Path capture(String frames) {
         Engines.run(onADisplay(List.of(
                         "env",
                         "VK_INSTANCE_LAYERS=VK_LAYER_LUNARG_gfxreconstruct",
-                        "GFXRECON_CAPTURE_FILE=" + capture,
+                        "GFXRECON_CAPTURE_FILE=" + folder.resolve("cube.gfxr"),
                         "GFXRECON_CAPTURE_FILE_TIMESTAMP=false",
+                        "GFXRECON_CAPTURE_FRAMES=" + frames,
                         "vkcube",
                         "--c",
                         "3")))
                 .expect(0);
+        return FilePaths.matching(folder, "*.gfxr", "").get(0);
+    }
+
+    @Test
+    void aTrimmedCaptureHasWhatWasLiveWhenItBeganEvenIfGzipped() throws IOException {
+        Path zipped = folder.resolve("cube.gfxr.gz");
+        try (OutputStream out = new GZIPOutputStream(Files.newOutputStream(zipped))) {
+            Files.copy(capture("2-3"), out);
+        }
+        Cli.run("import", zipped, "-o", tape()).expect(0);
+        Fields info = Cli.run("info", tape(), "--json").json();
+        assertThat(List.of(info.number("allocations"), info.number("frames"))).containsExactly(5L, 2L);
+        Cli.run("compare", tape(), "--device", "recorded", "--device", "gtx1060")
+                .expect(0);
+    }
+
+    @Test
+    void importTakesAGfxrEvenIfItIsCutShort() throws IOException {
+        Path capture = capture("");
         Cli.run("import", capture, "-o", tape()).expect(0);
         assertThat(Cli.run("info", tape(), "--json").json().number("frames")).isEqualTo(3);
         Files.write(capture, Arrays.copyOf(Files.readAllBytes(capture), (int) Files.size(capture) - 5));
