@@ -13,7 +13,7 @@ public final class TypeSelection {
 
     private final String device;
     private final int[] flags;
-    /** The types of a request that has no type bits. Tile memory is only for resources to which a driver offers it. */
+    /** All but tile memory, whose blocks alias each other. That is only for a request whose type bits allow no other. */
     private final int ordinaryTypes;
 
     public TypeSelection(DeviceProfile profile) {
@@ -50,10 +50,14 @@ public final class TypeSelection {
     /** The best type that is not among the bits of those already tried, or -1. */
     public int next(Request request, int tried) {
         int required = required(request);
-        int barred = ON_REQUEST & ~(required | request.preferred());
+        int asked = required | request.preferred();
+        // Uncached memory is always device-coherent too.
+        int implied = (asked & MemoryFlags.DEVICE_UNCACHED_AMD) == 0 ? 0 : MemoryFlags.DEVICE_COHERENT_AMD;
+        int barred = ON_REQUEST & ~(asked | implied);
         int best = -1;
         int bestCost = Integer.MAX_VALUE;
-        int allowed = request.typeBits() == Request.ANY_TYPE ? ordinaryTypes : request.typeBits();
+        int allowed =
+                (request.typeBits() & ordinaryTypes) != 0 ? request.typeBits() & ordinaryTypes : request.typeBits();
         int candidates = allowed & ~tried & (-1 >>> (32 - flags.length));
         for (; candidates != 0 && bestCost > 0; candidates &= candidates - 1) {
             int type = Integer.numberOfTrailingZeros(candidates);

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 final class RealResources implements Realism {
     private final RealDevice device;
     private final boolean recreates;
+    private final int plainTypes;
     private final Findings violations;
     private final PatternChecker patterns;
     private final IdentityHashMap<LiveAllocation, RealDevice.Resource> resources = new IdentityHashMap<>();
@@ -28,13 +29,15 @@ final class RealResources implements Realism {
     RealResources(RealDevice device, boolean recreates, Findings violations) {
         this.device = device;
         this.recreates = recreates;
+        this.plainTypes = RealDevice.plainTypes(device.profile());
         this.violations = violations;
         this.patterns = new PatternChecker(device, violations);
         device.onValidationError(message -> violations.add(Rule.VALIDATION, message));
     }
 
     @Override
-    public Request prepare(Request request) {
+    public Request prepare(Request recorded) {
+        Request request = recreates ? inPlainMemory(recorded) : recorded;
         prepared = recreates && request.createInfo() != null
                 ? device.create(request.kind(), request.usage(), request.createInfo())
                 : null;
@@ -53,6 +56,14 @@ final class RealResources implements Realism {
                                 ? Request.Dedicated.REQUIRED
                                 : dedicated)
                 .handle(prepared.identity().handle())
+                .build();
+    }
+
+    private Request inPlainMemory(Request request) {
+        return request.toBuilder()
+                .required(request.required() & ~RealDevice.FEATURE_FLAGS)
+                .preferred(request.preferred() & ~RealDevice.FEATURE_FLAGS)
+                .typeBits((request.typeBits() & plainTypes) == 0 ? Request.ANY_TYPE : request.typeBits())
                 .build();
     }
 

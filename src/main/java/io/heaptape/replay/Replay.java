@@ -49,7 +49,8 @@ public record Replay(Trace trace, AllocatorFactory allocator, DeviceChoice devic
         Layout layout = new Layout(profile);
         Progress progress = new Progress(layout);
         Findings violations = new Findings(progress::event);
-        PlacementChecker checker = new PlacementChecker(profile, layout, violations);
+        PoolKinds poolKinds = new PoolKinds();
+        PlacementChecker checker = new PlacementChecker(profile, layout, violations, poolKinds::areAlike);
         Observers observers = new Observers();
         Statistics statistics = new Statistics(profile, layout, checker, () -> {
             progress.peakEvent = progress.event;
@@ -71,7 +72,7 @@ public record Replay(Trace trace, AllocatorFactory allocator, DeviceChoice devic
                 ? new RealResources(real, !AllocatorChoice.isRecorded(allocator), violations)
                 : Realism.NONE;
         Replayer replayer = new Replayer(
-                new Subject(created, progress, checker, realism, violations), retarget, progress, observers);
+                new Subject(created, progress, checker, realism, violations), retarget, poolKinds, progress, observers);
         try {
             play(reader, created instanceof Follower follower ? follower : event -> {}, replayer, progress, observers);
             all.forEach(Observer::end);

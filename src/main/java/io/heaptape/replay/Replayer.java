@@ -3,6 +3,7 @@ package io.heaptape.replay;
 import io.heaptape.allocator.AllocationException;
 import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
+import io.heaptape.allocator.vma.VmaIntent;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Resources.Resource;
 import io.heaptape.replay.check.Findings;
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class Replayer {
     private final Subject subject;
     private final Retargeting retarget;
+    private final PoolKinds poolKinds;
     private final Progress progress;
     private final Observers observers;
     private final Resources resources = new Resources();
@@ -27,7 +29,8 @@ final class Replayer {
     long newFailures;
     long skipped;
 
-    Replayer(Subject subject, Retargeting retarget, Progress progress, Observers observers) {
+    Replayer(Subject subject, Retargeting retarget, PoolKinds poolKinds, Progress progress, Observers observers) {
+        this.poolKinds = poolKinds;
         this.subject = subject;
         this.retarget = retarget;
         this.progress = progress;
@@ -38,7 +41,7 @@ final class Replayer {
 
     void play(Event event) {
         switch (event.op()) {
-            case ALLOCATE -> allocate((Event.Allocate) event);
+            case ALLOCATE -> allocate((Event.Allocate) event, ((Event.Allocate) event).request());
             case DESTROY -> destroy((Event.Drop) event);
             case MAP, FLUSH, INVALIDATE -> access((Event.Access) event);
             case UNMAP -> unmap((Event.Drop) event);
@@ -57,6 +60,7 @@ final class Replayer {
             case POOL_CREATE -> {
                 CustomPools.Pool pool = retarget.apply(((Event.PoolCreate) event).pool());
                 observers.ran(new Event.PoolCreate(pool));
+                poolKinds.created(pool);
                 subject.pools("vmaCreatePool", pools -> pools.createPool(pool));
             }
             case POOL_DESTROY -> {
@@ -73,8 +77,8 @@ final class Replayer {
         }
     }
 
-    private void allocate(Event.Allocate event) {
-        Request request = subject.prepare(retarget.apply(event.request()));
+    private void allocate(Event.Allocate event, Request asked) {
+        Request request = subject.prepare(retarget.apply(asked));
         Subject.Held held = null;
         Enum<?> cause = Rule.ALLOCATOR_ERROR;
         String why = "the allocator gave no placement";
@@ -85,6 +89,11 @@ final class Replayer {
             why = String.valueOf(e.getMessage());
         }
         boolean engineGotIt = !(event.outcome() instanceof Outcome.Failed);
+        if (held == null && engineGotIt && cause != Rule.ALLOCATOR_ERROR && VmaIntent.isTentative(asked)) {
+            // The engine was ready for a refusal and did not get one, so the trace lacks its second try.
+            allocate(event, VmaIntent.insisting(asked));
+            return;
+        }
         if (held == null) {
             failures.add(cause, LiveAllocation.describe(event.id(), request.name(), request) + ": " + why);
             newFailures += engineGotIt ? 1 : 0;
@@ -195,6 +204,13 @@ final class Replayer {
 
     private void map(Event.Access event, Resource resource, long offset, int size) {
         Subject.Held held = held(resource);
+        if (!event.failed()
+                && !held.live().block().hostVisible()
+                && VmaIntent.mapsOnlyIfItCan(held.live().request())) {
+            resource.failedMaps++;
+            skipped++;
+            return;
+        }
         String failure = subject.map(held, offset, size);
         observers.ran(new Event.Access(Op.MAP, event.id(), event.offset(), event.size(), failure != null));
         if (failure != null) {

@@ -122,10 +122,12 @@ final class RequestJson {
     }
 
     private static @Nullable CreateInfo createInfo(Fields line) {
-        boolean image = line.choice("kind", Kind.BUFFER).isImage();
+        Kind kind = line.choice("kind", Kind.BUFFER);
+        // An image whose tiling is a DRM format modifier is of unknown kind.
+        boolean image = kind.isImage() || (kind == Kind.UNKNOWN && line.has("image"));
         String other = image ? "buffer" : "image";
         if (line.has(other)) {
-            throw line.error(other, "does not go with the kind " + Words.of(line.choice("kind", Kind.BUFFER)));
+            throw line.error(other, "does not go with the kind " + Words.of(kind));
         }
         if (line.has("buffer")) {
             Fields info = line.object("buffer").only("size", "flags");

@@ -11,7 +11,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Profiles;
+import io.heaptape.replay.Result;
 import io.heaptape.testing.Runs;
+import io.heaptape.trace.Outcome;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -46,7 +48,7 @@ class TypeSelectionTest {
     }
 
     @Test
-    void tileMemoryIsTakenOnlyWhereTypeBitsOfferIt() {
+    void tileMemoryIsTakenOnlyWhereTypeBitsAllowNoOther() {
         DeviceProfile tiler = new DeviceProfile(
                 "tiler",
                 List.of(new DeviceProfile.Heap(1 << 20, 9), new DeviceProfile.Heap(1 << 30, 1)),
@@ -54,11 +56,27 @@ class TypeSelectionTest {
                 Profiles.named("adreno740").limits());
         assertThat(new TypeSelection(tiler).best(Request.builder(1).build())).isEqualTo(1);
         assertThat(new TypeSelection(tiler).best(Request.builder(1).typeBits(3).build()))
+                .isEqualTo(1);
+        assertThat(new TypeSelection(tiler).next(Request.builder(1).typeBits(3).build(), 2))
+                .isEqualTo(-1);
+        assertThat(new TypeSelection(tiler).best(Request.builder(1).typeBits(1).build()))
                 .isEqualTo(0);
         String placed = """
                 {'op':'block-allocate','block':1,'type':0,'size':64}
                 {'op':'allocate','id':1,'size':64,'block':1,'offset':0,'type':0}""";
         assertThat(Runs.rules(Runs.replay(placed, "recorded", tiler).violations()))
                 .containsExactly("wrong-type");
+    }
+
+    @Test
+    void toAskForUncachedMemoryIsToAskForDeviceCoherentMemory() {
+        Runs.Log log = new Runs.Log();
+        Result result = Runs.replay(
+                "{'op':'allocate','id':1,'size':4,'required':['host-visible','device-uncached-amd']}",
+                "tlsf",
+                Profiles.named("rx6800xt"),
+                log);
+        assertThat(log.placements()).extracting(Outcome.Placed::type).containsExactly(5);
+        assertThat(result.violations().kept()).isEmpty();
     }
 }

@@ -42,7 +42,7 @@ class BrokenAllocatorTest {
                         TWO + "{'op':'destroy','id':1}\n{'op':'allocate','id':3,'size':150}",
                         PLAIN))
                 .containsExactly(
-                        "event 4: too-small: #3 (buffer, 150 B) at offset 0 of block 1 is given only 100 B [VUID-vkBindBufferMemory-size-01037]",
+                        "event 4: too-small: #3 (buffer, 150 B) at offset 0 of block 1 is given only 100 B [VUID-vkBindBufferMemory-None-10741]",
                         "event 4: overlap: #3 (buffer, 150 B) at offset 0 of block 1 overlaps #2 \"b\" (buffer, 100 B) at offset 100");
     }
 
@@ -88,7 +88,7 @@ class BrokenAllocatorTest {
     void ignoringAlignment() {
         assertThat(violations(Fault.IGNORES_ALIGNMENT, TWO + "{'op':'allocate','id':3,'size':8,'alignment':64}", PLAIN))
                 .containsExactly(
-                        "event 3: misaligned: #3 (buffer, 8 B) at offset 200 of block 1 needs alignment 64 [VUID-vkBindBufferMemory-memoryOffset-01036]");
+                        "event 3: misaligned: #3 (buffer, 8 B) at offset 200 of block 1 needs alignment 64 [VUID-vkBindBufferMemory-None-10739]");
     }
 
     @Test

@@ -40,7 +40,8 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> implements C
     /** The engine's flags that bear on placement, beyond those that the request states itself. */
     private static final int KEPT_FLAGS = Vma.VMA_ALLOCATION_CREATE_MAPPED_BIT
             | Vma.VMA_ALLOCATION_CREATE_CAN_ALIAS_BIT
-            | Vma.VMA_ALLOCATION_CREATE_STRATEGY_MASK;
+            | Vma.VMA_ALLOCATION_CREATE_STRATEGY_MASK
+            | VmaIntent.TENTATIVE;
 
     static final class Placed extends BaseAllocation {
         private final long handle;

@@ -11,6 +11,7 @@ import io.heaptape.allocator.VmaParameters;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.Internal;
+import java.util.Objects;
 import org.lwjgl.util.vma.Vma;
 import org.lwjgl.vulkan.VK11;
 
@@ -25,6 +26,10 @@ public final class VmaIntent {
     private static final long TRANSFERS = 0x3;
 
     static final int HOST_ACCESS = SEQUENTIAL | RANDOM;
+
+    /** The flags with which an engine asks to be refused rather than take more memory. */
+    static final int TENTATIVE =
+            Vma.VMA_ALLOCATION_CREATE_NEVER_ALLOCATE_BIT | Vma.VMA_ALLOCATION_CREATE_WITHIN_BUDGET_BIT;
 
     private int required;
     private int preferred;
@@ -48,7 +53,8 @@ public final class VmaIntent {
         }
         Request.HostAccess access =
                 (given.flags() & SEQUENTIAL) != 0 ? Request.HostAccess.SEQUENTIAL_WRITE : Request.HostAccess.RANDOM;
-        boolean dedicated = (given.flags() & Vma.VMA_ALLOCATION_CREATE_DEDICATED_MEMORY_BIT) != 0;
+        boolean dedicated = (given.flags() & Vma.VMA_ALLOCATION_CREATE_DEDICATED_MEMORY_BIT) != 0
+                || given.usage() == Vma.VMA_MEMORY_USAGE_GPU_LAZILY_ALLOCATED;
         return resource.toBuilder()
                 .vma(given)
                 .required(intent.required)
@@ -58,6 +64,34 @@ public final class VmaIntent {
                 .dedicated(dedicated ? Request.Dedicated.REQUIRED : resource.dedicated())
                 .upper((given.flags() & Vma.VMA_ALLOCATION_CREATE_UPPER_ADDRESS_BIT) != 0)
                 .build();
+    }
+
+    /** Whether the engine would rather be refused than have VMA add a block or pass its budget. */
+    public static boolean isTentative(Request request) {
+        return request.vma() != null && (request.vma().flags() & TENTATIVE) != 0;
+    }
+
+    /** A tentative request as the engine would make it again after a refusal. */
+    public static Request insisting(Request request) {
+        VmaParameters given = Objects.requireNonNull(request.vma());
+        return request.toBuilder()
+                .vma(new VmaParameters(
+                        given.usage(),
+                        given.flags() & ~TENTATIVE,
+                        given.requiredFlags(),
+                        given.preferredFlags(),
+                        given.pool(),
+                        given.forResource()))
+                .build();
+    }
+
+    /** Whether the engine told VMA that it maps the memory if that is host-visible, and does without otherwise. */
+    public static boolean mapsOnlyIfItCan(Request request) {
+        int either =
+                Vma.VMA_ALLOCATION_CREATE_MAPPED_BIT | Vma.VMA_ALLOCATION_CREATE_HOST_ACCESS_ALLOW_TRANSFER_INSTEAD_BIT;
+        return request.vma() != null
+                && (request.vma().flags() & either) != 0
+                && request.hostAccess() == Request.HostAccess.NONE;
     }
 
     /** VMA needs no flag for such a resource, since the driver's type bits leave it only protected memory. */

@@ -3,6 +3,7 @@ package io.heaptape.device.vulkan;
 import io.heaptape.HeaptapeException;
 import io.heaptape.device.Block;
 import io.heaptape.device.CreateInfo;
+import io.heaptape.device.DeviceException;
 import io.heaptape.device.ForwardingDevice;
 import io.heaptape.device.Kind;
 import io.heaptape.device.RealDevice;
@@ -19,9 +20,7 @@ import org.lwjgl.vulkan.VkDevice;
 import org.lwjgl.vulkan.VkDeviceCreateInfo;
 import org.lwjgl.vulkan.VkDeviceQueueCreateInfo;
 import org.lwjgl.vulkan.VkExtensionProperties;
-import org.lwjgl.vulkan.VkExtent3D;
 import org.lwjgl.vulkan.VkImageCreateInfo;
-import org.lwjgl.vulkan.VkImageFormatProperties;
 import org.lwjgl.vulkan.VkImageMemoryRequirementsInfo2;
 import org.lwjgl.vulkan.VkMemoryDedicatedRequirements;
 import org.lwjgl.vulkan.VkMemoryRequirements;
@@ -46,6 +45,7 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
 
     private final Instance instance;
     private final VkDevice device;
+    private final ImageSupport images;
 
     HeadlessDevice(Instance instance, VkPhysicalDevice gpu) {
         this(instance, createDevice(gpu));
@@ -55,6 +55,7 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
         super(VulkanDevice.wrap(device));
         this.instance = instance;
         this.device = device;
+        this.images = new ImageSupport(device.getPhysicalDevice());
     }
 
     private static VkDevice createDevice(VkPhysicalDevice gpu) {
@@ -91,6 +92,16 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
             return extensions.stream()
                     .anyMatch(extension -> extension.extensionNameString().equals(name));
         }
+    }
+
+    @Override
+    public Block allocate(int type, long size, @Nullable Dedication dedication) {
+        if ((RealDevice.plainTypes(profile()) >>> type & 1) == 0) {
+            throw new DeviceException(
+                    VK10.VK_ERROR_FEATURE_NOT_PRESENT,
+                    "memory type " + type + " needs a device feature that a replay does not enable");
+        }
+        return super.allocate(type, size, dedication);
     }
 
     @Override
@@ -160,36 +171,7 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
                 .tiling(kind == Kind.LINEAR_IMAGE ? VK10.VK_IMAGE_TILING_LINEAR : VK10.VK_IMAGE_TILING_OPTIMAL)
                 .usage(core(usage, IMAGE_USAGES));
         info.extent().set(image.width(), image.height(), image.depth());
-        return supports(stack, info) && VK10.vkCreateImage(device, info, null, out) == 0;
-    }
-
-    /** A trace may hold anything, and a driver may crash on an image that it does not support. */
-    private boolean supports(MemoryStack stack, VkImageCreateInfo info) {
-        VkImageFormatProperties most = VkImageFormatProperties.malloc(stack);
-        VkExtent3D extent = info.extent();
-        int longest = Math.max(extent.width(), Math.max(extent.height(), extent.depth()));
-        return within(info.format(), VK10.VK_FORMAT_ASTC_12x12_SRGB_BLOCK)
-                && within(info.imageType() + 1, VK10.VK_IMAGE_TYPE_3D + 1)
-                && VK10.vkGetPhysicalDeviceImageFormatProperties(
-                                device.getPhysicalDevice(),
-                                info.format(),
-                                info.imageType(),
-                                info.tiling(),
-                                info.usage(),
-                                info.flags(),
-                                most)
-                        == 0
-                && within(extent.width(), most.maxExtent().width())
-                && within(extent.height(), most.maxExtent().height())
-                && within(extent.depth(), most.maxExtent().depth())
-                && within(info.mipLevels(), Math.min(most.maxMipLevels(), 32 - Integer.numberOfLeadingZeros(longest)))
-                && within(info.arrayLayers(), most.maxArrayLayers())
-                && Integer.bitCount(info.samples()) == 1
-                && (info.samples() & most.sampleCounts()) != 0;
-    }
-
-    private static boolean within(int value, int most) {
-        return value >= 1 && value <= most;
+        return images.allows(info) && VK10.vkCreateImage(device, info, null, out) == 0;
     }
 
     @Override

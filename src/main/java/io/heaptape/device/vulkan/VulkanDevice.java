@@ -22,7 +22,7 @@ import org.lwjgl.vulkan.VkMemoryAllocateFlagsInfo;
 import org.lwjgl.vulkan.VkMemoryAllocateInfo;
 import org.lwjgl.vulkan.VkMemoryDedicatedAllocateInfo;
 
-/** An engine's {@code VkDevice} as a {@link Device}. Dedicated allocations need Vulkan 1.1. */
+/** An engine's {@code VkDevice} as a {@link Device}. Dedicated allocations need Vulkan 1.1 or {@code VK_KHR_dedicated_allocation}. */
 public final class VulkanDevice implements Device {
     private final VkDevice device;
     private final DeviceProfile profile;
@@ -64,7 +64,8 @@ public final class VulkanDevice implements Device {
                     .sType$Default()
                     .memoryTypeIndex(type)
                     .allocationSize(size);
-            if (dedication != null && device.getCapabilities().Vulkan11) {
+            if (dedication != null
+                    && (device.getCapabilities().Vulkan11 || device.getCapabilities().VK_KHR_dedicated_allocation)) {
                 VkMemoryDedicatedAllocateInfo dedicated =
                         VkMemoryDedicatedAllocateInfo.calloc(stack).sType$Default();
                 info.pNext(

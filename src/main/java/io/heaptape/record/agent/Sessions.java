@@ -65,16 +65,17 @@ public final class Sessions {
     /** The recording of a {@code VkPhysicalDevice}. One with the same name, heaps and types as another shares its. */
     public synchronized Session open(long gpu, DeviceProfile profile, String allocator, String version) {
         Session session = all.stream()
-                .filter(other -> sameGpu(other.profile(), profile))
+                .filter(other -> sameGpu(other.profile(), profile, other.equals(byGpu.get(gpu))))
                 .findFirst()
                 .orElseGet(() -> begin(profile, allocator, version));
         byGpu.put(gpu, session);
         return session;
     }
 
-    private static boolean sameGpu(DeviceProfile a, DeviceProfile b) {
+    /** A handle can come again for another GPU. One GPU can show other heaps, where VMA has cut them to a limit. */
+    private static boolean sameGpu(DeviceProfile a, DeviceProfile b, boolean sameHandle) {
         return a.name().equals(b.name())
-                && a.heaps().equals(b.heaps())
+                && (sameHandle || a.heaps().equals(b.heaps()))
                 && a.types().equals(b.types());
     }
 

@@ -4,6 +4,7 @@ import io.heaptape.allocator.AllocationException;
 import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
 import io.heaptape.device.DeviceException;
+import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
 import io.heaptape.trace.Event;
@@ -27,6 +28,9 @@ import org.lwjgl.vulkan.VK10;
 public final class VmaState {
     /** Where VMA says that an allocation is. */
     public record Place(long memory, long offset, long size, boolean persistentlyMapped) {}
+
+    /** A custom pool, and its {@code minAllocationAlignment}, which the trace has in the pool's requests. */
+    public record OpenPool(CustomPools.Pool described, long alignment) {}
 
     private static final class Memory {
         final long id;
@@ -84,7 +88,7 @@ public final class VmaState {
     private final DeviceState device;
     private final Map<Long, Memory> memories = new HashMap<>();
     private final Map<Long, Live> allocations = new HashMap<>();
-    private final Map<Long, CustomPools.Pool> pools = new ConcurrentHashMap<>();
+    private final Map<Long, OpenPool> pools = new ConcurrentHashMap<>();
     private int frameIndex;
 
     public VmaState(DeviceState device) {
@@ -122,22 +126,22 @@ public final class VmaState {
     }
 
     /** Gives a pool its handle, which is 0 if it could not be created. */
-    public void poolCreated(CustomPools.Pool pool, long handle) {
+    public void poolCreated(OpenPool pool, long handle) {
         if (handle == 0) {
-            session.log(new Event.PoolDestroy(pool.id()));
+            session.log(new Event.PoolDestroy(pool.described.id()));
         } else {
             pools.put(handle, pool);
         }
     }
 
-    public CustomPools.@Nullable Pool pool(long handle) {
+    public @Nullable OpenPool pool(long handle) {
         return pools.get(handle);
     }
 
     public void poolDestroying(long handle) {
-        CustomPools.Pool pool = pools.remove(handle);
+        OpenPool pool = pools.remove(handle);
         if (pool != null) {
-            session.log(new Event.PoolDestroy(pool.id()));
+            session.log(new Event.PoolDestroy(pool.described.id()));
         }
     }
 
@@ -240,17 +244,16 @@ public final class VmaState {
         });
     }
 
-    /** Notes a flush or invalidate. A negative size is {@code VK_WHOLE_SIZE}. */
+    /** Notes a flush or invalidate, unless it is of nothing that can be mapped. A negative size is {@code VK_WHOLE_SIZE}. */
     public void synced(long handle, Op op, long offset, long size) {
-        if (size != 0) {
-            use(
-                    handle,
-                    live -> new Event.Access(
-                            op,
-                            live.id,
-                            offset,
-                            size < 0 || size >= live.request.size() - offset ? Event.TO_END : size,
-                            false));
+        synchronized (session) {
+            Live live = allocations.get(handle);
+            if (live != null
+                    && size != 0
+                    && session.profile().types().get(live.memory.type).has(MemoryFlags.HOST_VISIBLE)) {
+                long part = size < 0 || size >= live.request.size() - offset ? Event.TO_END : size;
+                session.log(new Event.Access(op, live.id, offset, part, false));
+            }
         }
     }
 

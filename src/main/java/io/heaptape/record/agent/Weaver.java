@@ -35,6 +35,10 @@ final class Weaver implements ClassFileTransformer {
                                     "KHRBindMemory2",
                                     "KHRMapMemory2",
                                     "KHRSwapchain",
+                                    "KHRVideoQueue",
+                                    "NVRayTracing",
+                                    "ARMTensors",
+                                    "ARMDataGraph",
                                     "EXTDebugUtils")
                             .map(name -> "org.lwjgl.vulkan." + name))
             .map(name -> name.replace('.', '/'))
@@ -50,7 +54,7 @@ final class Weaver implements ClassFileTransformer {
     private static final Pattern OF_VULKAN = Pattern.compile(
             "nvk((Allocate|Free|Map)Memory|(Map|Unmap|BindBuffer|BindImage)Memory2(KHR)?|(Flush|Invalidate)MappedMemoryRanges"
                     + "|(Create|Destroy)(Buffer|Image)|DestroyDevice|QueueBindSparse|QueuePresentKHR|SetDebugUtilsObjectNameEXT)"
-                    + "|vk(Unmap|BindBuffer|BindImage)Memory");
+                    + "|nvkBind\\w+Memory(KHR|NV|ARM)|vk(Unmap|BindBuffer|BindImage)Memory");
 
     private static final Set<String> WITH_ARRAY = Set.of("vkAllocateMemory", "vkCreateBuffer", "vkCreateImage");
 

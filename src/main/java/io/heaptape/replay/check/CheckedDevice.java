@@ -65,7 +65,9 @@ public final class CheckedDevice implements Device {
                             + " B [VUID-vkAllocateMemory-pAllocateInfo-01713]");
         }
         Block block = device.allocate(type, size, dedication);
-        layout.add(new LiveBlock(block, profile, event.getAsLong()));
+        LiveBlock live = new LiveBlock(block, profile, event.getAsLong());
+        live.tie = dedication;
+        layout.add(live);
         if (size <= heapSize && layout.heap(heap).reserved > heapSize) {
             violations.add(
                     Rule.HEAP_SIZE,

@@ -1,9 +1,11 @@
 package io.heaptape.replay.check;
 
 import io.heaptape.device.Block;
+import io.heaptape.device.Device;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
 import io.heaptape.device.Mapping;
+import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.Internal;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -20,6 +22,7 @@ public final class LiveBlock {
     final long atom;
 
     final boolean nonCoherent;
+    private final boolean hostVisible;
     private final long page;
 
     /** The allocations that lie within the block and overlap no other. */
@@ -35,6 +38,9 @@ public final class LiveBlock {
     /** Whether the allocation that came to it empty requires a block of its own. */
     boolean dedicated;
 
+    /** The resource that it was allocated for alone. */
+    Device.@Nullable Dedication tie;
+
     long padding;
     /** The end of the highest allocation. */
     long top;
@@ -49,6 +55,7 @@ public final class LiveBlock {
         boolean known = block.type() >= 0 && block.type() < profile.types().size();
         this.heap = known ? profile.types().get(block.type()).heap() : 0;
         this.nonCoherent = known && profile.types().get(block.type()).nonCoherent();
+        this.hostVisible = known && profile.types().get(block.type()).has(MemoryFlags.HOST_VISIBLE);
         this.atom = nonCoherent ? profile.limits().nonCoherentAtomSize() : 1;
         this.page = profile.limits().bufferImageGranularity();
     }
@@ -59,6 +66,10 @@ public final class LiveBlock {
 
     public int heap() {
         return heap;
+    }
+
+    public boolean hostVisible() {
+        return hostVisible;
     }
 
     /** The number of the event that made it. */

@@ -2,22 +2,29 @@ package io.heaptape.replay.check;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.Block;
+import io.heaptape.device.Device;
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.device.FlagNames;
-import io.heaptape.device.MemoryFlags;
+import io.heaptape.device.Kind;
 import io.heaptape.internal.Internal;
 import io.heaptape.trace.Outcome;
+import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** Checks each placement that an allocator returns, and adds it to the layout. */
 @Internal
 public final class PlacementChecker {
     private final DeviceProfile profile;
+    private final TypeRules types;
+    private final BiPredicate<Request, Request> alike;
     private final Layout layout;
     private final Findings violations;
 
-    public PlacementChecker(DeviceProfile profile, Layout layout, Findings violations) {
+    /** {@code alike} says whether the engine has promised that two resources are both linear, or both not. */
+    public PlacementChecker(
+            DeviceProfile profile, Layout layout, Findings violations, BiPredicate<Request, Request> alike) {
+        this.alike = alike;
         this.profile = profile;
+        this.types = new TypeRules(profile);
         this.layout = layout;
         this.violations = violations;
     }
@@ -34,31 +41,26 @@ public final class PlacementChecker {
             return allocation;
         }
         String typeFault = placed.type() == block.type()
-                ? typeFault(request, block.type())
+                ? types.fault(request, block.type())
                 : "is said to be of memory type " + placed.type() + ", and the block is of type " + block.type();
         if (typeFault != null) {
             report(Rule.WRONG_TYPE, allocation, typeFault);
         }
         if (placed.size() < request.size()) {
-            report(
-                    Rule.TOO_SMALL,
-                    allocation,
-                    "is given only " + placed.size() + " B" + vuid(request, "size-01037", "size-01049"));
+            report(Rule.TOO_SMALL, allocation, "is given only " + placed.size() + " B" + BindRule.SIZE.of(request));
         }
         if (Long.numberOfTrailingZeros(placed.offset()) < Long.numberOfTrailingZeros(request.alignment())) {
             report(
                     Rule.MISALIGNED,
                     allocation,
-                    "needs alignment " + request.alignment()
-                            + vuid(request, "memoryOffset-01036", "memoryOffset-01048"));
+                    "needs alignment " + request.alignment() + BindRule.ALIGNMENT.of(request));
         }
         boolean inside = placed.offset() >= 0 && request.size() <= block.size() - placed.offset();
         if (!inside) {
             report(
                     Rule.OUT_OF_BOUNDS,
                     allocation,
-                    "does not lie within the block's " + block.size() + " B"
-                            + vuid(request, "size-01037", "size-01049"));
+                    "does not lie within the block's " + block.size() + " B" + BindRule.SIZE.of(request));
         }
         layout.add(allocation, !inside || !checkNeighbours(allocation));
         return allocation;
@@ -66,72 +68,15 @@ public final class PlacementChecker {
 
     /** Checks the answer to a select. */
     public void checkSelection(Request request, int type) {
-        String fault = typeFault(request, type);
+        String fault = types.fault(request, type);
         if (fault != null) {
             violations.add(Rule.WRONG_TYPE, "the selection for " + request + " " + fault);
         }
     }
 
-    private @Nullable String typeFault(Request request, int type) {
-        if (type < 0 || type >= profile.types().size()) {
-            return "has memory type " + type + ", which the device lacks";
-        }
-        if ((request.typeBits() >>> type & 1) == 0) {
-            return "has memory type " + type + ", outside its type bits 0x" + Integer.toHexString(request.typeBits())
-                    + vuid(request, "memory-01035", "memory-01047");
-        }
-        int flags = profile.types().get(type).flags();
-        if (missing(request, flags) != 0) {
-            return "has memory type " + type + ", which lacks the required "
-                    + FlagNames.MEMORY.describe(missing(request, flags));
-        }
-        if (unasked(request, flags) != 0) {
-            return "has memory type " + type + ", and did not ask for "
-                    + FlagNames.MEMORY.describe(unasked(request, flags));
-        }
-        return strayTile(request, type) ? "has memory type " + type + ", which is tile memory" : null;
-    }
-
-    private boolean strayTile(Request request, int type) {
-        return request.typeBits() == Request.ANY_TYPE && profile.heapOf(type).tileMemory();
-    }
-
-    private static int missing(Request request, int flags) {
-        int host = request.hostAccess() == Request.HostAccess.NONE ? 0 : MemoryFlags.HOST_VISIBLE;
-        return (request.required() | host) & ~flags;
-    }
-
-    /** A driver's own type bits allow lazily allocated memory only where it is legal, so then it needs no asking. */
-    private static int unasked(Request request, int flags) {
-        int lazy = request.typeBits() == Request.ANY_TYPE ? MemoryFlags.LAZILY_ALLOCATED : 0;
-        return flags
-                & (MemoryFlags.PROTECTED | MemoryFlags.DEVICE_COHERENT_AMD | lazy)
-                & ~request.required()
-                & ~request.preferred();
-    }
-
     /** Whether the device has an acceptable type that would suit an allocation better than its own. */
     public boolean isFallback(LiveAllocation allocation) {
-        Request request = allocation.request;
-        int own = allocation.block.freed
-                ? 0
-                : misfit(
-                        request,
-                        profile.types().get(allocation.block.block.type()).flags());
-        for (int type = 0; own > 0 && type < profile.types().size(); type++) {
-            int flags = profile.types().get(type).flags();
-            if ((request.typeBits() >>> type & 1) != 0
-                    && (missing(request, flags) | unasked(request, flags)) == 0
-                    && !strayTile(request, type)
-                    && misfit(request, flags) < own) {
-                return true;
-            }
-        }
-        return false;
-    }
-
-    private static int misfit(Request request, int flags) {
-        return Integer.bitCount(request.preferred() & ~flags) + Integer.bitCount(request.unwanted() & flags);
+        return !allocation.block.freed && types.isFallback(allocation.request, allocation.block.block.type());
     }
 
     /** Checks an allocation against the others in its block, and says whether it overlaps none. */
@@ -168,7 +113,9 @@ public final class PlacementChecker {
     /** Checks two neighbours, given the last byte of the lower and the first of the higher. */
     private void checkPair(LiveAllocation allocation, LiveAllocation other, long lastByte, long firstByte) {
         long page = profile.limits().bufferImageGranularity();
-        if (LiveBlock.mayDiffer(allocation.kind, other.kind) && lastByte / page == firstByte / page) {
+        if (LiveBlock.mayDiffer(allocation.kind, other.kind)
+                && lastByte / page == firstByte / page
+                && !promisedAlike(allocation, other)) {
             report(
                     Rule.GRANULARITY,
                     allocation,
@@ -185,21 +132,32 @@ public final class PlacementChecker {
         }
     }
 
-    /** An allocation that requires a block of its own is at its start, and no other comes there. */
+    /** The engine's word settles an unknown kind, and does not excuse two that are known to differ. */
+    private boolean promisedAlike(LiveAllocation a, LiveAllocation b) {
+        return (a.kind == Kind.UNKNOWN || b.kind == Kind.UNKNOWN) && alike.test(a.request, b.request);
+    }
+
+    /** An allocation that requires a block of its own is at its start, and no other comes there, nor to a block that is tied to a resource. */
     private void checkDedication(LiveAllocation allocation, @Nullable LiveAllocation neighbour) {
+        Device.Dedication tie = allocation.block.tie;
         boolean requires = allocation.request.dedicated() == Request.Dedicated.REQUIRED;
         if (neighbour != null && (requires || allocation.block.dedicated)) {
             report(
                     Rule.NOT_DEDICATED,
                     allocation,
                     "shares the block with " + neighbour + ", and one of them requires its own"
-                            + vuid(requires ? allocation.request : neighbour.request, "buffer-01444", "image-01445"));
+                            + BindRule.NEEDS_DEDICATED.of(requires ? allocation.request : neighbour.request));
         } else if (requires && allocation.offset != 0) {
             report(
                     Rule.NOT_DEDICATED,
                     allocation,
-                    "requires a block of its own, from offset 0"
-                            + vuid(allocation.request, "buffer-01444", "image-01445"));
+                    "requires a block of its own, from offset 0" + BindRule.NEEDS_DEDICATED.of(allocation.request));
+        } else if (tie != null && (allocation.offset != 0 || !tie.equals(allocation.request.dedication()))) {
+            report(
+                    Rule.NOT_DEDICATED,
+                    allocation,
+                    "is not the resource that the block is dedicated to, at offset 0"
+                            + BindRule.IS_DEDICATED.of(allocation.request));
         }
         if (neighbour == null) {
             allocation.block.dedicated = requires;
@@ -208,11 +166,5 @@ public final class PlacementChecker {
 
     private void report(Rule rule, LiveAllocation allocation, String fault) {
         violations.add(rule, allocation + " of block " + allocation.block.block.id() + " " + fault);
-    }
-
-    private static String vuid(Request request, String ofBuffer, String ofImage) {
-        return request.kind().isImage()
-                ? " [VUID-vkBindImageMemory-" + ofImage + "]"
-                : " [VUID-vkBindBufferMemory-" + ofBuffer + "]";
     }
 }

@@ -88,4 +88,11 @@ class VmaIntentTest {
                     .isEqualTo(MemoryFlags.PROTECTED);
         }
     }
+
+    @Test
+    void lazilyAllocatedMemoryIsAlwaysDedicated() {
+        VmaParameters lazy = new VmaParameters(Vma.VMA_MEMORY_USAGE_GPU_LAZILY_ALLOCATED, 0, 0, 0, 0, false);
+        assertThat(VmaIntent.apply(Request.builder(64).build(), lazy, true).dedicated())
+                .isEqualTo(Request.Dedicated.REQUIRED);
+    }
 }

@@ -8,6 +8,7 @@ import io.heaptape.allocator.Strategies;
 import io.heaptape.allocator.Strategy;
 import io.heaptape.cli.Main;
 import io.heaptape.device.Block;
+import io.heaptape.device.Device;
 import io.heaptape.device.ForwardingDevice;
 import io.heaptape.device.Mapping;
 import io.heaptape.replay.DeviceChoice;
@@ -20,8 +21,10 @@ import io.heaptape.testing.Runs;
 import io.heaptape.trace.Trace;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -133,6 +136,57 @@ class RealDeviceTest {
                 .asString()
                 .startsWith("event 1: validation: ")
                 .contains("VUID-VkMemoryDedicatedAllocateInfo-buffer-");
+    }
+
+    @Test
+    void aBlockThatIsTiedToOneResourceTakesNoOtherAndTheDriverIsSparedTheBind() {
+        String buffer = "{'op':'allocate','id':%d,'size':64,'usage':1,'buffer':{'size':64}}\n";
+        List<Device.Dedication> ties = new ArrayList<>();
+        Result result = onLavapipe(
+                buffer.formatted(1) + buffer.formatted(2),
+                device -> Allocators.named("passthrough").create(new ForwardingDevice(device) {
+                    @Override
+                    public Block allocate(int type, long size, Dedication dedication) {
+                        ties.add(dedication);
+                        return super.allocate(type, size, ties.get(0));
+                    }
+                }));
+        assertThat(result.violations().kept())
+                .singleElement()
+                .asString()
+                .startsWith("event 2: not-dedicated: #2")
+                .endsWith("[VUID-vkBindBufferMemory-memory-01508]");
+    }
+
+    @Test
+    void noImageThatVulkanForbidsReachesTheDriver() {
+        Random random = new Random(7);
+        StringBuilder lines = new StringBuilder();
+        for (int id = 1; id <= 3000; id++) {
+            lines.append(
+                    ("{'op':'allocate','id':%d,'size':1,'kind':'%s','usage':%d,'image':{'type':%d,'format':%d,'width':%d,'height':%d,"
+                                    + "'depth':%d,'mipLevels':%d,'arrayLayers':%d,'samples':%d,'flags':%d}}\n{'op':'destroy','id':%1$d}\n")
+                            .formatted(
+                                    id,
+                                    random.nextInt(3) == 0 ? "linear-image" : "optimal-image",
+                                    oneOf(random, 4, 0x10, 0x20, 0x40, 0x50, 0x54, 0x80, 0x400, 8),
+                                    oneOf(random, 0, 1, 1, 1, 2),
+                                    oneOf(random, 37, 37, 126, 131),
+                                    oneOf(random, 4, 8),
+                                    oneOf(random, 1, 4, 4),
+                                    oneOf(random, 1, 1, 1, 2),
+                                    oneOf(random, 1, 1, 2, 4),
+                                    oneOf(random, 1, 1, 6),
+                                    oneOf(random, 1, 1, 4),
+                                    oneOf(random, 0, 0, 0, 8, 0x10, 0x20, 0x100, 0x400)));
+        }
+        Result result = onLavapipe(lines.toString(), Allocators.named("tlsf"));
+        assertThat(result.violations().kept()).isEmpty();
+        assertThat(result.notes()).singleElement().asString().matches("Created and bound \\d{3} resources.*");
+    }
+
+    private static int oneOf(Random random, int... choices) {
+        return choices[random.nextInt(choices.length)];
     }
 
     @Test

@@ -23,6 +23,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.jar.JarFile;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
@@ -97,6 +98,22 @@ class AgentIT {
         assertThat(leaked.vma()).isEqualTo(new VmaParameters(2, 4, 0, 0, 0, false));
         assertThat(List.of(leaked.required(), leaked.alignment(), leaked.createInfo()))
                 .containsExactly(6, 64L, new CreateInfo.Buffer(100, 0));
+        assertVmaRepeats(tape());
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"3.3.3", "3.4.3"})
+    void keepsAPoolsAlignmentARefusalToAllocateAndOneTraceUnderAHeapLimit(String lwjgl) {
+        assertThat(Engines.run(withAgent(tape().toString(), odd(lwjgl, "options")))
+                        .expect(0)
+                        .out()
+                        .lines())
+                .containsExactly("never: -2", "no video");
+        assertThat(folder.toFile().list()).containsExactly("game.tape");
+        assertThat(Runs.only(Event.Allocate.class, Runs.events(tape())))
+                .extracting(event -> event.request().alignment())
+                .containsExactly(64L, 16L, 16L, 4096L, 4096L);
+        assertThat(recorded(tape()).warnings().counts()).isEqualTo(Map.of("gap", 1L, "leak", 4L));
         assertVmaRepeats(tape());
     }
 

@@ -1,6 +1,7 @@
 package io.heaptape.record.agent;
 
 import example.engine.Gpu;
+import java.nio.LongBuffer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -9,6 +10,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.lwjgl.PointerBuffer;
 import org.lwjgl.system.MemoryStack;
+import org.lwjgl.system.MemoryUtil;
 import org.lwjgl.util.vma.Vma;
 import org.lwjgl.util.vma.VmaAllocationCreateInfo;
 import org.lwjgl.util.vma.VmaAllocatorCreateInfo;
@@ -18,6 +20,7 @@ import org.lwjgl.util.vma.VmaDeviceMemoryCallbacks;
 import org.lwjgl.util.vma.VmaPoolCreateInfo;
 import org.lwjgl.util.vma.VmaVulkanFunctions;
 import org.lwjgl.vulkan.KHRSwapchain;
+import org.lwjgl.vulkan.KHRVideoQueue;
 import org.lwjgl.vulkan.VK10;
 import org.lwjgl.vulkan.VK11;
 import org.lwjgl.vulkan.VkBindBufferMemoryInfo;
@@ -42,6 +45,7 @@ public final class OddEngine {
         switch (args[0]) {
             case "vma" -> engine.vma();
             case "defragment" -> engine.defragment();
+            case "options" -> engine.options();
             case "raw" -> engine.raw();
             case "family" -> engine.family();
             default -> engine.forever();
@@ -49,6 +53,10 @@ public final class OddEngine {
     }
 
     private long allocator() {
+        return allocator(null);
+    }
+
+    private long allocator(LongBuffer heapLimits) {
         VmaDeviceMemoryCallbacks own = VmaDeviceMemoryCallbacks.calloc(stack)
                 .pUserData(42)
                 .pfnAllocate((vma, type, memory, size, user) -> blocksSeen.addAndGet(user == 42 ? 1 : 1000));
@@ -57,6 +65,7 @@ public final class OddEngine {
                 .physicalDevice(gpu.device.getPhysicalDevice())
                 .device(gpu.device)
                 .pDeviceMemoryCallbacks(own)
+                .pHeapSizeLimit(heapLimits)
                 .pVulkanFunctions(VmaVulkanFunctions.calloc(stack).set(gpu.instance, gpu.device));
         Gpu.check(Vma.vmaCreateAllocator(info, out));
         if (info.pDeviceMemoryCallbacks().address() != own.address()) {
@@ -138,6 +147,40 @@ public final class OddEngine {
         present();
         Vma.vmaDestroyAllocator(vma);
         System.out.println("blocks: " + blocksSeen);
+    }
+
+    /** VMA's rarer options, in an engine that also calls Vulkan itself. */
+    private void options() {
+        long vma = allocator(stack.longs(64 << 20));
+        VK10.vkDestroyBuffer(
+                gpu.device, Gpu.create(handle -> VK10.vkCreateBuffer(gpu.device, bufferInfo(64), null, handle)), null);
+        System.out.println("never: "
+                + Vma.vmaCreateBuffer(
+                        vma,
+                        bufferInfo(64),
+                        wanted(0, Vma.VMA_ALLOCATION_CREATE_NEVER_ALLOCATE_BIT),
+                        stack.mallocLong(1),
+                        out,
+                        null));
+        VkMemoryRequirements needs = VkMemoryRequirements.calloc(stack);
+        MemoryUtil.memPutLong(needs.address() + VkMemoryRequirements.SIZE, 10);
+        MemoryUtil.memPutLong(needs.address() + VkMemoryRequirements.ALIGNMENT, 1);
+        MemoryUtil.memPutInt(needs.address() + VkMemoryRequirements.MEMORYTYPEBITS, 1);
+        for (int alignment : new int[] {16, 4096}) {
+            Gpu.check(Vma.vmaCreatePool(
+                    vma,
+                    VmaPoolCreateInfo.calloc(stack)
+                            .flags(Vma.VMA_POOL_CREATE_IGNORE_BUFFER_IMAGE_GRANULARITY_BIT)
+                            .minAllocationAlignment(alignment),
+                    out));
+            Gpu.check(Vma.vmaAllocateMemoryPages(
+                    vma, needs, wanted(0, 0).pool(out.get(0)), stack.mallocPointer(2), null));
+        }
+        try {
+            KHRVideoQueue.nvkBindVideoSessionMemoryKHR(gpu.device, 0, 0, 0);
+        } catch (NullPointerException e) {
+            System.out.println("no video");
+        }
     }
 
     /** Presents to no swapchain, which lavapipe takes. */

@@ -9,6 +9,7 @@ import io.heaptape.record.agent.DeviceState;
 import org.lwjgl.system.JNI;
 import org.lwjgl.system.MemoryStack;
 import org.lwjgl.system.MemoryUtil;
+import org.lwjgl.vulkan.KHRExtendedFlags;
 import org.lwjgl.vulkan.VK10;
 import org.lwjgl.vulkan.VK11;
 import org.lwjgl.vulkan.VK14;
@@ -33,39 +34,47 @@ record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, lo
     static Request buffer(long createInfo) {
         VkBufferCreateInfo info = VkBufferCreateInfo.create(createInfo);
         return Request.builder(1)
-                .usage(usage(info))
+                .usage(flags(info.usage(), info.pNext(), VK14.VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO))
                 .createInfo(new CreateInfo.Buffer(info.size(), info.flags()))
                 .build();
-    }
-
-    /** A {@code VkBufferUsageFlags2CreateInfo} takes the place of the create-info's own usage. */
-    private static long usage(VkBufferCreateInfo info) {
-        long wide = StructureChain.find(info.pNext(), VK14.VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO);
-        // Its class has another name in older LWJGL. The usage is its first member.
-        return wide == 0
-                ? Integer.toUnsignedLong(info.usage())
-                : MemoryUtil.memGetLong(wide + VkBaseInStructure.SIZEOF);
     }
 
     /** An image's create-info as a request of size 1. */
     static Request image(long createInfo) {
         VkImageCreateInfo info = VkImageCreateInfo.create(createInfo);
-        Request.Builder image = Request.builder(1).kind(Kind.UNKNOWN).usage(Integer.toUnsignedLong(info.usage()));
-        if (info.tiling() == VK10.VK_IMAGE_TILING_OPTIMAL || info.tiling() == VK10.VK_IMAGE_TILING_LINEAR) {
-            VkExtent3D extent = info.extent();
-            image.kind(info.tiling() == VK10.VK_IMAGE_TILING_LINEAR ? Kind.LINEAR_IMAGE : Kind.OPTIMAL_IMAGE)
-                    .createInfo(new CreateInfo.Image(
-                            info.imageType(),
-                            info.format(),
-                            extent.width(),
-                            extent.height(),
-                            extent.depth(),
-                            info.mipLevels(),
-                            info.arrayLayers(),
-                            info.samples(),
-                            info.flags()));
-        }
-        return image.build();
+        VkExtent3D extent = info.extent();
+        Kind kind = switch (info.tiling()) {
+            case VK10.VK_IMAGE_TILING_OPTIMAL -> Kind.OPTIMAL_IMAGE;
+            case VK10.VK_IMAGE_TILING_LINEAR -> Kind.LINEAR_IMAGE;
+            default -> Kind.UNKNOWN;
+        };
+        return Request.builder(1)
+                .kind(kind)
+                .usage(flags(
+                        info.usage(),
+                        info.pNext(),
+                        KHRExtendedFlags.VK_STRUCTURE_TYPE_IMAGE_USAGE_FLAGS_2_CREATE_INFO_KHR))
+                .createInfo(new CreateInfo.Image(
+                        info.imageType(),
+                        info.format(),
+                        extent.width(),
+                        extent.height(),
+                        extent.depth(),
+                        info.mipLevels(),
+                        info.arrayLayers(),
+                        info.samples(),
+                        (int) flags(
+                                info.flags(),
+                                info.pNext(),
+                                KHRExtendedFlags.VK_STRUCTURE_TYPE_IMAGE_CREATE_FLAGS_2_CREATE_INFO_KHR)))
+                .build();
+    }
+
+    /** A create-info's flags, unless it chains the structure of a type whose wider flags take their place. */
+    private static long flags(int own, long chain, int widerType) {
+        long wider = StructureChain.find(chain, widerType);
+        // Older LWJGL lacks the classes. The flags are the first member of each.
+        return wider == 0 ? Integer.toUnsignedLong(own) : MemoryUtil.memGetLong(wider + VkBaseInStructure.SIZEOF);
     }
 
     static Request created(long createInfo, boolean image) {

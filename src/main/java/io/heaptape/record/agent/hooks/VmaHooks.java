@@ -113,7 +113,9 @@ public final class VmaHooks implements Hook {
                         info.blockSize(),
                         info.minBlockCount(),
                         Math.max(0, info.maxBlockCount())));
-                return result -> state.poolCreated(pool, result == 0 ? args.out(2) : 0);
+                return result -> state.poolCreated(
+                        new VmaState.OpenPool(pool, Requirements.alignment(info.minAllocationAlignment())),
+                        result == 0 ? args.out(2) : 0);
             }
             case "vmaDestroyPool" -> state.poolDestroying(args.number(1));
             case "vmaEndDefragmentationPass" -> {

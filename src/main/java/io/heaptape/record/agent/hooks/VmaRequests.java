@@ -9,6 +9,7 @@ import io.heaptape.device.Kind;
 import io.heaptape.record.IntentRule;
 import io.heaptape.record.agent.DeviceState;
 import io.heaptape.record.agent.Hook;
+import io.heaptape.record.agent.VmaState;
 import java.nio.IntBuffer;
 import org.jspecify.annotations.Nullable;
 import org.lwjgl.PointerBuffer;
@@ -119,14 +120,16 @@ record VmaRequests(WatchedAllocator allocator) {
     /** Adds the call's {@code VmaAllocationCreateInfo}, which is always its third argument, to a resource's needs. */
     private Request request(Request.Builder needs, String method, Args args) {
         VmaAllocationCreateInfo info = args.get(2, VmaAllocationCreateInfo.class);
-        CustomPools.Pool pool = allocator.state().pool(info.pool());
+        VmaState.OpenPool open = allocator.state().pool(info.pool());
+        CustomPools.Pool pool = open == null ? null : open.described();
         Request resource = needs.build();
         long alignment = method.endsWith("WithAlignment")
                 ? args.number(3)
                 : MIN_ALIGNMENT < 0 ? 1 : MemoryUtil.memGetLong(info.address() + MIN_ALIGNMENT);
         int allowed =
                 pool != null ? 1 << pool.type() : info.memoryTypeBits() == 0 ? Request.ANY_TYPE : info.memoryTypeBits();
-        needs.alignment(Math.max(resource.alignment(), Requirements.alignment(alignment)))
+        long least = Math.max(Requirements.alignment(alignment), open == null ? 1 : open.alignment());
+        needs.alignment(Math.max(resource.alignment(), least))
                 .typeBits(resource.typeBits() & allowed)
                 .site(allocator.sessions().site());
         if ((info.flags() & Vma.VMA_ALLOCATION_CREATE_USER_DATA_COPY_STRING_BIT) != 0 && info.pUserData() != 0) {

@@ -59,6 +59,9 @@ public final class VulkanHooks implements Hook {
             case "nvkAllocateMemory", "vkAllocateMemory" -> {
                 VkMemoryAllocateInfo info = VkMemoryAllocateInfo.create(args.number(1));
                 DeviceState state = known(device).state;
+                if (info.allocationSize() == 0) {
+                    return onSuccess(() -> state.session().gap(Bindings.UNSIZED));
+                }
                 return result -> state.memory(memory -> memory.allocate(
                         result == 0 ? args.out(3) : 0,
                         info.memoryTypeIndex(),
@@ -122,6 +125,11 @@ public final class VulkanHooks implements Hook {
             case "nvkSetDebugUtilsObjectNameEXT" -> name(state, VkDebugUtilsObjectNameInfoEXT.create(args.number(1)));
             case "nvkQueuePresentKHR" -> state.session().frame(true);
             case "nvkQueueBindSparse" -> state.session().gap(Bindings.SPARSE);
+            case "nvkBindVideoSessionMemoryKHR",
+                    "nvkBindAccelerationStructureMemoryNV",
+                    "nvkBindTensorMemoryARM",
+                    "nvkBindDataGraphPipelineSessionMemoryARM" ->
+                state.session().gap(Bindings.OTHER_OBJECTS);
             case "nvkDestroyDevice" -> {
                 devices.remove(args.number(0));
                 state.session().deviceDestroyed(args.number(0));

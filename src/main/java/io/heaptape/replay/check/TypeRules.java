@@ -1,0 +1,66 @@
+package io.heaptape.replay.check;
+
+import io.heaptape.allocator.Request;
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.FlagNames;
+import io.heaptape.device.MemoryFlags;
+import org.jspecify.annotations.Nullable;
+
+/** Which memory types a request may be in, and which suit it best. */
+record TypeRules(DeviceProfile profile) {
+    /** What is wrong with a type for a request, as the end of a sentence, or null. */
+    @Nullable
+    String fault(Request request, int type) {
+        if (type < 0 || type >= profile.types().size()) {
+            return "has memory type " + type + ", which the device lacks";
+        }
+        if ((request.typeBits() >>> type & 1) == 0) {
+            return "has memory type " + type + ", outside its type bits 0x" + Integer.toHexString(request.typeBits())
+                    + BindRule.TYPE.of(request);
+        }
+        int flags = profile.types().get(type).flags();
+        if (missing(request, flags) != 0) {
+            return "has memory type " + type + ", which lacks the required "
+                    + FlagNames.MEMORY.describe(missing(request, flags));
+        }
+        if (unasked(request, flags) != 0) {
+            return "has memory type " + type + ", and did not ask for "
+                    + FlagNames.MEMORY.describe(unasked(request, flags));
+        }
+        boolean strayTile =
+                request.typeBits() == Request.ANY_TYPE && profile.heapOf(type).tileMemory();
+        return strayTile ? "has memory type " + type + ", which is tile memory" : null;
+    }
+
+    private static int missing(Request request, int flags) {
+        int host = request.hostAccess() == Request.HostAccess.NONE ? 0 : MemoryFlags.HOST_VISIBLE;
+        return (request.required() | host) & ~flags;
+    }
+
+    /** A driver's own type bits allow lazily allocated memory only where it is legal, so then it needs no asking. */
+    private static int unasked(Request request, int flags) {
+        int lazy = request.typeBits() == Request.ANY_TYPE ? MemoryFlags.LAZILY_ALLOCATED : 0;
+        int asked = request.required() | request.preferred();
+        int coherent = (asked & MemoryFlags.DEVICE_UNCACHED_AMD) == 0 ? MemoryFlags.DEVICE_COHERENT_AMD : 0;
+        return flags & (MemoryFlags.PROTECTED | coherent | lazy) & ~asked;
+    }
+
+    /** Whether there is an acceptable type that would suit a request better. Tile memory is better for none. */
+    boolean isFallback(Request request, int own) {
+        int misfit = misfit(request, profile.types().get(own).flags());
+        for (int type = 0; misfit > 0 && type < profile.types().size(); type++) {
+            int flags = profile.types().get(type).flags();
+            if ((request.typeBits() >>> type & 1) != 0
+                    && (missing(request, flags) | unasked(request, flags)) == 0
+                    && !profile.heapOf(type).tileMemory()
+                    && misfit(request, flags) < misfit) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private static int misfit(Request request, int flags) {
+        return Integer.bitCount(request.preferred() & ~flags) + Integer.bitCount(request.unwanted() & flags);
+    }
+}
