@@ -28,13 +28,30 @@ public final class TomlFile {
             parsed = Toml.parse(text);
         } catch (AssertionError | RuntimeException e) {
             // The parser trips over some broken files while it recovers from their first error.
-            throw new HeaptapeException(file, "not valid TOML: " + e.getMessage());
+            throw new HeaptapeException(file + ":" + lineThatTrips(text), "not valid TOML: " + e.getMessage());
         }
         if (parsed.hasErrors()) {
             TomlParseError error = parsed.errors().get(0);
             throw new HeaptapeException(file + ":" + error.position().line(), "not valid TOML: " + error.getMessage());
         }
         return table(parsed, file, 1, 0);
+    }
+
+    /** The parser gives no position when it trips, so this finds how many lines it takes. */
+    private static int lineThatTrips(String text) {
+        List<String> lines = List.of(text.split("(?<=\n)", -1));
+        int passes = 0;
+        int trips = lines.size();
+        while (trips - passes > 1) {
+            int middle = (passes + trips) >>> 1;
+            try {
+                Toml.parse(String.join("", lines.subList(0, middle)));
+                passes = middle;
+            } catch (AssertionError | RuntimeException e) {
+                trips = middle;
+            }
+        }
+        return trips;
     }
 
     private static Fields table(TomlTable table, String source, long line, int depth) {

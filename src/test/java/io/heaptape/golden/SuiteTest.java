@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.heaptape.allocator.Allocators;
 import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.TomlFile;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Runs;
 import java.io.IOException;
@@ -209,5 +210,12 @@ class SuiteTest {
                 }
             }
         }
+    }
+
+    @Test
+    void aFileThatTripsTheTomlParserIsRefusedWithItsLine() {
+        assertThatThrownBy(
+                        () -> TomlFile.read(Path.of("src/test/resources/fuzz/allocator/broken-comment-after-header")))
+                .hasMessageContaining("broken-comment-after-header:5: not valid TOML");
     }
 }
