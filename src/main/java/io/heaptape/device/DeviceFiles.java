@@ -37,15 +37,4 @@ public final class DeviceFiles {
                         ? GpuinfoReport.read(json, FilePaths.stem(file))
                         : DeviceJson.read(json, FilePaths.stem(file)));
     }
-
-    /** The device files in a folder and below it, by name. There is at least one. */
-    public static List<Path> in(Path folder) {
-        List<Path> files = FilePaths.below(folder, Integer.MAX_VALUE).stream()
-                .filter(file -> FilePaths.name(file).matches("(?is).*\\.(json|txt)(\\.gz)?"))
-                .toList();
-        if (files.isEmpty()) {
-            throw new HeaptapeException(folder.toString(), "has no .json or .txt files");
-        }
-        return files;
-    }
 }

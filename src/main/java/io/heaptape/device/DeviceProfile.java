@@ -3,7 +3,6 @@ package io.heaptape.device;
 import io.heaptape.internal.Words;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.IntStream;
 
 /**
  * What an allocator needs to know of a device: its heaps, memory types and limits.
@@ -85,15 +84,6 @@ public record DeviceProfile(
     /** The heap that a memory type draws on. */
     public Heap heapOf(int type) {
         return heaps.get(types.get(type).heap());
-    }
-
-    /** The flags that every memory type within some type bits has; none if there is no such type. */
-    public int commonFlags(int typeBits) {
-        return IntStream.range(0, types.size())
-                .filter(type -> (typeBits >>> type & 1) != 0)
-                .map(type -> types.get(type).flags())
-                .reduce((a, b) -> a & b)
-                .orElse(0);
     }
 
     private static void requirePowerOfTwo(String what, long value) {

@@ -71,7 +71,7 @@ public final class Survey {
         workers.map(
                 "reading devices",
                 folders.stream()
-                        .flatMap(folder -> DeviceFiles.in(folder).stream())
+                        .flatMap(folder -> DeviceChoice.filesIn(folder).stream())
                         .distinct()
                         .toList(),
                 Survey::read,

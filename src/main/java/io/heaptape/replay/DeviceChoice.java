@@ -58,7 +58,7 @@ public interface DeviceChoice {
 
         @Override
         public Device open(Header header, boolean overcommit) {
-            return overcommit ? SimulatedDevice.overcommitting(profile(header)) : new SimulatedDevice(profile(header));
+            return overcommit ? new OvercommittingDevice(profile(header)) : new SimulatedDevice(profile(header));
         }
     }
 
@@ -112,8 +112,19 @@ public interface DeviceChoice {
             }
             return List.of(all.get(index));
         }
-        return (Files.isDirectory(path) ? DeviceFiles.in(path) : List.of(path))
+        return (Files.isDirectory(path) ? filesIn(path) : List.of(path))
                 .stream().flatMap(file -> inFile(file).stream()).toList();
+    }
+
+    /** The device files in a folder and below it, by name. There is at least one. */
+    static List<Path> filesIn(Path folder) {
+        List<Path> files = FilePaths.below(folder, Integer.MAX_VALUE).stream()
+                .filter(file -> FilePaths.name(file).matches("(?is).*\\.(json|txt)(\\.gz)?"))
+                .toList();
+        if (files.isEmpty()) {
+            throw new HeaptapeException(folder.toString(), "has no .json or .txt files");
+        }
+        return files;
     }
 
     private static List<DeviceChoice> inFile(Path file) {

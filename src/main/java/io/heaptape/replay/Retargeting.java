@@ -4,6 +4,7 @@ import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.MemoryFlags;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Restates requests that were recorded on one device for another. */
@@ -46,10 +47,19 @@ final class Retargeting {
             moved.typeBits(Request.ANY_TYPE);
             // A request that named its types and nothing else meant whatever sets those types apart.
             if ((request.required() | request.preferred() | request.unwanted()) == 0) {
-                int apart = captured.commonFlags(request.typeBits()) & ~captured.commonFlags(Request.ANY_TYPE);
+                int apart = commonFlags(captured, request.typeBits()) & ~commonFlags(captured, Request.ANY_TYPE);
                 moved.required(apart & MemoryFlags.HOST_VISIBLE).preferred(apart & ~MemoryFlags.HOST_VISIBLE);
             }
         }
         return moved.build();
+    }
+
+    /** The flags that every memory type within some type bits has; none if there is no such type. */
+    private static int commonFlags(DeviceProfile profile, int typeBits) {
+        return IntStream.range(0, profile.types().size())
+                .filter(type -> (typeBits >>> type & 1) != 0)
+                .map(type -> profile.types().get(type).flags())
+                .reduce((a, b) -> a & b)
+                .orElse(0);
     }
 }

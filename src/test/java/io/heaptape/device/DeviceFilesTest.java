@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Sizes;
+import io.heaptape.replay.DeviceChoice;
 import io.heaptape.testing.Needs;
 import io.heaptape.testing.Runs;
 import java.nio.file.Path;
@@ -62,7 +63,7 @@ class DeviceFilesTest {
 
     @Test
     void builtInProfilesHaveTheFiguresOfTheReportsTheyCredit() {
-        List<Path> reports = DeviceFiles.in(Needs.realInput("devices/gpuinfo"));
+        List<Path> reports = DeviceChoice.filesIn(Needs.realInput("devices/gpuinfo"));
         List<Profiles.Entry> real = Profiles.all().stream()
                 .filter(entry -> entry.source().contains("report"))
                 .toList();

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
 import io.heaptape.internal.Sizes;
+import io.heaptape.replay.DeviceChoice;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Devices;
 import io.heaptape.testing.Needs;
@@ -80,7 +81,7 @@ class ForeignDeviceFilesTest {
 
     @Test
     void everyRealReportReplaysAGameOrIsRefusedForLackOfMemoryTypes() {
-        assertThat(DeviceFiles.in(Needs.realInput("devices/gpuinfo")))
+        assertThat(DeviceChoice.filesIn(Needs.realInput("devices/gpuinfo")))
                 .hasSize(20)
                 .allSatisfy(report -> {
                     Cli run = Cli.run(

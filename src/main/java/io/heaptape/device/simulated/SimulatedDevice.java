@@ -31,25 +31,15 @@ public final class SimulatedDevice implements Device {
     }
 
     private final DeviceProfile profile;
-    private final boolean enforcing;
+
     private final long[] heapBytes;
     private final Map<Long, Memory> memories = new HashMap<>();
     private final Backing.Store store = new Backing.Store();
     private long lastId;
 
     public SimulatedDevice(DeviceProfile profile) {
-        this(profile, true);
-    }
-
-    private SimulatedDevice(DeviceProfile profile, boolean enforcing) {
         this.profile = profile;
-        this.enforcing = enforcing;
         this.heapBytes = new long[profile.heaps().size()];
-    }
-
-    /** A device that grants blocks past its heap sizes and limits, as many real drivers do. */
-    public static SimulatedDevice overcommitting(DeviceProfile profile) {
-        return new SimulatedDevice(profile, false);
     }
 
     @Override
@@ -64,16 +54,13 @@ public final class SimulatedDevice implements Device {
         }
         int heap = profile.types().get(type).heap();
         DeviceProfile.Limits limits = profile.limits();
-        if (enforcing && memories.size() >= limits.maxMemoryAllocationCount()) {
+        if (memories.size() >= limits.maxMemoryAllocationCount()) {
             throw new DeviceException(
                     DeviceException.TOO_MANY_OBJECTS,
                     "maxMemoryAllocationCount is " + limits.maxMemoryAllocationCount());
         }
-        long room = enforcing
-                ? Math.min(
-                        limits.maxMemoryAllocationSize(),
-                        profile.heaps().get(heap).size() - heapBytes[heap])
-                : DeviceProfile.MAX_BYTES;
+        long room = Math.min(
+                limits.maxMemoryAllocationSize(), profile.heaps().get(heap).size() - heapBytes[heap]);
         if (size > room) {
             throw new DeviceException(
                     DeviceException.OUT_OF_DEVICE_MEMORY,
