@@ -132,13 +132,13 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> implements C
             try (MemoryStack stack = MemoryStack.stackPush()) {
                 PointerBuffer out = stack.mallocPointer(1);
                 VmaAllocationInfo info = VmaAllocationInfo.malloc(stack);
-                result = attempt(stack, request, type, out, info);
+                result = attempt(stack, request, pool, type, out, info);
                 driver.rethrow();
                 if (result == 0) {
                     return new Placed(request, driver.block(info.deviceMemory()), info, out.get(0));
                 }
             }
-            refuseIfPoolIsFull(request, type, result);
+            refuseIfPoolIsFull(request, pool, type, result);
         }
         if (result == 0) {
             throw new AllocationException(Reason.TOO_LARGE, "no acceptable memory type allows a block that large");
@@ -152,8 +152,7 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> implements C
     }
 
     /** VMA says "out of device memory" for a full pool too. That the device was not to blame tells them apart. */
-    private void refuseIfPoolIsFull(Request request, int type, int result) {
-        Pool pool = poolOf(request);
+    private void refuseIfPoolIsFull(Request request, @Nullable Pool pool, int type, int result) {
         if (pool == null
                 || !pools.exists(pool, type)
                 || driver.refusal != null
@@ -179,15 +178,20 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> implements C
         return pool != null && pool.blockSize() != 0 && request.dedicated() == Request.Dedicated.REQUIRED ? null : pool;
     }
 
-    private int attempt(MemoryStack stack, Request request, int type, PointerBuffer out, VmaAllocationInfo info) {
+    private int attempt(
+            MemoryStack stack,
+            Request request,
+            @Nullable Pool pool,
+            int type,
+            PointerBuffer out,
+            VmaAllocationInfo info) {
         VmaParameters given = request.vma();
         // With the type chosen, the usage decides only whether VMA expects the allocation to be mapped.
         boolean auto = given == null || (VmaIntent.isAuto(given.usage()) && !given.forResource());
         VmaAllocationCreateInfo create = VmaAllocationCreateInfo.calloc(stack)
                 .usage(auto ? Vma.VMA_MEMORY_USAGE_AUTO : Vma.VMA_MEMORY_USAGE_UNKNOWN)
                 .memoryTypeBits(1 << type)
-                .flags(flags(request, type));
-        Pool pool = poolOf(request);
+                .flags(flags(request, pool, type));
         if (pool != null) {
             int result = pools.open(pool, type);
             if (result != 0) {
@@ -234,7 +238,7 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> implements C
         };
     }
 
-    private int flags(Request request, int type) {
+    private int flags(Request request, @Nullable Pool pool, int type) {
         boolean visible = profile.types().get(type).has(MemoryFlags.HOST_VISIBLE);
         int flags = request.vma() == null ? 0 : request.vma().flags() & KEPT_FLAGS;
         if (settings.strategy() != VmaSettings.Choice.DEFAULT) {
@@ -249,7 +253,7 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> implements C
         }
         if (request.dedicated() == Request.Dedicated.REQUIRED) {
             flags |= Vma.VMA_ALLOCATION_CREATE_DEDICATED_MEMORY_BIT;
-        } else if (request.upper() && isLinear(poolOf(request))) {
+        } else if (request.upper() && isLinear(pool)) {
             flags |= Vma.VMA_ALLOCATION_CREATE_UPPER_ADDRESS_BIT;
         }
         return flags | Vma.VMA_ALLOCATION_CREATE_DONT_BIND_BIT;
