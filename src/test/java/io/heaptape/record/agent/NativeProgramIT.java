@@ -2,10 +2,12 @@ package io.heaptape.record.agent;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import example.engine.SampleEngine;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Needs;
+import io.heaptape.testing.Runs;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -116,5 +118,16 @@ class NativeProgramIT {
                 .contains("on Debian or Ubuntu gfxreconstruct");
         assertThat(tape()).hasContent("old");
         assertThat(folder.toFile().list()).containsExactly("cube.tape");
+    }
+
+    @Test
+    void theAgentAndTheLayerRecordTheSameEventsOfOneEngine() {
+        onADisplay(List.of());
+        List<String> engine =
+                Engines.plain("3.4.3", SampleEngine.class.getName(), "--raw", "--threads=1", "--levels=1");
+        Path fromLayer = folder.resolve("layer.tape");
+        Engines.run(Engines.recorded(tape(), engine, "--with", "agent")).expect(0);
+        Engines.run(Engines.recorded(fromLayer, engine, "--with", "layer")).expect(0);
+        assertThat(Runs.events(fromLayer)).hasSizeGreaterThan(500).isEqualTo(Runs.events(tape()));
     }
 }
