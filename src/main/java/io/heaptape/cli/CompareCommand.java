@@ -42,11 +42,16 @@ final class CompareCommand extends RunCommand {
 
     @Option(
             names = "--allocator",
+            completionCandidates = CompletionCommand.Allocators.class,
             paramLabel = "A",
             description = ALLOCATOR + " Default: tlsf, and recorded if the trace has placements.")
     private List<String> allocators = new ArrayList<>();
 
-    @Option(names = "--device", paramLabel = "D", description = DEVICE + " A folder of device files is summed up.")
+    @Option(
+            names = "--device",
+            completionCandidates = CompletionCommand.Devices.class,
+            paramLabel = "D",
+            description = DEVICE + " A folder of device files is summed up.")
     private List<String> devices = new ArrayList<>();
 
     @Option(names = "--json", description = JSON)

@@ -1,15 +1,40 @@
 package io.heaptape.cli;
 
+import io.heaptape.allocator.Strategies;
+import io.heaptape.allocator.Strategy;
+import io.heaptape.replay.AllocatorChoice;
+import io.heaptape.replay.DeviceChoice;
+import java.util.Iterator;
+import java.util.stream.Stream;
 import picocli.AutoComplete;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
 @Command(
         name = "completion",
-        description = "Prints a script that completes commands and options in bash and zsh.",
+        description = "Prints a script that completes commands, options and names in bash and zsh.",
         footerHeading = Subcommand.EXAMPLE,
         footer = "  source <(heaptape completion)")
 final class CompletionCommand extends Subcommand {
+    /** The names that {@code --device} takes. Where none fits, the shell offers files. */
+    static final class Devices implements Iterable<String> {
+        @Override
+        public Iterator<String> iterator() {
+            return DeviceChoice.names().iterator();
+        }
+    }
+
+    /** The built-in names that {@code --allocator} takes. */
+    static final class Allocators implements Iterable<String> {
+        @Override
+        public Iterator<String> iterator() {
+            return Stream.concat(
+                            Strategies.BUILT_IN.stream().map(Strategy::name),
+                            Stream.of(AllocatorChoice.RECORDED.name()))
+                    .iterator();
+        }
+    }
+
     @Override
     public Integer call() {
         CommandLine all = new CommandLine(main);

@@ -32,10 +32,18 @@ final class ReplayCommand extends RunCommand {
     @Parameters(paramLabel = "TRACE", description = TRACE)
     private Path input;
 
-    @Option(names = "--allocator", paramLabel = "A", description = ALLOCATOR + " Default: tlsf.")
+    @Option(
+            names = "--allocator",
+            completionCandidates = CompletionCommand.Allocators.class,
+            paramLabel = "A",
+            description = ALLOCATOR + " Default: tlsf.")
     private String allocator = Strategies.DEFAULT;
 
-    @Option(names = "--device", paramLabel = "D", description = DEVICE)
+    @Option(
+            names = "--device",
+            completionCandidates = CompletionCommand.Devices.class,
+            paramLabel = "D",
+            description = DEVICE)
     private String device = DeviceChoice.RECORDED.label();
 
     @Option(

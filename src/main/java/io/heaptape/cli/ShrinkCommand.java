@@ -24,10 +24,19 @@ final class ShrinkCommand extends RunCommand {
     @Parameters(paramLabel = "TRACE", description = TRACE)
     private Path input;
 
-    @Option(names = "--allocator", required = true, paramLabel = "A", description = ALLOCATOR)
+    @Option(
+            names = "--allocator",
+            completionCandidates = CompletionCommand.Allocators.class,
+            required = true,
+            paramLabel = "A",
+            description = ALLOCATOR)
     private String allocator;
 
-    @Option(names = "--device", paramLabel = "D", description = DEVICE)
+    @Option(
+            names = "--device",
+            completionCandidates = CompletionCommand.Devices.class,
+            paramLabel = "D",
+            description = DEVICE)
     private String device = DeviceChoice.RECORDED.label();
 
     @Option(

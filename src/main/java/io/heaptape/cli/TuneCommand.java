@@ -25,7 +25,11 @@ final class TuneCommand extends RunCommand {
     @Parameters(paramLabel = "TRACE", arity = "1..*", description = TRACE)
     private List<Path> inputs;
 
-    @Option(names = "--device", paramLabel = "D", description = DEVICE)
+    @Option(
+            names = "--device",
+            completionCandidates = CompletionCommand.Devices.class,
+            paramLabel = "D",
+            description = DEVICE)
     private List<String> devices = new ArrayList<>();
 
     @Option(

@@ -140,6 +140,11 @@ public interface DeviceChoice {
         return new File(text).isDirectory() && !builtIn(false).containsKey(text);
     }
 
+    /** The names that stand for a device by themselves. */
+    static List<String> names() {
+        return List.copyOf(builtIn(false).keySet());
+    }
+
     private static Map<String, DeviceChoice> builtIn(boolean validate) {
         Map<String, DeviceChoice> builtIn = new LinkedHashMap<>();
         builtIn.put(RECORDED.label(), RECORDED);
