@@ -1,0 +1,61 @@
+package io.heaptape.device.vulkan;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.heaptape.device.Device;
+import io.heaptape.device.DeviceException;
+import io.heaptape.testing.Drivers;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.lwjgl.PointerBuffer;
+import org.lwjgl.system.MemoryStack;
+import org.lwjgl.vulkan.VK10;
+import org.lwjgl.vulkan.VkBufferCreateInfo;
+import org.lwjgl.vulkan.VkDevice;
+import org.lwjgl.vulkan.VkDeviceCreateInfo;
+import org.lwjgl.vulkan.VkDeviceQueueCreateInfo;
+import org.lwjgl.vulkan.VkPhysicalDevice;
+
+class VulkanDeviceTest {
+    @Test
+    void aBlockIsDedicatedOnVulkan10WithTheExtension() {
+        Drivers.environment("lavapipe");
+        List<String> errors = new ArrayList<>();
+        try (Instance instance = new Instance(true);
+                MemoryStack stack = MemoryStack.stackPush()) {
+            instance.listener = errors::add;
+            VkDevice device = vulkan10(stack, instance.choose("lavapipe"));
+            long[] buffer = new long[1];
+            VK10.vkCreateBuffer(
+                    device,
+                    VkBufferCreateInfo.calloc(stack).sType$Default().size(1024).usage(1),
+                    null,
+                    buffer);
+            // Only a block that names its buffer can be too small for it.
+            try (Device wrapped = VulkanDevice.wrap(device)) {
+                assertThatThrownBy(() -> wrapped.allocate(0, 64, new Device.Dedication(buffer[0], false)))
+                        .isInstanceOf(DeviceException.class);
+            }
+            VK10.vkDestroyBuffer(device, buffer[0], null);
+            VK10.vkDestroyDevice(device, null);
+        }
+        assertThat(errors).singleElement().asString().contains("VUID-VkMemoryDedicatedAllocateInfo-buffer-");
+    }
+
+    private static VkDevice vulkan10(MemoryStack stack, VkPhysicalDevice gpu) {
+        VkDeviceQueueCreateInfo.Buffer queues = VkDeviceQueueCreateInfo.calloc(1, stack);
+        queues.get(0).sType$Default().pQueuePriorities(stack.floats(1));
+        VkDeviceCreateInfo info = VkDeviceCreateInfo.calloc(stack)
+                .sType$Default()
+                .pQueueCreateInfos(queues)
+                .ppEnabledExtensionNames(stack.pointers(
+                        stack.UTF8("VK_KHR_get_memory_requirements2"), stack.UTF8("VK_KHR_dedicated_allocation")));
+        PointerBuffer out = stack.mallocPointer(1);
+        VulkanDevice.check(VK10.vkCreateDevice(gpu, info, null, out), "vkCreateDevice");
+        VkDevice device = new VkDevice(out.get(0), gpu, info, VK10.VK_API_VERSION_1_0);
+        assertThat(device.getCapabilities().Vulkan11).isFalse();
+        return device;
+    }
+}
