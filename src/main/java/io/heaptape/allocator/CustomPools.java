@@ -7,7 +7,10 @@ import io.heaptape.internal.Internal;
 public interface CustomPools {
     /** The fields of a {@code VmaPoolCreateInfo}. The type is -1 if the pool's requests are to choose it. */
     record Pool(long id, int type, int flags, long blockSize, long minBlocks, long maxBlocks) {
-        /** {@code VMA_POOL_CREATE_IGNORE_BUFFER_IMAGE_GRANULARITY_BIT}: the engine puts only linear resources here, or none. */
+        /**
+         * {@code VMA_POOL_CREATE_IGNORE_BUFFER_IMAGE_GRANULARITY_BIT}: the engine puts only linear resources here, or
+         * none.
+         */
         public boolean holdsOneKind() {
             return (flags & 0x2) != 0;
         }

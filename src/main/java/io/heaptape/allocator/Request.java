@@ -167,7 +167,10 @@ public final class Request {
         return traits.createInfo;
     }
 
-    /** The {@code VkBuffer} or {@code VkImage}, which a dedicated block is tied to, or 0. It is never recorded. Vulkan lets nothing else be bound to such a block, so memory that will be aliased must have 0. */
+    /**
+     * The {@code VkBuffer} or {@code VkImage}, which a dedicated block is tied to, or 0. It is never recorded. Vulkan
+     * lets nothing else be bound to such a block, so memory that will be aliased must have 0.
+     */
     public long handle() {
         return handle;
     }

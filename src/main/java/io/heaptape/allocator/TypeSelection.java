@@ -13,7 +13,9 @@ public final class TypeSelection {
 
     private final String device;
     private final int[] flags;
-    /** All but tile memory, whose blocks alias each other. That is only for a request whose type bits allow no other. */
+    /**
+     * All but tile memory, whose blocks alias each other. That is only for a request whose type bits allow no other.
+     */
     private final int ordinaryTypes;
 
     public TypeSelection(DeviceProfile profile) {

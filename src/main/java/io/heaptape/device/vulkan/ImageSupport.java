@@ -9,7 +9,9 @@ import org.lwjgl.vulkan.VkImageFormatProperties;
 import org.lwjgl.vulkan.VkPhysicalDevice;
 import org.lwjgl.vulkan.VkPhysicalDeviceProperties;
 
-/** Which images of core Vulkan a GPU may be asked for. A trace may hold anything, and a driver may crash on the rest. */
+/**
+ * Which images of core Vulkan a GPU may be asked for. A trace may hold anything, and a driver may crash on the rest.
+ */
 final class ImageSupport {
     private static final int ATTACHMENT = VK10.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
             | VK10.VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT

@@ -22,7 +22,10 @@ import org.lwjgl.vulkan.VkMemoryAllocateFlagsInfo;
 import org.lwjgl.vulkan.VkMemoryAllocateInfo;
 import org.lwjgl.vulkan.VkMemoryDedicatedAllocateInfo;
 
-/** An engine's {@code VkDevice} as a {@link Device}. Dedicated allocations need Vulkan 1.1 or {@code VK_KHR_dedicated_allocation}. */
+/**
+ * An engine's {@code VkDevice} as a {@link Device}. Dedicated allocations need Vulkan 1.1 or {@code
+ * VK_KHR_dedicated_allocation}.
+ */
 public final class VulkanDevice implements Device {
     private final VkDevice device;
     private final DeviceProfile profile;

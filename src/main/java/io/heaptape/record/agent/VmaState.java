@@ -244,7 +244,10 @@ public final class VmaState {
         });
     }
 
-    /** Notes a flush or invalidate, unless it is of nothing that can be mapped. A negative size is {@code VK_WHOLE_SIZE}. */
+    /**
+     * Notes a flush or invalidate, unless it is of nothing that can be mapped. A negative size is {@code
+     * VK_WHOLE_SIZE}.
+     */
     public void synced(long handle, Op op, long offset, long size) {
         synchronized (session) {
             Live live = allocations.get(handle);

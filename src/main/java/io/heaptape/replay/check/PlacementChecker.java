@@ -137,7 +137,10 @@ public final class PlacementChecker {
         return (a.kind == Kind.UNKNOWN || b.kind == Kind.UNKNOWN) && alike.test(a.request, b.request);
     }
 
-    /** An allocation that requires a block of its own is at its start, and no other comes there, nor to a block that is tied to a resource. */
+    /**
+     * An allocation that requires a block of its own is at its start, and no other comes there, nor to a block that is
+     * tied to a resource.
+     */
     private void checkDedication(LiveAllocation allocation, @Nullable LiveAllocation neighbour) {
         Device.Dedication tie = allocation.block.tie;
         boolean requires = allocation.request.dedicated() == Request.Dedicated.REQUIRED;
