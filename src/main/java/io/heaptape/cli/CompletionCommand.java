@@ -39,7 +39,8 @@ final class CompletionCommand extends Subcommand {
     public Integer call() {
         CommandLine all = new CommandLine(main);
         Main.COMMANDS.forEach(all::addSubcommand);
-        main.print(AutoComplete.bash("heaptape", all));
+        // Left as it is, the script keeps bash from offering files for an option that takes a name or a file.
+        main.print(AutoComplete.bash("heaptape", all).replace("compopt +o default", "compopt -o default"));
         return Main.FINE;
     }
 }

@@ -243,7 +243,7 @@ class CommandsTest {
             assertThat(Cli.run(name, "--help").expect(0).out()).containsSubsequence("Example:", "heaptape " + name);
             assertThat(script).contains("_picocli_heaptape_" + name);
         }
-        assertThat(script).contains("--fail-allocation", "gtx1060", "first-fit");
+        assertThat(script).contains("--fail-allocation", "gtx1060", "first-fit").doesNotContain("+o default");
     }
 
     @Test
