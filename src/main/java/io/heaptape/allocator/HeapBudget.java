@@ -33,7 +33,7 @@ public final class HeapBudget {
         for (String limit : options.texts(key).stream()
                 .flatMap(text -> Stream.of(text.split("\\+", -1)))
                 .toList()) {
-            Matcher parts = Pattern.compile("(?is)\\s*(?:(?:heap)?\\s*(\\d{1,2})\\s*:)?(.*)")
+            Matcher parts = Pattern.compile("(?is)\\s*+(?:(?:heap)?\\s*+(\\d{1,2})\\s*:)?(.*)")
                     .matcher(limit);
             int heap = parts.matches() && parts.group(1) != null ? Integer.parseInt(parts.group(1)) : DEVICE_LOCAL;
             budget = budget.with(heap, options.at(key, () -> Sizes.parse(parts.group(2))));

@@ -14,7 +14,7 @@ final class VulkanInfoText {
     private static final Pattern GPU = Pattern.compile("GPU\\d+:?");
     private static final Pattern ELEMENT = Pattern.compile("(memoryHeaps|memoryTypes)\\[\\d+]\\s*:?");
     private static final Pattern COLOUR = Pattern.compile("\\e\\[[\\d;]*m");
-    private static final Pattern VALUE = Pattern.compile("(\\w+)\\s*=\\s*(.*)");
+    private static final Pattern VALUE = Pattern.compile("(\\w++)\\s*+=\\s*+(.*)");
     private static final Set<String> OF_DEVICE =
             Set.of(DeviceJson.GRANULARITY, DeviceJson.ATOM, DeviceJson.MAX_COUNT, DeviceJson.MAX_SIZE);
     private static final Set<String> OF_ELEMENT = Set.of("size", "heapIndex", "propertyFlags");

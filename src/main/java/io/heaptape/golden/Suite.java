@@ -127,7 +127,7 @@ public final class Suite {
 
     private static boolean isSuite(Path other) {
         return FilePaths.name(other).endsWith(".toml")
-                && Pattern.compile("(?im)^\\s*(\\[\\[\\s*case\\s*]]|case\\s*=)")
+                && Pattern.compile("(?im)^\\h*(\\[\\[\\s*case\\s*]]|case\\s*=)")
                         .matcher(TextInput.read(other))
                         .find();
     }

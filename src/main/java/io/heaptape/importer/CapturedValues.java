@@ -65,7 +65,8 @@ final class CapturedValues {
     /** Flags, which come as a number, as hexadecimal text, or as names joined by {@code |}. Unknown names are left out. */
     static long flags(Fields fields, String key) {
         long flags = 0;
-        for (String part : fields.text(key, "0").split("\\s*\\|\\s*", -1)) {
+        for (String written : fields.text(key, "0").split("\\|", -1)) {
+            String part = written.strip();
             flags |= part.startsWith("VK_")
                     ? Integer.toUnsignedLong(constant(part).orElse(0))
                     : fields.at(key, () -> Sizes.parse(part));

@@ -64,7 +64,7 @@ final class GfxReconstructImporter implements Importer {
             } else if (object.has("header")) {
                 version = " "
                         + object.object("header").text("gfxrecon-version", "").split("[- ]", 2)[0];
-                capture = object.object("header").text("source-path", "").replaceFirst("(?s).*[/\\\\]", "");
+                capture = object.object("header").text("source-path", "").replaceFirst("(?s)^.*[/\\\\]", "");
             }
         }
         if (!any) {

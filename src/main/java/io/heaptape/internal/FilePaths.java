@@ -70,30 +70,22 @@ public final class FilePaths {
         return files;
     }
 
-    /** The files that a path stands for, where {@code *} and {@code ?} match within a name and {@code **} across folders. */
+    /** The files that a path stands for, which may have {@link Wildcards}. */
     public static List<Path> matching(Path folder, String pattern, String place) {
-        Matcher wild = Pattern.compile("[^/]*[*?]").matcher(pattern);
+        Matcher wild = Pattern.compile("[*?]").matcher(pattern);
         if (!wild.find()) {
             Path file = resolve(folder, pattern, place);
             return Files.isRegularFile(file) ? List.of(file) : List.of();
         }
-        Path start = resolve(folder, pattern.substring(0, wild.start()), place);
-        String rest = pattern.substring(wild.start());
-        Pattern regex = Pattern.compile(Pattern.compile("(?s)\\*\\*/?|.")
-                .matcher(rest)
-                .replaceAll(part -> Matcher.quoteReplacement(
-                        switch (part.group()) {
-                            case "**/" -> "(.*/)?";
-                            case "**" -> ".*";
-                            case "*" -> "[^/]*";
-                            case "?" -> "[^/]";
-                            default -> Pattern.quote(part.group());
-                        })));
+        int split = pattern.lastIndexOf('/', wild.start()) + 1;
+        Path start = resolve(folder, pattern.substring(0, split), place);
+        String rest = pattern.substring(split);
+        Wildcards wildcards = new Wildcards(rest);
         if (!Files.isDirectory(start)) {
             return List.of();
         }
         return below(start, rest.contains("**") ? Integer.MAX_VALUE : rest.split("/", -1).length).stream()
-                .filter(file -> regex.matcher(portable(start.relativize(file))).matches())
+                .filter(file -> wildcards.matches(portable(start.relativize(file))))
                 .toList();
     }
 
