@@ -3,6 +3,7 @@ package io.heaptape.internal;
 import io.heaptape.HeaptapeException;
 import java.io.File;
 import java.io.IOException;
+import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
@@ -65,6 +66,8 @@ public final class FilePaths {
             }
         } catch (IOException e) {
             throw new HeaptapeException(folder.toString(), e);
+        } catch (DirectoryIteratorException e) {
+            throw new HeaptapeException(folder.toString(), Objects.requireNonNull(e.getCause()));
         }
         files.sort(Comparator.comparing(FilePaths::portable));
         return files;

@@ -16,10 +16,12 @@ import io.heaptape.testing.RawTape;
 import io.heaptape.testing.Runs;
 import io.heaptape.trace.Trace;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
+import java.util.regex.Pattern;
 
 /**
  * What tools/fuzz drives. An input may be refused, but nothing else may be thrown, and no allocator of Heaptape's may
@@ -40,9 +42,16 @@ public enum Target {
             {'op':'destroy','id':1}
             {'op':'allocate','id':3,'size':5000000}""";
 
+    /** A TOML string that may name a path outside the scratch folder, which is not a fuzzer's to read. */
+    private static final Pattern LEAVES_SCRATCH = Pattern.compile("['\"]\\s*[/\\\\]|\\.\\.|\\\\[uUx]");
+
     public static void fuzzerTestOneInput(byte[] input) throws IOException {
-        valueOf(System.getProperty("target").toUpperCase(Locale.ROOT))
-                .run(input, Path.of(System.getProperty("scratch")));
+        Target target = valueOf(System.getProperty("target").toUpperCase(Locale.ROOT));
+        String text = new String(input, StandardCharsets.ISO_8859_1).replace("\0", "");
+        if ((target != SUITE && target != ALLOCATOR)
+                || !LEAVES_SCRATCH.matcher(text).find()) {
+            target.run(input, Path.of(System.getProperty("scratch")));
+        }
     }
 
     void run(byte[] input, Path folder) throws IOException {
