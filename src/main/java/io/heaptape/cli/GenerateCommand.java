@@ -7,9 +7,9 @@ import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Words;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.TraceWriter;
-import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -28,12 +28,8 @@ final class GenerateCommand extends Subcommand {
     @Option(names = "--seed", paramLabel = "S", description = "Default: 1.")
     private long seed = 1;
 
-    @Option(
-            names = {"-o", "--output"},
-            required = true,
-            paramLabel = "OUT.tape",
-            description = "The file to write.")
-    private Path output;
+    @Mixin
+    private TapeOutput output = new TapeOutput();
 
     @Override
     public Integer call() {
@@ -42,14 +38,14 @@ final class GenerateCommand extends Subcommand {
         if (events < 1) {
             throw new HeaptapeException("--events " + events, "must be at least 1");
         }
-        try (OutputFile file = OutputFile.create(output)) {
+        try (OutputFile file = OutputFile.create(output.file)) {
             TraceWriter writer =
                     writer(file, new Header("generate", Words.of(workload) + ", seed " + seed, null, "", "", true));
             workload.generate(events, seed, writer::write);
             writer.finish();
             file.commit();
         }
-        main.say("wrote " + Words.printable(output.toString()));
+        main.say("wrote " + Words.printable(output.file.toString()));
         return Main.FINE;
     }
 }

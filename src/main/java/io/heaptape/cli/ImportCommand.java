@@ -6,7 +6,7 @@ import io.heaptape.internal.Words;
 import io.heaptape.trace.Trace;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -21,21 +21,17 @@ final class ImportCommand extends Subcommand {
                     "A GFXReconstruct capture or its JSON, a VMA dump, buffer lifetimes as CSV, JSON Lines, or a .tape.")
     private Path input;
 
-    @Option(
-            names = {"-o", "--output"},
-            required = true,
-            paramLabel = "OUT.tape",
-            description = "The file to write.")
-    private Path output;
+    @Mixin
+    private TapeOutput output = new TapeOutput();
 
     @Override
     public Integer call() {
-        try (OutputFile file = OutputFile.create(output, input);
+        try (OutputFile file = OutputFile.create(output.file, input);
                 Trace trace = Traces.open(input)) {
             main.warn(trace, trace.copyTo(writer(file, trace.header())));
             file.commit();
         }
-        main.say("wrote " + Words.printable(output.toString()));
+        main.say("wrote " + Words.printable(output.file.toString()));
         return Main.FINE;
     }
 }

@@ -3,9 +3,9 @@ package io.heaptape.cli;
 import io.heaptape.capture.Capture;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Words;
-import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -19,12 +19,8 @@ final class RecordCommand extends Subcommand {
     @Parameters(paramLabel = "COMMAND", arity = "1..*", description = "The program and its arguments, after --.")
     private List<String> command;
 
-    @Option(
-            names = {"-o", "--output"},
-            required = true,
-            paramLabel = "OUT.tape",
-            description = "The file to write.")
-    private Path output;
+    @Mixin
+    private TapeOutput output = new TapeOutput();
 
     @Option(
             names = "--with",
@@ -41,6 +37,6 @@ final class RecordCommand extends Subcommand {
     public Integer call() {
         Capture.Way chosen = new Fields("--with", 0)
                 .checked(() -> Words.choose("way", way, List.of(Capture.Way.values()), Words::of));
-        return new Capture(command, output, chosen, callSites, main::say).run();
+        return new Capture(command, output.file, chosen, callSites, main::say).run();
     }
 }

@@ -20,6 +20,7 @@ import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -39,12 +40,8 @@ final class ReplayCommand extends RunCommand {
             description = ALLOCATOR + " Default: tlsf.")
     private String allocator = Strategies.DEFAULT;
 
-    @Option(
-            names = "--device",
-            completionCandidates = CompletionCommand.Devices.class,
-            paramLabel = "D",
-            description = DEVICE)
-    private String device = DeviceChoice.RECORDED.label();
+    @Mixin
+    private OneDevice device = new OneDevice();
 
     @Option(
             names = "--record",
@@ -70,7 +67,7 @@ final class ReplayCommand extends RunCommand {
     @Override
     public Integer call() {
         AllocatorFactory factory = sources.allocator(allocator);
-        DeviceChoice chosen = withFaults(device(device), factory);
+        DeviceChoice chosen = withFaults(device(device.text), factory);
         if (html != null
                 && record != null
                 && html.toAbsolutePath()
@@ -125,6 +122,6 @@ final class ReplayCommand extends RunCommand {
     }
 
     private Path[] inputs() {
-        return inputs(List.of(input), List.of(allocator), List.of(device));
+        return inputs(List.of(input), List.of(allocator), List.of(device.text));
     }
 }

@@ -6,12 +6,12 @@ import io.heaptape.explore.Shrinker;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.DeviceChoice;
 import io.heaptape.replay.Replay;
 import io.heaptape.trace.Trace;
 import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -32,12 +32,8 @@ final class ShrinkCommand extends RunCommand {
             description = ALLOCATOR)
     private String allocator;
 
-    @Option(
-            names = "--device",
-            completionCandidates = CompletionCommand.Devices.class,
-            paramLabel = "D",
-            description = DEVICE)
-    private String device = DeviceChoice.RECORDED.label();
+    @Mixin
+    private OneDevice device = new OneDevice();
 
     @Option(
             names = {"-o", "--output"},
@@ -49,13 +45,15 @@ final class ShrinkCommand extends RunCommand {
     @Override
     public Integer call() {
         AllocatorFactory factory = sources.allocator(allocator);
-        try (OutputFile file = OutputFile.create(output, inputs(List.of(input), List.of(allocator), List.of(device)));
+        try (OutputFile file =
+                        OutputFile.create(output, inputs(List.of(input), List.of(allocator), List.of(device.text)));
                 Trace trace = Traces.open(input)) {
 
-            Shrinker.Shrunk shrunk = Shrinker.shrink(new Replay(trace, factory, device(device)))
+            Shrinker.Shrunk shrunk = Shrinker.shrink(new Replay(trace, factory, device(device.text)))
                     .orElseThrow(() -> new HeaptapeException(
                             input.toString(),
-                            "does not fail with " + allocator + " on " + device + ", so there is nothing to shrink"));
+                            "does not fail with " + allocator + " on " + device.text
+                                    + ", so there is nothing to shrink"));
             shrunk.trace().copyTo(writer(file, shrunk.trace().header()));
             file.commit();
             main.print("Shrank " + Words.count(shrunk.eventsBefore(), "event") + " to "

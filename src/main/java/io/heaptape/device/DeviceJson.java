@@ -57,6 +57,11 @@ public final class DeviceJson {
                 () -> new Limits(limits.number(GRANULARITY), limits.number(ATOM), limits.number(MAX_COUNT), maxSize));
     }
 
+    /** The limits for a source that states none, which must not be held against its placements. */
+    public static Limits unstatedLimits(long maxSize) {
+        return new Limits(1, 1, 0xffffffffL, maxSize);
+    }
+
     /** Reads {@code VkPhysicalDeviceMemoryProperties} under Vulkan's names. */
     public static DeviceProfile fromVulkan(String name, Fields memory, Limits limits) {
         List<Heap> heaps = new ArrayList<>();

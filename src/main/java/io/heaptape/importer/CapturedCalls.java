@@ -5,17 +5,14 @@ import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Fields;
 import io.heaptape.record.Bindings;
-import io.heaptape.record.FrameSigns;
 import io.heaptape.record.Ids;
 import io.heaptape.record.IntentRule;
+import io.heaptape.record.Landmarks;
 import io.heaptape.trace.Event;
-import io.heaptape.trace.Op;
 import java.util.BitSet;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -25,18 +22,18 @@ final class CapturedCalls {
     private static final Pattern VARIANT = Pattern.compile("2?(KHR|EXT)?$");
     private static final int TWINS = 1 << 16;
 
-    private final Consumer<Event> events;
+    final Landmarks landmarks;
     private final CapturedDevices devices = new CapturedDevices();
     private final Bindings bindings;
     private final Map<Long, CapturedResource> resources = new HashMap<>();
     private final Map<Request, Fields> twins = new HashMap<>();
-    private final Set<String> gaps = new HashSet<>();
+
     private final BitSet everMapped = new BitSet();
-    private final FrameSigns frames = new FrameSigns();
+
     private String program = "";
 
     CapturedCalls(Consumer<Event> events) {
-        this.events = events;
+        this.landmarks = new Landmarks(events);
         this.bindings = new Bindings(events, devices::profile, new Ids(), id -> everMapped.set(Math.toIntExact(id)));
     }
 
@@ -59,16 +56,9 @@ final class CapturedCalls {
         devices.noted(meta.text("name", ""), meta.objectOrEmpty("args"));
     }
 
-    /** Takes a present, or else the layer's marker, which it also writes for programs that end frames in other ways. */
-    void frame(boolean present) {
-        if (frames.endsFrame(present)) {
-            events.accept(new Event.Frame());
-        }
-    }
-
     /** Marks what turned out to be missing from the whole capture. */
     void finish() {
-        devices.unknown().ifPresent(this::gap);
+        devices.unknown().ifPresent(landmarks::gap);
     }
 
     void take(Fields call) {
@@ -80,7 +70,7 @@ final class CapturedCalls {
                 ? 0
                 : CapturedValues.constant(returned).orElse(DeviceException.UNKNOWN);
         switch (name) {
-            case "vkQueuePresent" -> frame(true);
+            case "vkQueuePresent" -> landmarks.frame(true);
             case "vkAllocateMemory" -> allocate(args, result);
             case "vkMapMemory" -> {
                 Fields info = CapturedValues.inner(args, "pMemoryMapInfo");
@@ -128,10 +118,10 @@ final class CapturedCalls {
             case "vkDestroyImage" -> destroy(CapturedValues.handle(args, "image"));
             case "vkSetDebugUtilsObjectName" -> name(args.object("pNameInfo"), "objectHandle");
             case "vkDebugMarkerSetObjectName" -> name(args.object("pNameInfo"), "object");
-            case "vkQueueBindSparse" -> gap(Bindings.SPARSE);
+            case "vkQueueBindSparse" -> landmarks.gap(Bindings.SPARSE);
             default -> {
                 if (name.startsWith("vkBind") && name.contains("Memory")) {
-                    gap(Bindings.OTHER_OBJECTS);
+                    landmarks.gap(Bindings.OTHER_OBJECTS);
                 }
             }
         }
@@ -144,9 +134,9 @@ final class CapturedCalls {
                 : CapturedValues.size(info, "allocationSize");
         int type = (int) info.between("memoryTypeIndex", 0, 31);
         if (!devices.claims(CapturedValues.handle(args, "device"), type)) {
-            gap("memory on a second GPU is left out");
+            landmarks.gap("memory on a second GPU is left out");
         } else if (size == 0) {
-            gap(Bindings.UNSIZED);
+            landmarks.gap(Bindings.UNSIZED);
         } else {
             bindings.allocate(result == 0 ? args.number("pMemory") : 0, type, size, result);
         }
@@ -205,13 +195,13 @@ final class CapturedCalls {
 
     private void bind(CapturedResource resource, String plane, long memory, long offset) {
         if (!bindings.knows(memory)) {
-            gap(Bindings.UNKNOWN_MEMORY);
+            landmarks.gap(Bindings.UNKNOWN_MEMORY);
             return;
         }
         Request request =
                 resource.request(plane, plane.equals(CapturedResource.WHOLE) ? twins.get(resource.created) : null);
         if (request == null) {
-            gap("resources whose size the program never asked for are left out");
+            landmarks.gap("resources whose size the program never asked for are left out");
         } else {
             resource.bound.add(bindings.bind(request, memory, offset));
         }
@@ -231,13 +221,6 @@ final class CapturedCalls {
         if (resource != null) {
             resource.name = info.text("pObjectName", "");
             resource.bound.forEach(bound -> bindings.name(bound, resource.name));
-        }
-    }
-
-    /** Marks, the first time, something that the trace cannot hold. */
-    void gap(String what) {
-        if (gaps.add(what)) {
-            events.accept(new Event.Note(Op.GAP, what));
         }
     }
 }

@@ -2,8 +2,8 @@ package io.heaptape.importer;
 
 import io.heaptape.device.DeviceJson;
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.Fields;
+import io.heaptape.record.IntentRule;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -13,7 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 /** What a capture says of its physical devices, and which of them the trace is of: the first to allocate memory. */
 final class CapturedDevices {
-    private static final int ORDINARY = MemoryFlags.DEVICE_LOCAL | MemoryFlags.HOST_VISIBLE | MemoryFlags.HOST_COHERENT;
 
     private final Map<Long, String> names = new HashMap<>();
     private final Map<Long, Fields> limits = new HashMap<>();
@@ -105,7 +104,7 @@ final class CapturedDevices {
                 : new DeviceProfile(
                         name(),
                         List.of(new DeviceProfile.Heap(DeviceProfile.MAX_BYTES, 1)),
-                        Collections.nCopies(typesUsed, new DeviceProfile.MemoryType(0, ORDINARY)),
+                        Collections.nCopies(typesUsed, new DeviceProfile.MemoryType(0, IntentRule.UNKNOWN_TYPE)),
                         limits());
     }
 
@@ -123,10 +122,9 @@ final class CapturedDevices {
         return names.getOrDefault(physical(), "unnamed device");
     }
 
-    /** Limits that the capture does not have must not be held against the program. */
     private DeviceProfile.Limits limits() {
         Fields known = limits.get(physical());
         long maxSize = maxSizes.getOrDefault(physical(), DeviceProfile.MAX_BYTES);
-        return known == null ? new DeviceProfile.Limits(1, 1, 0xffffffffL, maxSize) : DeviceJson.limits(known, maxSize);
+        return known == null ? DeviceJson.unstatedLimits(maxSize) : DeviceJson.limits(known, maxSize);
     }
 }

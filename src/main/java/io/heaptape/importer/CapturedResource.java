@@ -30,7 +30,6 @@ final class CapturedResource {
     }
 
     static CapturedResource buffer(Fields info) {
-
         return new CapturedResource(Request.builder(1)
                 .usage(CapturedValues.flags(info, "usage", "BUFFER_USAGE_FLAGS_2"))
                 .createInfo(new CreateInfo.Buffer(info.number("size"), (int) CapturedValues.flags(info, "flags"))));

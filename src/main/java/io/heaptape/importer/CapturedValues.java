@@ -4,6 +4,7 @@ import io.heaptape.internal.Fields;
 import io.heaptape.internal.Sizes;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.OptionalInt;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
@@ -76,12 +77,13 @@ final class CapturedValues {
 
     /** A create-info's flags, unless it chains the structure of a type whose wider flags take their place. */
     static long flags(Fields info, String key, String widerType) {
-        for (Fields link = info; link.has("pNext") && link.value("pNext") instanceof Fields next; link = next) {
-            if (next.text("sType", "").startsWith("VK_STRUCTURE_TYPE_" + widerType)) {
-                return flags(next, key);
-            }
-        }
-        return flags(info, key);
+        return flags(
+                chain(info)
+                        .skip(1)
+                        .filter(link -> link.text("sType", "").startsWith("VK_STRUCTURE_TYPE_" + widerType))
+                        .findFirst()
+                        .orElse(info),
+                key);
     }
 
     /** The value of one of Vulkan's constants, by name. */
@@ -106,11 +108,18 @@ final class CapturedValues {
 
     /** The first structure of a {@code pNext} chain that has a member, or an empty one. */
     static Fields chained(Fields structure, String member) {
-        Fields link = structure;
-        while (!link.has(member) && link.has("pNext") && link.value("pNext") instanceof Fields next) {
-            link = next;
-        }
-        return link.has(member) ? link : link.objectOrEmpty(member);
+        return chain(structure)
+                .filter(link -> link.has(member))
+                .findFirst()
+                .orElseGet(() -> structure.objectOrEmpty(member));
+    }
+
+    /** A structure, and those that its {@code pNext} leads to. */
+    private static Stream<Fields> chain(Fields structure) {
+        return Stream.iterate(
+                structure,
+                Objects::nonNull,
+                link -> link.has("pNext") && link.value("pNext") instanceof Fields next ? next : null);
     }
 
     /** The structure inside one of the {@code 2} forms, or the structure itself. */

@@ -43,7 +43,7 @@ final class GfxReconstructImporter implements Importer {
         boolean any = false;
         JsonObjects objects = new JsonObjects(input, message -> {
             if (!HARMLESS.matcher(message).lookingAt()) {
-                calls.gap("gfxrecon-convert said: " + message);
+                calls.landmarks.gap("gfxrecon-convert said: " + message);
             }
         });
         for (String text = objects.next(); text != null; text = objects.next()) {
@@ -60,7 +60,8 @@ final class GfxReconstructImporter implements Importer {
             } else if (object.has("meta")) {
                 calls.noted(object.object("meta"));
             } else if (object.has("frame")) {
-                calls.frame(false);
+                // The layer also writes these for programs that end their frames without a present.
+                calls.landmarks.frame(false);
             } else if (object.has("header")) {
                 version = " "
                         + object.object("header").text("gfxrecon-version", "").split("[- ]", 2)[0];

@@ -58,28 +58,31 @@ final class JsonObjects {
 
     private boolean skipSeparators() {
         do {
-            while (at < line.length() && " \t[],".indexOf(line.charAt(at)) >= 0) {
-                // Version 1 ends an object's line only when it starts the next, so a log line can follow an object
-                // directly.
-                if (line.startsWith(LOG, at)) {
-                    log.accept(line.substring(at + LOG.length()).strip());
-                    at = line.length();
-                } else {
-                    at++;
-                }
+            // Version 1 ends an object's line only when it starts the next, so a log line can follow an object.
+            while (!takeLog() && at < line.length() && " \t[],".indexOf(line.charAt(at)) >= 0) {
+                at++;
             }
         } while (at == line.length() && advance());
         return at < line.length();
     }
 
     private boolean advance() {
-        String next = input.nextLine();
-
-        for (; next != null && next.startsWith(LOG); next = input.nextLine()) {
-            log.accept(next.substring(LOG.length()).strip());
-        }
-        line = next == null ? "" : next;
-        at = 0;
+        String next;
+        do {
+            next = input.nextLine();
+            line = next == null ? "" : next;
+            at = 0;
+        } while (takeLog());
         return next != null;
+    }
+
+    /** Passes on the rest of the line if that is the log's, and says whether it was. */
+    private boolean takeLog() {
+        if (!line.startsWith(LOG, at)) {
+            return false;
+        }
+        log.accept(line.substring(at + LOG.length()).strip());
+        at = line.length();
+        return true;
     }
 }

@@ -96,10 +96,10 @@ final class VmaDumpImporter implements Importer {
         if (!types.isEmpty() && types.lastKey() != types.size() - 1) {
             throw info.error("the dump does not list every memory type up to " + types.lastKey());
         }
-        // VMA 2 does not state the limits, which must then not be held against it.
+        // VMA 2 does not state the limits.
         DeviceProfile.Limits limits = dump.has("General")
                 ? DeviceJson.limits(dump.object("General"), DeviceProfile.MAX_BYTES)
-                : new DeviceProfile.Limits(1, 1, 0xffffffffL, DeviceProfile.MAX_BYTES);
+                : DeviceJson.unstatedLimits(DeviceProfile.MAX_BYTES);
         return dump.checked(() -> new DeviceProfile(
                 dump.objectOrEmpty("General").text("GPU", "unnamed device"),
                 heaps,

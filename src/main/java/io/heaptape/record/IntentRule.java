@@ -23,6 +23,9 @@ import org.jspecify.annotations.Nullable;
  */
 @Internal
 public final class IntentRule {
+    /** The flags that a memory type is taken to have when the capture does not say. */
+    public static final int UNKNOWN_TYPE = DEVICE_LOCAL | HOST_VISIBLE | HOST_COHERENT;
+
     // The same bits for buffers and images.
     private static final long TRANSFER_SRC = 1;
     private static final long TRANSFER_DST = 2;
@@ -76,7 +79,7 @@ public final class IntentRule {
 
     private static int flags(@Nullable DeviceProfile device, int type) {
         return device == null || type >= device.types().size()
-                ? DEVICE_LOCAL | HOST_VISIBLE | HOST_COHERENT
+                ? UNKNOWN_TYPE
                 : device.types().get(type).flags();
     }
 

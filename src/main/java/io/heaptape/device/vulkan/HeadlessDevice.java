@@ -46,6 +46,7 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
     private final Instance instance;
     private final VkDevice device;
     private final ImageSupport images;
+    private final int plainTypes;
 
     HeadlessDevice(Instance instance, VkPhysicalDevice gpu) {
         this(instance, createDevice(gpu));
@@ -55,6 +56,7 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
         super(VulkanDevice.wrap(device));
         this.instance = instance;
         this.device = device;
+        this.plainTypes = RealDevice.plainTypes(profile());
         this.images = new ImageSupport(device.getPhysicalDevice());
     }
 
@@ -96,7 +98,7 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
 
     @Override
     public Block allocate(int type, long size, @Nullable Dedication dedication) {
-        if ((RealDevice.plainTypes(profile()) >>> type & 1) == 0) {
+        if ((plainTypes >>> type & 1) == 0) {
             throw new DeviceException(
                     VK10.VK_ERROR_FEATURE_NOT_PRESENT,
                     "memory type " + type + " needs a device feature that a replay does not enable");

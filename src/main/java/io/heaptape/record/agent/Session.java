@@ -2,15 +2,12 @@ package io.heaptape.record.agent;
 
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Internal;
-import io.heaptape.record.FrameSigns;
 import io.heaptape.record.Ids;
 import io.heaptape.record.Journal;
+import io.heaptape.record.Landmarks;
 import io.heaptape.trace.Event;
-import io.heaptape.trace.Op;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.Map;
-import java.util.Set;
 
 /** The recording of one GPU. Its monitor guards all that is tracked for it, so events keep the order of the changes. */
 @Internal
@@ -19,12 +16,12 @@ public final class Session {
     private final DeviceProfile profile;
     private final Journal<Event> journal;
     private final Map<Long, DeviceState> devices = new HashMap<>();
-    private final Set<String> gaps = new HashSet<>();
-    private final FrameSigns frames = new FrameSigns();
+    private final Landmarks landmarks;
 
     Session(DeviceProfile profile, Journal<Event> journal) {
         this.profile = profile;
         this.journal = journal;
+        this.landmarks = new Landmarks(journal::add);
     }
 
     public DeviceProfile profile() {
@@ -49,17 +46,12 @@ public final class Session {
         devices.remove(handle);
     }
 
-    /** Notes a present, or else a new frame index for VMA.  */
+    /** Notes a present, or else a new frame index for VMA. */
     public synchronized void frame(boolean present) {
-        if (frames.endsFrame(present)) {
-            log(new Event.Frame());
-        }
+        landmarks.frame(present);
     }
 
-    /** Marks, the first time, something that the trace cannot hold. */
     public synchronized void gap(String what) {
-        if (gaps.add(what)) {
-            log(new Event.Note(Op.GAP, what));
-        }
+        landmarks.gap(what);
     }
 }
