@@ -15,6 +15,8 @@ import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** The files in format-1 are as a user stored them, and are never written again. */
 class CompatibilityTest {
@@ -33,15 +35,15 @@ class CompatibilityTest {
         }
     }
 
-    @Test
-    void aStoredSuiteStillPasses() throws IOException {
+    @ParameterizedTest
+    @CsvSource({"suite.toml,4", "strategies/suite.toml,8"})
+    void aStoredSuiteStillPasses(String suite, int cases) throws IOException {
         for (Path file : FilePaths.matching(STORED, "**", "")) {
             Path copy = folder.resolve(STORED.relativize(file).toString());
             Files.createDirectories(copy.getParent());
             Files.copy(file, copy);
         }
-        assertThat(Cli.run("verify", folder.resolve("suite.toml")).expect(0).out())
-                .endsWith("4 passed, 0 failed\n");
+        assertThat(Cli.run("verify", folder.resolve(suite)).expect(0).out()).endsWith(cases + " passed, 0 failed\n");
     }
 
     @Test
