@@ -6,6 +6,7 @@ import io.heaptape.allocator.placement.Placement;
 import io.heaptape.allocator.placement.Slot;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.internal.Sizes;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -80,17 +81,15 @@ final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> implemen
     }
 
     private String explain(Reason reason, int type) {
-        String heap = "heap " + profile.types().get(type).heap();
+
         return switch (reason) {
             case TOO_LARGE ->
-                "no acceptable memory type allows a block that large; " + heap + " allows " + supply.largestBlock(type)
-                        + " B";
+                "no acceptable memory type allows a block that large; heap "
+                        + profile.types().get(type).heap() + " allows " + Sizes.format(supply.largestBlock(type));
             case COUNT_LIMIT ->
                 "no block has room, and maxMemoryAllocationCount is "
                         + profile.limits().maxMemoryAllocationCount();
-            default ->
-                "no block has room, and no acceptable heap gives another; " + heap + " has " + supply.room(type)
-                        + " of " + profile.heapOf(type).size() + " B left";
+            default -> "no block has room, and no acceptable heap gives another";
         };
     }
 
@@ -112,10 +111,21 @@ final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> implemen
                     Reason.UNSUPPORTED, "an upper request needs a double stack, which takes max-blocks=1");
         }
         Slot slot = pool.place(request);
+        while (slot != null && wouldPin((HeldBlock) slot.range(), request)) {
+            pool.free(slot);
+            supply.drop((HeldBlock) slot.range());
+            pool.unpinned = true;
+            slot = pool.place(request);
+        }
         if (slot == null && grow(pool, request, settings)) {
             slot = Objects.requireNonNull(pool.place(request), "a new block holds its request");
         }
         return slot == null ? null : new Placed(request, slot);
+    }
+
+    /** A small request in an outsize block that was empty would keep the next large one out of it, for as long as it lives. */
+    private static boolean wouldPin(HeldBlock held, Request request) {
+        return held.outsize && held.allocations == 1 && request.size() <= held.size() / 4;
     }
 
     private @Nullable Placed dedicate(int type, Request request) {
@@ -128,7 +138,7 @@ final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> implemen
         long exact = settings.exactSize();
         long least = request.size();
         if (exact != 0 && least > exact) {
-            throw new AllocationException(Reason.TOO_LARGE, "the pool's blocks are fixed at " + exact + " B");
+            throw new AllocationException(Reason.TOO_LARGE, "the pool's blocks are fixed at " + Sizes.format(exact));
         }
         List<HeldBlock> spare =
                 exact == 0 && pool.placement.tradesEmptyRanges() ? pool.spare(settings.minBlocks()) : List.of();
@@ -143,20 +153,33 @@ final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> implemen
         }
         long wanted = settings.policy()
                 .blockSize(least, pool.bytes(), profile.limits().bufferImageGranularity());
-        // The empty blocks are all too small. Trading them in, up to the new one's size, keeps the peak down, while a
-        // pool that does not shrink settles under a workload that repeats.
-        long traded = 0;
-        for (int i = 0; i < spare.size() && traded < wanted; i++) {
-            traded += spare.get(i).size();
-            supply.drop(spare.get(i));
-        }
+        boolean outsize = settings.isOutsize(wanted, profile.heapOf(pool.type).size());
+        // Without a block of their own, small requests and large ones would go on taking each other's away.
+        tradeIn(spare, wanted, outsize && pool.unpinned ? settings.usualBlock() : 0);
         HeldBlock held = supply.take(pool.type, least, wanted, null);
         if (held == null) {
             return false;
         }
+        held.outsize = settings.isOutsize(held.size(), profile.heapOf(pool.type).size());
         pool.add(held);
         fill(pool, settings);
         return true;
+    }
+
+    /**
+     * Gives back empty blocks, which are all too small, after sparing so many bytes of them. Trading them in, up to the
+     * new one's size, keeps the peak down, while a pool that does not shrink settles under a workload that repeats.
+     */
+    private void tradeIn(List<HeldBlock> empty, long wanted, long spared) {
+        long seen = 0;
+        long traded = 0;
+        for (HeldBlock held : empty) {
+            seen += held.size();
+            if (seen > spared && traded < wanted) {
+                traded += held.size();
+                supply.drop(held);
+            }
+        }
     }
 
     /** Brings a pool up to its least count of blocks, as far as the device allows. */
@@ -186,7 +209,17 @@ final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> implemen
     @Override
     protected void freeAll(List<Placed> allocations) {
         allocations.forEach(this::vacate);
-        pools.forEach(pool -> pool.placement.reset());
+        for (Pool pool : pools) {
+            pool.placement.reset();
+            shed(pool, Objects.requireNonNull(settings));
+        }
+    }
+
+    /** Gives back empty blocks, the largest first, until no more than {@code max-empty} is kept. */
+    private void shed(Pool pool, BlockSettings settings) {
+        while (pool.emptyBytes() > settings.maxEmptyBytes() && pool.blockCount() > settings.minBlocks()) {
+            supply.drop(pool.largestEmpty());
+        }
     }
 
     private void vacate(Placed placed) {

@@ -14,6 +14,7 @@ import java.util.function.Predicate;
  * @param exactSize the size of every block of a fixed pool, or 0 when blocks may be larger or smaller at need
  * @param minBlocks blocks that a pool starts with and always keeps
  * @param maxEmptyBytes how much a pool may keep in empty blocks
+ * @param usualBlock the size that blocks stay within, unless a request is larger
  * @param ownBlock the requests that should have a block to themselves
  */
 record BlockSettings(
@@ -22,6 +23,7 @@ record BlockSettings(
         long minBlocks,
         long maxBlocks,
         long maxEmptyBytes,
+        long usualBlock,
         Predicate<Request> ownBlock) {
     static final double SNUG = 0.25;
 
@@ -60,14 +62,21 @@ record BlockSettings(
                 : Long.MAX_VALUE;
         long dedicated = options.number("dedicated", Long.MAX_VALUE);
         boolean mappable = options.flag("dedicated-mappable");
+        BlockPolicy policy = policy(options);
         return new BlockSettings(
-                policy(options),
+                policy,
                 options.has("max-blocks") ? size(options, "block", 0) : 0,
                 minBlocks,
                 maxBlocks,
                 options.number("max-empty", Long.MAX_VALUE),
+                size(options, "max-block", Math.max(MAX_BLOCK, policy.blockSize(1, DeviceProfile.MAX_BYTES, 1))),
                 request -> request.size() >= dedicated
                         || (mappable && (request.wanted() & MemoryFlags.HOST_VISIBLE) != 0));
+    }
+
+    /** Whether a block is far larger than the usual ones. Where its heap could hold few of its like, less is far. */
+    boolean isOutsize(long blockSize, long heapSize) {
+        return blockSize >= 8 * usualBlock || (blockSize > 2 * usualBlock && blockSize > heapSize / 4);
     }
 
     private static BlockPolicy policy(Fields options) {

@@ -46,7 +46,7 @@ final class BlockSupply {
         return Math.min(profile.heapOf(type).size(), profile.limits().maxMemoryAllocationSize());
     }
 
-    long room(int type) {
+    private long room(int type) {
         return profile.heapOf(type).size() - heapBytes[heap(type)];
     }
 

@@ -9,6 +9,8 @@ final class HeldBlock implements Range {
     final Block block;
     final SharedMapping mapping;
     int allocations;
+    /** Whether a request forced it to be far larger than the pool's other blocks. */
+    boolean outsize;
 
     HeldBlock(Device device, Block block) {
         this.block = block;

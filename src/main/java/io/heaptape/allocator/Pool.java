@@ -14,6 +14,9 @@ import org.jspecify.annotations.Nullable;
 final class Pool {
     final int type;
     final Placement placement;
+    /** Whether an outsize block has been given back, so that a small request would not pin it. */
+    boolean unpinned;
+
     private final long leastAlignment;
     private final Set<HeldBlock> blocks = new LinkedHashSet<>();
     private final TreeSet<HeldBlock> empty =
@@ -52,6 +55,10 @@ final class Pool {
         return empty.isEmpty()
                 ? List.of()
                 : empty.stream().limit(Math.max(0, blocks.size() - minBlocks)).toList();
+    }
+
+    HeldBlock largestEmpty() {
+        return empty.last();
     }
 
     void add(HeldBlock block) {

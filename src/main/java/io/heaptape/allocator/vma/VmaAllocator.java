@@ -14,6 +14,7 @@ import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
 import io.heaptape.device.MemoryFlags;
+import io.heaptape.internal.Sizes;
 import java.nio.ByteBuffer;
 import java.nio.LongBuffer;
 import java.util.HashMap;
@@ -161,7 +162,7 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> implements C
         }
         if (pool.blockSize() != 0 && request.size() > pool.blockSize()) {
             throw new AllocationException(
-                    Reason.TOO_LARGE, "the pool's blocks are fixed at " + pool.blockSize() + " B");
+                    Reason.TOO_LARGE, "the pool's blocks are fixed at " + Sizes.format(pool.blockSize()));
         }
         if (pool.maxBlocks() != 0) {
             throw new AllocationException(
