@@ -5,7 +5,6 @@ import io.heaptape.internal.Words;
 import java.util.List;
 import java.util.Map;
 import java.util.ServiceLoader;
-import java.util.function.UnaryOperator;
 
 /**
  * A configured allocator, yet to be given its device. One that is a {@link ServiceLoader} provider can be named on the
@@ -41,6 +40,6 @@ public interface AllocatorFactory {
 
     /** This factory under a name. */
     default AllocatorFactory named(String name) {
-        return new Labelled(name, this, UnaryOperator.identity());
+        return new Labelled(name, this, null);
     }
 }

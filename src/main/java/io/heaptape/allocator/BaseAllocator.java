@@ -19,6 +19,7 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
     private static final int SWEEP_SLACK = 64;
 
     private final Class<A> allocationClass;
+    private final DeviceProfile limits;
     private final TypeSelection selection;
     /** The live allocations, oldest first, among dead ones that are swept out once they are most of it. */
     private final List<A> log = new ArrayList<>();
@@ -28,7 +29,18 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
 
     protected BaseAllocator(Class<A> allocationClass, DeviceProfile profile) {
         this.allocationClass = allocationClass;
+        this.limits = profile;
         this.selection = new TypeSelection(profile);
+    }
+
+    /** Its device, with the heaps cut down to any budget that it was given. */
+    public final DeviceProfile limits() {
+        return limits;
+    }
+
+    /** Whether it only passes on the buffers of its device's mappings, and touches no byte of them. */
+    public boolean leavesMappingsAlone() {
+        return true;
     }
 
     protected abstract A place(Request request);

@@ -76,7 +76,11 @@ record BlockSettings(
 
     /** Whether a block is far larger than the usual ones. Where its heap could hold few of its like, less is far. */
     boolean isOutsize(long blockSize, long heapSize) {
-        return blockSize >= 8 * usualBlock || (blockSize > 2 * usualBlock && blockSize > heapSize / 4);
+        return blockSize >= 8 * usualBlock || (blockSize > 2 * usualBlock && isMuchOf(blockSize, heapSize));
+    }
+
+    static boolean isMuchOf(long blockSize, long heapSize) {
+        return blockSize > heapSize / 4;
     }
 
     private static BlockPolicy policy(Fields options) {

@@ -38,8 +38,12 @@ final class BlockSupply {
 
     /** Whether so few device allocations remain that they should go to shared blocks. */
     boolean countIsTight() {
-        long limit = profile.limits().maxMemoryAllocationCount();
-        return count >= limit - limit / 4;
+        return countIsTight(count, profile);
+    }
+
+    static boolean countIsTight(long blocks, DeviceProfile device) {
+        long limit = device.limits().maxMemoryAllocationCount();
+        return blocks >= limit - limit / 4;
     }
 
     long largestBlock(int type) {

@@ -3,12 +3,14 @@ package io.heaptape.allocator;
 import io.heaptape.device.Device;
 import java.util.Map;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** A factory under another name, whose allocators may see their device through a wrapper. */
-record Labelled(String name, AllocatorFactory factory, UnaryOperator<Device> wrap) implements AllocatorFactory {
+record Labelled(
+        String name, AllocatorFactory factory, @Nullable UnaryOperator<Device> wrap) implements AllocatorFactory {
     @Override
     public Allocator create(Device device) {
-        return factory.create(wrap.apply(device));
+        return factory.create(wrap == null ? device : wrap.apply(device));
     }
 
     @Override

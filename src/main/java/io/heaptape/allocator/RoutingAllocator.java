@@ -31,7 +31,7 @@ final class RoutingAllocator extends BaseAllocator<RoutingAllocator.Routed> {
     private String asking = "";
 
     RoutingAllocator(Device device, List<Routing.Route> routes, HeapBudget budget) {
-        super(Routed.class, device.profile());
+        super(Routed.class, budget.apply(device.profile()));
         Device shared = new LimitedDevice(device, budget, this::makeRoom);
         try {
             routes.forEach(route -> lanes.add(new Lane(route, route.allocator().create(shared))));
@@ -39,6 +39,12 @@ final class RoutingAllocator extends BaseAllocator<RoutingAllocator.Routed> {
             freeBlocks();
             throw e;
         }
+    }
+
+    @Override
+    public boolean leavesMappingsAlone() {
+        return lanes.stream()
+                .allMatch(lane -> lane.allocator instanceof BaseAllocator<?> ours && ours.leavesMappingsAlone());
     }
 
     private void makeRoom(int heap) {

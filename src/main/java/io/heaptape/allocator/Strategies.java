@@ -45,8 +45,8 @@ public final class Strategies {
                     "pool",
                     "a block's unused tail, or else a destroyed range, whole; nothing merges",
                     (pages, settings) -> new Recycling(pages)),
-            new Strategy(
-                    "passthrough", "a device allocation for each request", List.of(), options -> BlockAllocator::new),
+            new Strategy("passthrough", "a device allocation for each request", List.of(), options ->
+                    (Headroom.Factory) BlockAllocator::new),
             new Strategy("vma", "the real Vulkan Memory Allocator", VmaSettings.OPTIONS, VmaSettings::read));
 
     private Strategies() {}
@@ -54,7 +54,8 @@ public final class Strategies {
     private static Strategy shared(String name, String summary, BiFunction<Pages, BlockSettings, Placement> placement) {
         return new Strategy(name, summary, BlockSettings.OPTIONS, options -> {
             BlockSettings settings = BlockSettings.read(options);
-            return device -> new BlockAllocator(device, settings, pages -> placement.apply(pages, settings));
+            return (Headroom.Factory)
+                    device -> new BlockAllocator(device, settings, pages -> placement.apply(pages, settings));
         });
     }
 

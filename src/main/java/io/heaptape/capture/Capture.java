@@ -14,6 +14,8 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -22,7 +24,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -83,16 +84,17 @@ public record Capture(List<String> command, Path output, Way way, boolean callSi
         Path scratch = scratchFolder();
         boolean keepScratch = false;
         try (AgentWay agent = new AgentWay(output)) {
-            ProcessBuilder builder = new ProcessBuilder(command).inheritIO();
+            ProcessBuilder builder = new ProcessBuilder(Programs.OF_THIS_PROCESS.resolve(command)).inheritIO();
             if (way != Way.LAYER) {
                 agent.enable(builder.environment(), AgentWay.jar(scratch), callSites);
             }
             if (layer) {
                 LayerWay.enable(builder.environment(), scratch, program);
             }
-            Process process = start(builder);
-            running.set(process);
-            int status = process.onExit().join().exitValue();
+            int status = runToEnd(builder, layer ? scratch : null, running);
+            if (agent.written().isEmpty()) {
+                LayerWay.faults(scratch).forEach(fault -> say.accept("warning: " + Words.printable(fault)));
+            }
             boolean usedVulkan = !LayerWay.captures(scratch).isEmpty();
             // A capture that cannot be converted is still the user's only record of the run.
             keepScratch = true;
@@ -111,6 +113,17 @@ public record Capture(List<String> command, Path output, Way way, boolean callSi
         }
     }
 
+    @SuppressWarnings("try") // The keeper works by itself for as long as it is open.
+    private int runToEnd(ProcessBuilder builder, @Nullable Path captures, AtomicReference<@Nullable Process> running) {
+        try (CaptureKeeper unused = captures == null ? null : new CaptureKeeper(captures)) {
+            Process process = start(builder);
+            running.set(process);
+            return process.onExit().join().exitValue();
+        } catch (IOException e) {
+            throw new HeaptapeException("cannot watch " + captures, e);
+        }
+    }
+
     private String whyNothing(boolean layer, boolean usedVulkan) {
         if (usedVulkan) {
             return "the program started Vulkan, and bound no memory";
@@ -126,9 +139,15 @@ public record Capture(List<String> command, Path output, Way way, boolean callSi
     private void report(Path tape) {
         try (Trace trace = Traces.open(tape);
                 TraceReader reader = trace.open()) {
-            Map<Op, Long> counts = Stream.generate(reader::next)
-                    .takeWhile(Objects::nonNull)
-                    .collect(Collectors.groupingBy(Event::op, Collectors.counting()));
+            Map<Op, Long> counts = new EnumMap<>(Op.class);
+            List<String> gaps = new ArrayList<>();
+            for (Event event = reader.next(); event != null; event = reader.next()) {
+                counts.merge(event.op(), 1L, Long::sum);
+                if (event instanceof Event.Note note && note.op() == Op.GAP) {
+                    gaps.add(note.text());
+                }
+            }
+            gaps.forEach(gap -> say.accept("warning: " + Words.printable(tape + ": gap: " + gap)));
             say.accept("wrote " + Words.printable(tape.toString()) + ": "
                     + Words.count(counts.getOrDefault(Op.ALLOCATE, 0L), "allocation") + ", "
                     + Words.count(counts.getOrDefault(Op.FRAME, 0L), "frame")
@@ -168,11 +187,5 @@ public record Capture(List<String> command, Path output, Way way, boolean callSi
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }
-    }
-
-    static boolean isOnPath(String program) {
-        return Stream.of(System.getenv().getOrDefault("PATH", "").split(File.pathSeparator, -1))
-                .flatMap(folder -> Stream.of(new File(folder, program), new File(folder, program + ".exe")))
-                .anyMatch(File::canExecute);
     }
 }

@@ -4,15 +4,18 @@ import io.heaptape.HeaptapeException;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.TextInput;
 import io.heaptape.record.TapeNames;
 import io.heaptape.trace.TapeWriter;
 import io.heaptape.trace.Trace;
 import java.io.File;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 
 /** Recording through GFXReconstruct's Vulkan layer, for programs in any language. */
 final class LayerWay {
@@ -20,11 +23,14 @@ final class LayerWay {
 
     private static final String LAYER = "VK_LAYER_LUNARG_gfxreconstruct";
 
+    private static final String LOG = "layer.log";
+    private static final Pattern ERROR = Pattern.compile("\\] (ERROR|FATAL) - ");
+
     private LayerWay() {}
 
     /** The layer and its converter come together, and the converter is the one that can be looked for everywhere. */
     static boolean isInstalled() {
-        return Capture.isOnPath("gfxrecon-convert");
+        return Programs.OF_THIS_PROCESS.isOnPath("gfxrecon-convert");
     }
 
     static void enable(Map<String, String> environment, Path scratch, String program) {
@@ -38,7 +44,38 @@ final class LayerWay {
         environment.put("GFXRECON_CAPTURE_FILE_FLUSH", "true");
         // The content of memory is of no use here, and the default way to track it traps the program's page faults.
         environment.put("GFXRECON_MEMORY_TRACKING_MODE", "assisted");
-        environment.putIfAbsent("GFXRECON_LOG_LEVEL", "error");
+        // Its log tells how many captures it began. One who sets that up otherwise gets it their way.
+        if (environment.keySet().stream().noneMatch(name -> name.startsWith("GFXRECON_LOG_"))) {
+            environment.putAll(Map.of(
+                    "GFXRECON_LOG_LEVEL", "info",
+                    "GFXRECON_LOG_FILE", scratch.toAbsolutePath().resolve(LOG).toString(),
+                    "GFXRECON_LOG_FILE_CREATE_NEW", "false",
+                    "GFXRECON_LOG_FILE_FLUSH_AFTER_WRITE", "true",
+                    "GFXRECON_LOG_OUTPUT_TO_CONSOLE", "false"));
+        }
+    }
+
+    /** The layer's errors, and a line for the captures that it wrote over. */
+    static List<String> faults(Path scratch) {
+        List<String> faults = new ArrayList<>();
+        long begun = 0;
+        if (Files.exists(scratch.resolve(LOG))) {
+            try (TextInput log = TextInput.open(scratch.resolve(LOG))) {
+                log.tolerateBadBytes();
+                for (String line = log.nextLine(); line != null; line = log.nextLine()) {
+                    begun += line.contains("Recording graphics API capture to") ? 1 : 0;
+                    if (faults.size() < 10 && ERROR.matcher(line).find()) {
+                        faults.add(line);
+                    }
+                }
+            }
+        }
+        long lost = begun - captures(scratch).size();
+        if (lost > 0) {
+            faults.add("GFXReconstruct wrote over " + lost + " of its " + begun
+                    + " captures, since instances were made within a second of each other; their calls are lost");
+        }
+        return faults;
     }
 
     static List<Path> captures(Path scratch) {

@@ -5,10 +5,13 @@ import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.explore.Comparison;
 import io.heaptape.explore.Standings;
 import io.heaptape.explore.Survey;
+import io.heaptape.explore.VmaAtItsBest;
 import io.heaptape.explore.Workers;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Shard;
+import io.heaptape.internal.Words;
 import io.heaptape.replay.DeviceChoice;
+import io.heaptape.replay.Metric;
 import io.heaptape.replay.Replay;
 import io.heaptape.report.ComparisonCsv;
 import io.heaptape.report.ComparisonJson;
@@ -16,6 +19,7 @@ import io.heaptape.report.ComparisonOutput;
 import io.heaptape.report.ComparisonTables;
 import io.heaptape.report.HtmlReport;
 import io.heaptape.report.TextReport;
+import io.heaptape.report.Verdicts;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -31,11 +35,13 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "compare",
         description =
-                "Replays every combination of traces, allocators and devices, ranks them by peak reserved memory, and names the winner.",
+                "Replays every combination of traces, allocators and devices, ranks them by peak reserved memory and device allocations, and names the winner.",
         footerHeading = Subcommand.EXAMPLE,
         footer = "  heaptape compare game.tape --allocator vma --allocator tlsf --html out.html")
 final class CompareCommand extends RunCommand {
     private static final int WARNINGS_SHOWN = 100;
+    /** The most events, over all runs, at which VMA's best block size is looked for unasked. */
+    private static final long QUICK_EVENTS = 2_000_000;
 
     @Parameters(paramLabel = "TRACE", arity = "1..*", description = TRACE)
     private List<Path> inputs;
@@ -75,7 +81,10 @@ final class CompareCommand extends RunCommand {
     @Mixin
     private Parallelism parallelism = new Parallelism();
 
-    private final Standings standings = new Standings();
+    @Mixin
+    private CallCost callCost = new CallCost();
+
+    private long events;
     private final List<Comparison.Row> pictured = new ArrayList<>();
     private final Set<String> warnings = new LinkedHashSet<>();
     private boolean finding;
@@ -86,13 +95,15 @@ final class CompareCommand extends RunCommand {
             throw new HeaptapeException("compare", "give only one of --json, --csv and --markdown");
         }
         Shard share = Shard.parse(shard);
-        Workers workers = parallelism.workers(main.err());
+        Standings standings = new Standings(callCost.ranking());
+        Workers usual = parallelism.workers(main.err());
         List<AllocatorFactory> factories =
                 allocators.stream().map(sources::allocator).toList();
         List<String> folders = devices.stream().filter(DeviceChoice::isFolder).toList();
         List<String> others =
                 devices.stream().filter(device -> !folders.contains(device)).toList();
         List<DeviceChoice> named = devices(others);
+        Workers workers = folders.isEmpty() ? usual : new Workers(usual.threads(), new SmallHeap(usual.meter()));
         Survey survey = folders.isEmpty()
                 ? null
                 : new Survey(folders.stream().map(Path::of).toList(), workers);
@@ -101,28 +112,31 @@ final class CompareCommand extends RunCommand {
                 : Stream.concat(others.isEmpty() ? Stream.empty() : named.stream(), survey.devices().stream())
                         .toList();
         if (survey != null) {
-            survey.errors().forEach(error -> warnings.add("warning: skipped " + error));
+            survey.warnings().forEach(warning -> warnings.add("warning: " + Words.printable(warning)));
         }
         return withTraces(
-                inputs, traces -> compare(share.of(Comparison.plan(traces, factories, choices)), workers, survey));
+                inputs,
+                traces -> compare(share.of(Comparison.plan(traces, factories, choices)), standings, workers, survey));
     }
 
-    private int compare(List<Replay> plan, Workers workers, @Nullable Survey survey) {
+    private int compare(List<Replay> plan, Standings standings, Workers workers, @Nullable Survey survey) {
         ComparisonOutput output = json
                 ? new ComparisonJson(survey)
                 : csv ? new ComparisonCsv(timed) : new ComparisonTables(markdown, survey);
         try (OutputFile page = html == null ? null : OutputFile.create(html, inputs(inputs, allocators, devices));
                 HeldOutput text = new HeldOutput()) {
-            Comparison.run(plan, workers, timed, group -> {
+            Comparison.run(plan, standings.ranking(), workers, timed, group -> {
+                standings.add(group);
                 note(group);
                 if (survey != null) {
                     survey.add(group);
                 }
                 text.add(output.group(group));
             });
-            text.add(output.end(standings));
+            List<String> verdict = verdict(plan, standings, workers);
+            text.add(output.end(standings, verdict));
             if (page != null) {
-                page.commit(HtmlReport.ofRuns(pictured, plan.size(), ComparisonTables.verdict(standings)));
+                page.commit(HtmlReport.ofRuns(pictured, plan.size(), String.join(" ", verdict)));
             }
             text.printTo(main);
         }
@@ -130,9 +144,24 @@ final class CompareCommand extends RunCommand {
         return finding ? Main.FINDING : Main.FINE;
     }
 
+    private List<String> verdict(List<Replay> plan, Standings standings, Workers workers) {
+        List<String> lines = new ArrayList<>(Verdicts.of(standings));
+        if (VmaAtItsBest.isOwed(standings)) {
+            boolean quick = events <= QUICK_EVENTS
+                    && plan.stream().noneMatch(replay -> replay.device() instanceof DeviceChoice.Real);
+            lines.add(Verdicts.againstVma(
+                    standings.winner().orElseThrow(),
+                    quick
+                            ? VmaAtItsBest.find(plan, standings.ranking(), workers)
+                                    .orElse(null)
+                            : null));
+        }
+        return lines;
+    }
+
     private void note(Comparison.Group group) {
-        standings.add(group);
         for (Comparison.Row row : group.rows()) {
+            events += row.result().get(Metric.EVENTS);
             finding |= row.result().hasFinding();
             if (pictured.size() < HtmlReport.MAX_RUNS) {
                 pictured.add(row);

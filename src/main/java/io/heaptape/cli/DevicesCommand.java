@@ -1,7 +1,7 @@
 package io.heaptape.cli;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.device.DeviceJson;
+import io.heaptape.device.Gpu;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.OutputFile;
@@ -45,7 +45,9 @@ final class DevicesCommand extends Subcommand {
         if (found.equals(DeviceChoice.RECORDED)) {
             throw new HeaptapeException(place, "depends on the trace; the first line of 'heaptape dump' has it");
         }
-        String text = Json.pretty(DeviceJson.write(found.profile(Header.EMPTY)));
+        Gpu gpu = found.gpu(Header.EMPTY);
+        gpu.remarks().forEach(remark -> main.say("warning: " + Words.printable(remark)));
+        String text = Json.pretty(gpu.file());
         if (output == null) {
             main.print(text);
         } else {

@@ -7,7 +7,6 @@ import picocli.CommandLine.Option;
 
 /** The option for the number of threads, and the progress bar that goes with long work. */
 final class Parallelism {
-    private static final int WIDTH = 30;
 
     @Option(
             names = "--threads",
@@ -15,14 +14,11 @@ final class Parallelism {
             description = "How many threads to use. Default: one for each core. The output is the same.")
     private int threads = Runtime.getRuntime().availableProcessors();
 
-    private String shown = "";
-
     Workers workers(PrintWriter err) {
         if (threads < 1 || threads > 1024) {
             throw new HeaptapeException("--threads " + threads, "must be from 1 to 1024");
         }
-        return new Workers(
-                threads, isTerminal() ? (what, done, total) -> draw(err, what, done, total) : Workers.ONE.meter());
+        return new Workers(threads, new ProgressMeter(err, isTerminal(), System::nanoTime));
     }
 
     /** The launcher knows. Without it, a console means a terminal, except on Java 22 to 24, which always have one. */
@@ -31,17 +27,5 @@ final class Parallelism {
         String told = System.getProperty("heaptape.terminal");
         int java = Runtime.version().feature();
         return told != null ? Boolean.parseBoolean(told) : System.console() != null && (java < 22 || java > 24);
-    }
-
-    private void draw(PrintWriter err, String what, long done, long total) {
-        int filled = (int) (WIDTH * done / Math.max(1, total));
-        String bar = done >= total
-                ? ""
-                : what + " [" + "#".repeat(filled) + ".".repeat(WIDTH - filled) + "] " + 100 * done / total + "%";
-        if (!bar.equals(shown)) {
-            err.print("\r" + " ".repeat(shown.length()) + "\r" + bar);
-            err.flush();
-            shown = bar;
-        }
     }
 }

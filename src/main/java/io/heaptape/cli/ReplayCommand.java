@@ -80,7 +80,7 @@ final class ReplayCommand extends RunCommand {
             Replay replay = new Replay(trace, factory, chosen);
             Result result = run(replay);
             if (page != null) {
-                page.commit(HtmlReport.ofRuns(List.of(new Comparison.Row(replay, result, null)), 1, ""));
+                page.commit(HtmlReport.ofRuns(List.of(Comparison.Row.alone(replay, result)), 1, ""));
             }
             main.print(json ? JsonReport.replay(result) : TextReport.replay(result));
             TextReport.warnings(trace.name(), result.warnings()).forEach(main::say);

@@ -18,7 +18,8 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "tune",
-        description = "Searches for the configuration that reserves least, within a limit on device allocations.",
+        description =
+                "Searches for the configuration that costs least, in memory and device allocations, within a limit on those.",
         footerHeading = Subcommand.EXAMPLE,
         footer = "  heaptape tune game.tape --device gtx1060 -o tuned.toml")
 final class TuneCommand extends RunCommand {
@@ -56,6 +57,9 @@ final class TuneCommand extends RunCommand {
     @Mixin
     private Parallelism parallelism = new Parallelism();
 
+    @Mixin
+    private CallCost callCost = new CallCost();
+
     @Override
     public Integer call() {
         if (limit < 1 || trials < 1) {
@@ -68,7 +72,10 @@ final class TuneCommand extends RunCommand {
         List<DeviceChoice> choices = devices(devices);
         try (OutputFile file = OutputFile.create(output, inputs(inputs, List.of(), devices))) {
             return withTraces(
-                    inputs, traces -> tune(new Tuner(traces, choices, limit, parallelism.workers(main.err())), file));
+                    inputs,
+                    traces -> tune(
+                            new Tuner(traces, choices, limit, callCost.ranking(), parallelism.workers(main.err())),
+                            file));
         }
     }
 
@@ -81,14 +88,13 @@ final class TuneCommand extends RunCommand {
         }
         Optional<Tuner.Trial> best = tuner.best();
         best.ifPresent(trial -> file.commit(trial.toml()));
-        if (tuner.tradeOff().isEmpty()) {
-            main.print(
-                    "Every configuration failed an allocation or broke a rule; 'heaptape replay' shows how. Nothing was written.\n");
+        if (!tuner.closest().sound()) {
+            main.print(TuningReport.advice(tuner, vma));
             return Main.FINDING;
         }
         main.print(TuningReport.tradeOff(tuner));
         main.print(best.map(trial -> TuningReport.choice(trial, untuned, limit))
-                .orElse("None stays within " + Words.count(limit, "device allocation") + ". Nothing was written.\n"));
+                .orElseGet(() -> TuningReport.overLimit(tuner, limit)));
         best.ifPresent(trial -> main.say("wrote " + Words.printable(output.toString())));
         return best.isPresent() ? Main.FINE : Main.FINDING;
     }

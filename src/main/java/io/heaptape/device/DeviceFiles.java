@@ -1,10 +1,6 @@
 package io.heaptape.device;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.internal.Fields;
-import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.Json;
-import io.heaptape.internal.TextInput;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -27,14 +23,6 @@ public final class DeviceFiles {
 
     /** Reads a device file, a vulkan.gpuinfo.org report, or the text of {@code vulkaninfo}, which may have several GPUs. */
     public static List<DeviceProfile> readAll(Path file) {
-        String text = TextInput.read(file);
-        if (!text.stripLeading().startsWith("{") && !text.stripLeading().startsWith("//")) {
-            return VulkanInfoText.read(text, file.toString());
-        }
-        Fields json = Json.parse(text, file.toString(), 1);
-        return List.of(
-                GpuinfoReport.is(json)
-                        ? GpuinfoReport.read(json, FilePaths.stem(file))
-                        : DeviceJson.read(json, FilePaths.stem(file)));
+        return Gpu.readAll(file).stream().map(Gpu::profile).toList();
     }
 }

@@ -1,5 +1,6 @@
 package io.heaptape.device;
 
+import io.heaptape.HeaptapeException;
 import io.heaptape.device.DeviceProfile.Heap;
 import io.heaptape.device.DeviceProfile.Limits;
 import io.heaptape.device.DeviceProfile.MemoryType;
@@ -13,6 +14,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** A profile as Heaptape's own device file has it, which is also its form in a JSON Lines header. */
@@ -23,10 +25,15 @@ public final class DeviceJson {
     static final String MAX_COUNT = "maxMemoryAllocationCount";
     static final String MAX_SIZE = "maxMemoryAllocationSize";
 
+    /** The {@code maxMemoryAllocationCount} that Vulkan requires of every device. */
+    public static final long LEAST_COUNT = 4096;
+
+    private static final int KNOWN_HEAP_FLAGS = 0xf;
+
     private DeviceJson() {}
 
     public static DeviceProfile read(Fields device, String defaultName) {
-        device.only("name", "heaps", "types", "limits", "leastAlignments");
+        device.only("name", "heaps", "types", "limits", "leastAlignments", "integrated");
         List<Heap> heaps = new ArrayList<>();
         for (Fields heap : device.objects("heaps")) {
             heap.only("size", "flags");
@@ -46,15 +53,31 @@ public final class DeviceJson {
                 alignments.put(kind, least.number(Words.of(kind)));
             }
         }
-        Limits read = limits(limits, limits.number(MAX_SIZE, DeviceProfile.MAX_BYTES));
+        Limits read = limits.checked(() -> new Limits(
+                limits.number(GRANULARITY),
+                limits.number(ATOM),
+                limits.number(MAX_COUNT),
+                limits.number(MAX_SIZE, DeviceProfile.MAX_BYTES)));
         return device.checked(
                 () -> new DeviceProfile(device.text("name", defaultName), heaps, types, read, alignments));
     }
 
-    /** Reads limits under Vulkan's names, as every JSON format has them. */
-    public static Limits limits(Fields limits, long maxSize) {
-        return limits.checked(
-                () -> new Limits(limits.number(GRANULARITY), limits.number(ATOM), limits.number(MAX_COUNT), maxSize));
+    /** Reads the limits that a driver reported, under Vulkan's names. Some give 0, which no limit can be. */
+    public static Limits reportedLimits(Fields limits, long maxSize, Consumer<String> remarks) {
+        return limits.checked(() -> new Limits(
+                limit(limits, GRANULARITY, 1, remarks),
+                limit(limits, ATOM, 1, remarks),
+                limit(limits, MAX_COUNT, LEAST_COUNT, remarks),
+                maxSize));
+    }
+
+    private static long limit(Fields limits, String key, long least, Consumer<String> remarks) {
+        if (limits.number(key) == 0) {
+            remarks.accept(
+                    limits.place(key) + ": " + key + " is 0, so " + least + " is used, the least that Vulkan allows");
+            return least;
+        }
+        return limits.number(key);
     }
 
     /** The limits for a source that states none, which must not be held against its placements. */
@@ -63,16 +86,34 @@ public final class DeviceJson {
     }
 
     /** Reads {@code VkPhysicalDeviceMemoryProperties} under Vulkan's names. */
-    public static DeviceProfile fromVulkan(String name, Fields memory, Limits limits) {
-        List<Heap> heaps = new ArrayList<>();
-        for (Fields heap : counted(memory, "memoryHeaps", "memoryHeapCount")) {
-            heaps.add(new Heap(clampedSize(heap, "size"), heap.bits("flags", 0)));
-        }
+    public static DeviceProfile fromVulkan(String name, Fields memory, Limits limits, Consumer<String> remarks) {
         List<MemoryType> types = new ArrayList<>();
         for (Fields type : counted(memory, "memoryTypes", "memoryTypeCount")) {
             types.add(new MemoryType(type.bits("heapIndex"), type.bits("propertyFlags", 0)));
         }
+        List<Heap> heaps = new ArrayList<>();
+        for (Fields heap : counted(memory, "memoryHeaps", "memoryHeapCount")) {
+            boolean local =
+                    types.stream().anyMatch(type -> type.heap() == heaps.size() && type.has(MemoryFlags.DEVICE_LOCAL));
+            heaps.add(new Heap(clampedSize(heap, "size"), heapFlags(heap, local, remarks)));
+        }
         return memory.checked(() -> new DeviceProfile(name, heaps, types, limits));
+    }
+
+    /** Where a heap's flags cannot be read, its memory types still tell whether it is device-local. */
+    private static int heapFlags(Fields heap, boolean local, Consumer<String> remarks) {
+        try {
+            int flags = heap.bits("flags", 0);
+            if ((flags & ~KNOWN_HEAP_FLAGS) != 0) {
+                remarks.accept(heap.place("flags") + ": the heap flags "
+                        + FlagNames.HEAP.describe(flags & ~KNOWN_HEAP_FLAGS) + " are unknown, and have no effect");
+            }
+            return flags;
+        } catch (HeaptapeException e) {
+            remarks.accept(heap.place("flags") + ": the heap's flags are unknown, so it is taken to be "
+                    + (local ? "" : "not ") + "device-local, as its memory types are");
+            return local ? 1 : 0;
+        }
     }
 
     /** The elements in use of an array, which some writers give at its full fixed length. */

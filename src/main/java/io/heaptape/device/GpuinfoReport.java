@@ -1,6 +1,8 @@
 package io.heaptape.device;
 
 import io.heaptape.internal.Fields;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.stream.LongStream;
 
 /** Reads a report of vulkan.gpuinfo.org, whose numbers come as hexadecimal text, decimal text or numbers. */
@@ -11,12 +13,15 @@ final class GpuinfoReport {
         return json.has("properties") || json.has("memory");
     }
 
-    static DeviceProfile read(Fields report, String defaultName) {
+    static Gpu read(Fields report, String defaultName) {
         Fields properties = report.object("properties");
-        return DeviceJson.fromVulkan(
+        List<String> remarks = new ArrayList<>();
+        DeviceProfile profile = DeviceJson.fromVulkan(
                 properties.text("deviceName", defaultName),
                 report.objectOrEmpty("memory"),
-                DeviceJson.limits(properties.object("limits"), maxSize(report)));
+                DeviceJson.reportedLimits(properties.object("limits"), maxSize(report), remarks::add),
+                remarks::add);
+        return Gpu.reported(profile, properties.text("deviceType", ""), remarks);
     }
 
     /** Reports have it among the core 1.1 properties, or those of the maintenance extension, or not at all. */

@@ -11,6 +11,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads the text that {@code vulkaninfo} prints, for each GPU in it. */
 final class VulkanInfoText {
+    static final String ADVICE = "save the whole output of vulkaninfo, without --summary";
+
     private static final Pattern GPU = Pattern.compile("GPU\\d+:?");
     private static final Pattern ELEMENT = Pattern.compile("(memoryHeaps|memoryTypes)\\[\\d+]\\s*:?");
     private static final Pattern COLOUR = Pattern.compile("\\e\\[[\\d;]*m");
@@ -32,7 +34,7 @@ final class VulkanInfoText {
         gpu.put("memoryTypes", types);
     }
 
-    static List<DeviceProfile> read(String text, String source) {
+    static List<Gpu> read(String text, String source) {
         List<VulkanInfoText> gpus = new ArrayList<>();
         long number = 0;
         for (String line : text.lines().map(VulkanInfoText::plain).toList()) {
@@ -48,7 +50,7 @@ final class VulkanInfoText {
             throw new HeaptapeException(
                     source + ":1", "is not a device file, a vulkan.gpuinfo.org report, or the text of vulkaninfo");
         }
-        return gpus.stream().map(VulkanInfoText::profile).toList();
+        return gpus.stream().map(VulkanInfoText::described).toList();
     }
 
     /** A line without what a terminal or a web page adds to text that is copied from it. */
@@ -65,7 +67,7 @@ final class VulkanInfoText {
         } else if (value.matches()) {
             String key = value.group(1);
             String firstWord = value.group(2).split("[\\s:]", 2)[0];
-            if (key.equals("deviceName") && !gpu.has(key)) {
+            if ((key.equals("deviceName") || key.equals("deviceType")) && !gpu.has(key)) {
                 gpu.put(key, value.group(2), number);
             } else if (OF_DEVICE.contains(key)) {
                 gpu.put(key, firstWord, number);
@@ -82,12 +84,17 @@ final class VulkanInfoText {
         }
     }
 
-    private DeviceProfile profile() {
+    private Gpu described() {
         if (heaps.isEmpty() || types.isEmpty()) {
-            throw gpu.error("this GPU has no memory types; save the whole output of vulkaninfo, without --summary");
+            throw gpu.error("this GPU has no memory types; " + ADVICE);
         }
         long maxSize = gpu.has(DeviceJson.MAX_SIZE) ? DeviceJson.clampedSize(gpu, DeviceJson.MAX_SIZE) : 0;
-        return DeviceJson.fromVulkan(
-                gpu.text("deviceName"), gpu, DeviceJson.limits(gpu, maxSize == 0 ? DeviceProfile.MAX_BYTES : maxSize));
+        List<String> remarks = new ArrayList<>();
+        DeviceProfile profile = DeviceJson.fromVulkan(
+                gpu.text("deviceName"),
+                gpu,
+                DeviceJson.reportedLimits(gpu, maxSize == 0 ? DeviceProfile.MAX_BYTES : maxSize, remarks::add),
+                remarks::add);
+        return Gpu.reported(profile, gpu.text("deviceType", ""), remarks);
     }
 }

@@ -6,7 +6,6 @@ import io.heaptape.allocator.Strategies;
 import io.heaptape.internal.Internal;
 import io.heaptape.replay.AllocatorChoice;
 import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Metric;
 import io.heaptape.replay.Replay;
 import io.heaptape.replay.Result;
 import io.heaptape.trace.Trace;
@@ -16,32 +15,52 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Replays every combination of traces, allocators and devices, and ranks the results. */
 @Internal
 public final class Comparison {
-    /** A run, with the mean time of its allocator's calls if that was asked for. */
+    /**
+     * A run, and how it stands in its group.
+     *
+     * @param nanosPerCall the mean time of its allocator's calls, if that was asked for
+     * @param device its device's name, and where that came from if another device has the same
+     */
     public record Row(
-            Replay replay, Result result, @Nullable Double nanosPerCall) {}
+            Replay replay, Result result, @Nullable Double nanosPerCall, String device, long cost, boolean dominated) {
+        /** A run that is in no comparison. */
+        public static Row alone(Replay replay, Result result) {
+            return new Row(replay, result, null, result.device().name(), Ranking.DEFAULT.cost(result), false);
+        }
+    }
 
     /** The runs of one trace on one device, best first, and the run that they are measured against, if any. */
     public record Group(
             DeviceChoice device, List<Row> rows, @Nullable Result baseline) {}
 
-    /** A run that breaks rules or fails allocations reserves less by not doing its job, so it ranks lower. */
-    private static final Comparator<Result> BEST_FIRST = Comparator.<Result, Boolean>comparing(
-                    result -> result.violations().count() > 0)
-            .thenComparingLong(result -> result.get(Metric.FAILED_ALLOCATIONS))
-            .thenComparingLong(result -> result.get(Metric.PEAK_RESERVED_BYTES))
-            .thenComparingLong(result -> result.get(Metric.DEVICE_ALLOCATIONS));
+    private record Run(
+            Replay replay, Result result, @Nullable Double nanosPerCall) {}
+
+    private final Ranking ranking;
+    /** How many devices of each name a trace runs on, by the names of both. */
+    private final Map<List<String>, Long> namesakes;
 
     private final Consumer<Group> groups;
-    private final List<Row> rows = new ArrayList<>();
-    private @Nullable Row recorded;
+    private final List<Run> rows = new ArrayList<>();
+    private @Nullable Run recorded;
 
-    private Comparison(Consumer<Group> groups) {
+    private Comparison(List<Replay> plan, Ranking ranking, Consumer<Group> groups) {
+        this.ranking = ranking;
         this.groups = groups;
+        this.namesakes = plan.stream()
+                .map(replay -> Map.entry(replay.trace(), replay.device()))
+                .distinct()
+                .collect(Collectors.groupingBy(
+                        pair -> List.of(
+                                pair.getKey().name(),
+                                pair.getValue().profile(pair.getKey().header()).name()),
+                        Collectors.counting()));
     }
 
     /**
@@ -75,20 +94,22 @@ public final class Comparison {
     }
 
     /** Makes the runs of a plan, and hands over their groups in order. It keeps no more than one group. */
-    public static void run(List<Replay> plan, Workers workers, boolean timed, Consumer<Group> groups) {
-        Comparison comparison = new Comparison(groups);
+    public static void run(List<Replay> plan, Ranking ranking, Workers workers, boolean timed, Consumer<Group> groups) {
+        Comparison comparison = new Comparison(plan, ranking, groups);
+        SharedRuns shared = new SharedRuns(plan);
         // Runs would disturb each other's times, and compete for a real device's memory.
         boolean alone = timed || plan.stream().anyMatch(replay -> replay.device() instanceof DeviceChoice.Real);
         (alone ? new Workers(1, workers.meter()) : workers)
                 .map(
                         "replaying",
                         plan,
-                        replay -> new Row(replay, replay.run(), timed ? TimedAllocator.nanosPerCall(replay) : null),
+                        replay ->
+                                new Run(replay, shared.run(replay), timed ? TimedAllocator.nanosPerCall(replay) : null),
                         comparison::add);
         comparison.endGroup();
     }
 
-    private void add(Row row) {
+    private void add(Run row) {
         if (!rows.isEmpty()
                 && !(sameTrace(rows.get(0), row) && rows.get(0).replay.device().equals(row.replay.device()))) {
             endGroup();
@@ -96,7 +117,7 @@ public final class Comparison {
         rows.add(row);
     }
 
-    private static boolean sameTrace(Row a, Row b) {
+    private static boolean sameTrace(Run a, Run b) {
         return a.result.trace().equals(b.result.trace());
     }
 
@@ -104,8 +125,8 @@ public final class Comparison {
         if (rows.isEmpty()) {
             return;
         }
-        Row first = rows.get(0);
-        Row earlier = recorded != null && sameTrace(recorded, first) ? recorded : null;
+        Run first = rows.get(0);
+        Run earlier = recorded != null && sameTrace(recorded, first) ? recorded : null;
         recorded = rows.stream()
                 .filter(row -> AllocatorChoice.isRecorded(row.replay.allocator()))
                 .findFirst()
@@ -114,9 +135,27 @@ public final class Comparison {
         groups.accept(new Group(
                 first.replay.device(),
                 rows.stream()
-                        .sorted(Comparator.comparing(Row::result, BEST_FIRST))
+                        .sorted(Comparator.comparing(Run::result, ranking.bestFirst()))
+                        .map(this::row)
                         .toList(),
                 baseline));
         rows.clear();
+    }
+
+    private Row row(Run run) {
+        Result result = run.result;
+        String name = result.device().name();
+        boolean unique = namesakes.getOrDefault(List.of(result.trace(), name), 1L) == 1;
+        String sort = run.replay.device() instanceof DeviceChoice.Real ? "real" : "simulated";
+        return new Row(
+                run.replay,
+                result,
+                run.nanosPerCall,
+                unique
+                        ? name
+                        : name + ", " + sort + " (--device "
+                                + run.replay.device().source() + ")",
+                ranking.cost(result),
+                rows.stream().anyMatch(other -> Ranking.dominates(other.result, result)));
     }
 }

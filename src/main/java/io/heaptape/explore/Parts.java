@@ -65,7 +65,8 @@ final class Parts {
     }
 
     static boolean isOfBlock(Event event) {
-        return event instanceof Event.BlockAllocate
+        return event instanceof Event.Misbind
+                || event instanceof Event.BlockAllocate
                 || event instanceof Event.BlockCall
                 || event instanceof Event.BlockSync;
     }
@@ -76,6 +77,7 @@ final class Parts {
             case ALIAS -> ((Event.Alias) event).id();
             case MAP, FLUSH, INVALIDATE -> ((Event.Access) event).id();
             case UNMAP, DESTROY -> ((Event.Drop) event).id();
+            case MISBIND -> ((Event.Misbind) event).id();
             case NAME -> ((Event.Name) event).id();
             default -> null;
         };

@@ -1,86 +1,148 @@
 package io.heaptape.explore;
 
 import io.heaptape.internal.Internal;
+import io.heaptape.replay.AllocatorChoice;
 import io.heaptape.replay.Metric;
 import io.heaptape.replay.Result;
-import java.util.Comparator;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.DoubleSummaryStatistics;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Who wins a comparison, over all its traces and devices. */
 @Internal
 public final class Standings {
-    /**
-     * An allocator's figures, as geometric means and maxima over its runs.
-     *
-     * @param overBaseline its peak reserved as a multiple of the baseline's, or 1 if there is none
-     */
-    public record Winner(
-            String allocator,
-            long runs,
-            double overFloor,
-            String baseline,
-            double overBaseline,
-            long deviceAllocations,
-            long baselineDeviceAllocations) {}
+    /** An allocator's figures, as geometric means and maxima over its runs. */
+    public static final class Entrant {
+        private final String allocator;
+        private final Map<String, DoubleSummaryStatistics> scoresByTrace = new LinkedHashMap<>();
+        private final DoubleSummaryStatistics logOverFloor = new DoubleSummaryStatistics();
+        private final DoubleSummaryStatistics logOverBaseline = new DoubleSummaryStatistics();
+        private boolean faulty;
+        private boolean faultyBesideRecorded;
+        private long deviceAllocations;
+        private String baseline = "";
+        private long baselineDeviceAllocations;
 
-    private static final class Tally {
-        long runs;
-        boolean faulty;
-        double logOverFloor;
-        long deviceAllocations;
-        String baseline = "";
-        long runsWithBaseline;
-        double logOverBaseline;
-        long baselineDeviceAllocations;
-    }
+        private Entrant(String allocator) {
+            this.allocator = allocator;
+        }
 
-    private final Map<String, Tally> tallies = new LinkedHashMap<>();
-
-    public void add(Comparison.Group group) {
-        Result baseline = group.baseline();
-        for (Comparison.Row row : group.rows()) {
-            Result result = row.result();
-            Tally tally = tallies.computeIfAbsent(result.allocator(), unused -> new Tally());
-            tally.runs++;
-            tally.faulty |= result.hasFinding();
-            tally.logOverFloor += StrictMath.log(result.overFloor());
-            tally.deviceAllocations = Math.max(tally.deviceAllocations, result.get(Metric.DEVICE_ALLOCATIONS));
-            if (baseline != null
-                    && baseline.get(Metric.PEAK_RESERVED_BYTES) > 0
-                    && (tally.baseline.isEmpty() || tally.baseline.equals(baseline.allocator()))) {
-                tally.baseline = baseline.allocator();
-                tally.runsWithBaseline++;
-                tally.logOverBaseline += StrictMath.log(
-                        (double) result.get(Metric.PEAK_RESERVED_BYTES) / baseline.get(Metric.PEAK_RESERVED_BYTES));
-                tally.baselineDeviceAllocations =
-                        Math.max(tally.baselineDeviceAllocations, baseline.get(Metric.DEVICE_ALLOCATIONS));
+        private void add(Result result, double score, @Nullable Result against) {
+            faulty |= result.hasFinding();
+            scoresByTrace
+                    .computeIfAbsent(result.trace(), unused -> new DoubleSummaryStatistics())
+                    .accept(score);
+            logOverFloor.accept(StrictMath.log(result.overFloor()));
+            deviceAllocations = Math.max(deviceAllocations, result.get(Metric.DEVICE_ALLOCATIONS));
+            if (against != null
+                    && against.didItsJob()
+                    && against.get(Metric.PEAK_RESERVED_BYTES) > 0
+                    && (baseline.isEmpty() || baseline.equals(against.allocator()))) {
+                baseline = against.allocator();
+                logOverBaseline.accept(StrictMath.log(
+                        (double) result.get(Metric.PEAK_RESERVED_BYTES) / against.get(Metric.PEAK_RESERVED_BYTES)));
+                baselineDeviceAllocations = Math.max(baselineDeviceAllocations, against.get(Metric.DEVICE_ALLOCATIONS));
             }
+        }
+
+        /** Whether it costs less than another on the traces that both ran, since {@code recorded} cannot run all. */
+        public boolean beats(Entrant other) {
+            double lead = 0;
+            for (Map.Entry<String, DoubleSummaryStatistics> own : scoresByTrace.entrySet()) {
+                lead += other.scoresByTrace
+                                .getOrDefault(own.getKey(), own.getValue())
+                                .getAverage()
+                        - own.getValue().getAverage();
+            }
+            return lead > 0 || (lead == 0 && deviceAllocations < other.deviceAllocations);
+        }
+
+        public String allocator() {
+            return allocator;
+        }
+
+        public long runs() {
+            return logOverFloor.getCount();
+        }
+
+        public double overFloor() {
+            return StrictMath.exp(logOverFloor.getAverage());
+        }
+
+        /** The most in any run. */
+        public long deviceAllocations() {
+            return deviceAllocations;
+        }
+
+        /** The allocator that it was measured against, or empty. */
+        public String baseline() {
+            return baseline;
+        }
+
+        /** Its peak reserved as a multiple of the baseline's. */
+        public double overBaseline() {
+            return StrictMath.exp(logOverBaseline.getAverage());
+        }
+
+        public long baselineDeviceAllocations() {
+            return baselineDeviceAllocations;
         }
     }
 
-    /** How many allocators took part. */
-    public int entrants() {
-        return tallies.size();
+    private final Ranking ranking;
+    private final Map<String, Entrant> entrants = new LinkedHashMap<>();
+
+    public Standings(Ranking ranking) {
+        this.ranking = ranking;
     }
 
-    /** The allocator that reserves least, of those that had no finding in any run. */
-    public Optional<Winner> winner() {
-        return tallies.entrySet().stream()
-                .filter(entry -> !entry.getValue().faulty)
-                .map(entry -> winner(entry.getKey(), entry.getValue()))
-                .min(Comparator.comparingDouble(Winner::overFloor).thenComparingLong(Winner::deviceAllocations));
+    public Ranking ranking() {
+        return ranking;
     }
 
-    private static Winner winner(String allocator, Tally tally) {
-        return new Winner(
-                allocator,
-                tally.runs,
-                StrictMath.exp(tally.logOverFloor / tally.runs),
-                tally.baseline,
-                StrictMath.exp(tally.logOverBaseline / Math.max(1, tally.runsWithBaseline)),
-                tally.deviceAllocations,
-                tally.baselineDeviceAllocations);
+    public void add(Comparison.Group group) {
+        boolean hasRecorded = group.rows().stream()
+                .anyMatch(row -> AllocatorChoice.isRecorded(row.replay().allocator()));
+        for (Comparison.Row row : group.rows()) {
+            Entrant entrant = entrants.computeIfAbsent(row.result().allocator(), Entrant::new);
+            entrant.add(row.result(), ranking.score(row.result()), group.baseline());
+            entrant.faultyBesideRecorded |= hasRecorded && row.result().hasFinding();
+        }
+    }
+
+    /** The names of the allocators that took part. */
+    public Set<String> entrants() {
+        return Collections.unmodifiableSet(entrants.keySet());
+    }
+
+    /** The allocators that had no finding in any run, the best first. */
+    public List<Entrant> order() {
+        List<Entrant> order = new ArrayList<>();
+        for (Entrant entrant : entrants.values()) {
+            if (!entrant.faulty) {
+                order.add(
+                        (int) order.stream()
+                                .takeWhile(ahead -> !entrant.beats(ahead))
+                                .count(),
+                        entrant);
+            }
+        }
+        return order;
+    }
+
+    /** The best, if it had a rival. {@code recorded} does not win by others' failures where it did not run itself. */
+    public Optional<Entrant> winner() {
+        boolean spared =
+                entrants.values().stream().anyMatch(entrant -> entrant.faulty && !entrant.faultyBesideRecorded);
+        return order().stream()
+                .findFirst()
+                .filter(best ->
+                        entrants.size() > 1 && !(spared && best.allocator.equals(AllocatorChoice.RECORDED.name())));
     }
 }

@@ -1,13 +1,13 @@
 package io.heaptape.explore;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.device.DeviceFiles;
-import io.heaptape.device.DeviceProfile;
-import io.heaptape.internal.FilePaths;
+import io.heaptape.device.Gpu;
 import io.heaptape.internal.Internal;
 import io.heaptape.replay.DeviceChoice;
 import io.heaptape.replay.Metric;
 import io.heaptape.replay.Result;
+import io.heaptape.replay.check.Finding;
+import io.heaptape.trace.Header;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -30,10 +30,19 @@ public final class Survey {
         BREAKS_RULES
     }
 
+    /** A report of a GPU on which a workload does not fit, and the first thing that went wrong. */
+    public record Misfit(String gpu, String file, Finding reason) {}
+
     /** The layouts on which a workload fared one way, and how many reports of each GPU have them. */
     public static final class Share {
         private long layouts;
         private final SortedMap<String, Long> gpus = new TreeMap<>();
+
+        private final List<Misfit> misfits = new ArrayList<>();
+
+        public List<Misfit> misfits() {
+            return Collections.unmodifiableList(misfits);
+        }
 
         public long layouts() {
             return layouts;
@@ -55,14 +64,19 @@ public final class Survey {
     /** A trace with an allocator. */
     public record Workload(String trace, String allocator) {}
 
-    private record Read(Path file, List<DeviceProfile> profiles, String error) {}
+    private record Read(List<DeviceChoice.Simulated> devices, String error) {}
+
+    private record Report(String gpu, String file) {}
 
     private static final int ERRORS_KEPT = 5;
+    private static final int REMARKS_KEPT = 20;
 
-    private final Map<DeviceProfile, DeviceChoice> layouts = new LinkedHashMap<>();
-    private final Map<DeviceChoice, Map<String, Long>> gpusOf = new HashMap<>();
+    private final Map<Gpu, DeviceChoice> layouts = new LinkedHashMap<>();
+    private final Map<DeviceChoice, List<Report>> reportsOf = new HashMap<>();
     private final Map<Workload, Map<Fit, Share>> shares = new LinkedHashMap<>();
     private final List<String> errors = new ArrayList<>();
+    private final List<String> remarks = new ArrayList<>();
+    private long remarkCount;
     private long reports;
     private long unreadable;
 
@@ -85,23 +99,28 @@ public final class Survey {
 
     private static Read read(Path file) {
         try {
-            return new Read(file, DeviceFiles.readAll(file), "");
+            return new Read(DeviceChoice.inFile(file), "");
         } catch (HeaptapeException e) {
-            return new Read(file, List.of(), String.valueOf(e.getMessage()));
+            return new Read(List.of(), String.valueOf(e.getMessage()));
         }
     }
 
     private void keep(Read read) {
-        if (read.profiles.isEmpty() && unreadable++ < ERRORS_KEPT) {
+        if (read.devices.isEmpty() && unreadable++ < ERRORS_KEPT) {
             errors.add(read.error);
         }
-        for (DeviceProfile profile : read.profiles) {
+        for (DeviceChoice.Simulated device : read.devices) {
             reports++;
-            DeviceChoice device = layouts.computeIfAbsent(
-                    new DeviceProfile(
-                            "", profile.heaps(), profile.types(), profile.limits(), profile.leastAlignments()),
-                    unused -> new DeviceChoice.Simulated(FilePaths.stem(read.file), profile));
-            gpusOf.computeIfAbsent(device, unused -> new TreeMap<>()).merge(profile.name(), 1L, Long::sum);
+            Gpu gpu = device.gpu(Header.EMPTY);
+            remarkCount += gpu.remarks().size();
+            gpu.remarks().stream().limit(REMARKS_KEPT - remarks.size()).forEach(remarks::add);
+            DeviceChoice first = layouts.computeIfAbsent(
+                    gpu.layout(),
+                    unused -> new DeviceChoice.Simulated(
+                            device.label(), device.source(), new Gpu(gpu.profile(), gpu.integrated(), List.of())));
+            reportsOf
+                    .computeIfAbsent(first, unused -> new ArrayList<>(1))
+                    .add(new Report(gpu.profile().name(), device.source()));
         }
     }
 
@@ -112,7 +131,7 @@ public final class Survey {
 
     /** Whether a device is one of the survey's. */
     public boolean has(DeviceChoice device) {
-        return gpusOf.containsKey(device);
+        return reportsOf.containsKey(device);
     }
 
     public void add(Comparison.Group group) {
@@ -122,8 +141,12 @@ public final class Survey {
                             unused -> new EnumMap<>(Fit.class))
                     .computeIfAbsent(fit(row.result()), unused -> new Share());
             share.layouts++;
-            gpusOf.getOrDefault(group.device(), Map.of())
-                    .forEach((gpu, count) -> share.gpus.merge(gpu, count, Long::sum));
+            for (Report report : reportsOf.getOrDefault(group.device(), List.of())) {
+                share.gpus.merge(report.gpu, 1L, Long::sum);
+                row.result()
+                        .firstFinding()
+                        .ifPresent(reason -> share.misfits.add(new Misfit(report.gpu, report.file, reason)));
+            }
         }
     }
 
@@ -146,8 +169,14 @@ public final class Survey {
         return unreadable;
     }
 
-    /** Why the first few unreadable files are so. */
-    public List<String> errors() {
-        return List.copyOf(errors);
+    /** Why the first few unreadable files are so, and what was amiss in the first few others. */
+    public List<String> warnings() {
+        List<String> warnings =
+                new ArrayList<>(errors.stream().map(error -> "skipped " + error).toList());
+        warnings.addAll(remarks);
+        if (remarkCount > remarks.size()) {
+            warnings.add("and " + (remarkCount - remarks.size()) + " more values in reports that cannot be right");
+        }
+        return warnings;
     }
 }

@@ -1,6 +1,8 @@
 package io.heaptape.explore;
 
+import io.heaptape.replay.Metric;
 import io.heaptape.replay.Result;
+import io.heaptape.replay.Shortage;
 import io.heaptape.replay.check.Finding;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Outcome;
@@ -15,8 +17,11 @@ import java.util.stream.Stream;
 /**
  * The way in which a run fails: a rule that is broken, with the exception if the allocator threw; or else one
  * allocation that fails, with its cause.
+ *
+ * @param fragmented whether there were free bytes enough for it. Without that, it would be the workload that fails
+ * @param floor the most that a run may need. One that needs more has lost its destroys, and with them the cause
  */
-record Symptom(String rule, String detail, Set<String> knownWarnings) {
+record Symptom(String rule, String detail, boolean fragmented, long floor, Set<String> knownWarnings) {
     private static final Pattern THROWN = Pattern.compile(" threw ([\\w.$]+)");
     private static final Pattern ID = Pattern.compile("^#-?\\d+ ");
 
@@ -29,8 +34,15 @@ record Symptom(String rule, String detail, Set<String> knownWarnings) {
         warnings.add("leak");
         return result.violations().kept().stream()
                 .findFirst()
-                .map(first -> new Symptom(first.rule(), match(THROWN, first), warnings))
-                .or(() -> newFailures.findFirst().map(first -> new Symptom(first.rule(), match(ID, first), warnings)));
+                .map(first -> new Symptom(first.rule(), match(THROWN, first), false, Long.MAX_VALUE, warnings))
+                .or(() -> newFailures
+                        .findFirst()
+                        .map(first -> new Symptom(
+                                first.rule(),
+                                match(ID, first),
+                                Shortage.isFragmentation(first),
+                                Shortage.isFragmentation(first) ? result.get(Metric.FLOOR_BYTES) : Long.MAX_VALUE,
+                                warnings)));
     }
 
     private static String match(Pattern pattern, Finding finding) {
@@ -40,14 +52,15 @@ record Symptom(String rule, String detail, Set<String> knownWarnings) {
 
     /** Where a run shows this symptom. A run in which the engine makes new mistakes is of no valid trace, and shows none. */
     List<Finding> in(Result result) {
-        if (!knownWarnings.containsAll(result.warnings().counts().keySet())) {
+        if (!knownWarnings.containsAll(result.warnings().counts().keySet()) || result.get(Metric.FLOOR_BYTES) > floor) {
             return List.of();
         }
         boolean failure = detail.startsWith("#");
         return (failure ? result.failures() : result.violations())
                 .kept().stream()
                         .filter(finding -> finding.rule().equals(rule)
-                                && match(failure ? ID : THROWN, finding).equals(detail))
+                                && match(failure ? ID : THROWN, finding).equals(detail)
+                                && (!fragmented || Shortage.isFragmentation(finding)))
                         .toList();
     }
 }

@@ -7,9 +7,11 @@ import io.heaptape.replay.DeviceChoice;
 import io.heaptape.replay.Metric;
 import io.heaptape.replay.Replay;
 import io.heaptape.replay.Result;
+import io.heaptape.replay.check.Finding;
 import io.heaptape.trace.Trace;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -19,9 +21,10 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Searches for the configuration that reserves least, within a limit on device allocations. It varies the best that it
+ * Searches for the configuration that costs least, within a limit on device allocations. It varies the best that it
  * has found, in rounds, from a fixed seed: the outcome depends on neither the clock nor the number of threads.
  */
 @Internal
@@ -30,11 +33,27 @@ public final class Tuner {
      * A configuration, and how it did on all traces and devices.
      *
      * @param overFloor the geometric mean of peak reserved over the floor
+     * @param score the mean of its runs' scores in the ranking
      * @param deviceAllocations the most in any run
-     * @param sound whether no run had a violation or a new failure
+     * @param faults how many violations and new failures it had in all
+     * @param fault the first of those, if there is one
      */
     public record Trial(
-            String toml, double overFloor, long peakReserved, long deviceAllocations, long fallbacks, boolean sound) {}
+            String toml,
+            double overFloor,
+            double score,
+            long peakReserved,
+            long deviceAllocations,
+            long fallbacks,
+            long faults,
+            @Nullable Fault fault) {
+        public boolean sound() {
+            return fault == null;
+        }
+    }
+
+    /** What went wrong first in a run of a trace on a device, where the workload needs so many bytes. */
+    public record Fault(String trace, String device, long floor, Finding finding) {}
 
     private static final int ROUND = 32;
     private static final int PARENTS = 6;
@@ -42,18 +61,25 @@ public final class Tuner {
     private final List<Trace> traces;
     private final List<DeviceChoice> devices;
     private final long limit;
+    private final Ranking ranking;
     private final Workers workers;
     private final Map<String, Trial> trials = new LinkedHashMap<>();
     private final Comparator<Trial> bestFirst;
 
-    public Tuner(List<Trace> traces, List<DeviceChoice> devices, long maxDeviceAllocations, Workers workers) {
+    public Tuner(
+            List<Trace> traces,
+            List<DeviceChoice> devices,
+            long maxDeviceAllocations,
+            Ranking ranking,
+            Workers workers) {
+        this.ranking = ranking;
         this.traces = traces;
         this.devices = devices;
         this.limit = maxDeviceAllocations;
         this.workers = workers;
-        this.bestFirst = Comparator.<Trial, Boolean>comparing(trial -> !trial.sound)
+        this.bestFirst = Comparator.comparingLong(Trial::faults)
                 .thenComparingLong(trial -> Math.max(limit, trial.deviceAllocations))
-                .thenComparingDouble(Trial::overFloor)
+                .thenComparingDouble(Trial::score)
                 .thenComparingLong(Trial::deviceAllocations)
                 .thenComparingInt(trial -> trial.toml.length());
     }
@@ -70,7 +96,7 @@ public final class Tuner {
             Set<Double> seen = new HashSet<>();
             List<Trial> parents = trials.values().stream()
                     .sorted(bestFirst)
-                    .filter(trial -> seen.add(trial.overFloor))
+                    .filter(trial -> seen.add(trial.score))
                     .limit(PARENTS)
                     .toList();
             int before = candidates.size();
@@ -118,10 +144,24 @@ public final class Tuner {
                         .mapToDouble(result -> StrictMath.log(result.overFloor()))
                         .average()
                         .orElse(0)),
+                results.stream().mapToDouble(ranking::score).average().orElse(0),
                 most(results, Metric.PEAK_RESERVED_BYTES),
                 most(results, Metric.DEVICE_ALLOCATIONS),
                 most(results, Metric.FALLBACKS),
-                results.stream().noneMatch(Result::hasFinding));
+                results.stream()
+                        .mapToLong(result -> result.violations().count() + result.newFailures())
+                        .sum(),
+                results.stream()
+                        .flatMap(result -> result
+                                .firstFinding()
+                                .map(finding -> new Fault(
+                                        result.trace(),
+                                        result.device().name(),
+                                        result.get(Metric.FLOOR_BYTES),
+                                        finding))
+                                .stream())
+                        .findFirst()
+                        .orElse(null));
     }
 
     private static long most(List<Result> results, Metric metric) {
@@ -134,17 +174,29 @@ public final class Tuner {
 
     /** The best sound configuration within the limit, if there is one. */
     public Optional<Trial> best() {
-        return trials.values().stream().min(bestFirst).filter(trial -> trial.sound && trial.deviceAllocations <= limit);
+        return Optional.of(closest()).filter(trial -> trial.sound() && trial.deviceAllocations <= limit);
     }
 
-    /** The sound configurations that no other beats in both memory and device allocations, by rising count. */
+    /** The configuration that came closest, sound or not. */
+    public Trial closest() {
+        return Collections.min(trials.values(), bestFirst);
+    }
+
+    public Ranking ranking() {
+        return ranking;
+    }
+
+    /** The sound configurations that no other beats in both memory and device allocations, and the best, by rising count. */
     public List<Trial> tradeOff() {
+        Trial best = best().orElse(null);
         List<Trial> front = new ArrayList<>();
         trials.values().stream()
                 .filter(Trial::sound)
                 .sorted(Comparator.comparingLong(Trial::deviceAllocations).thenComparing(bestFirst))
                 .forEach(trial -> {
-                    if (front.isEmpty() || trial.overFloor < front.get(front.size() - 1).overFloor) {
+                    if (front.isEmpty()
+                            || trial.overFloor < front.get(front.size() - 1).overFloor
+                            || trial.equals(best)) {
                         front.add(trial);
                     }
                 });

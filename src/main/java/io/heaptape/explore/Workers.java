@@ -23,8 +23,6 @@ public record Workers(int threads, Meter meter) {
         void show(String what, long done, long total);
     }
 
-    public static final Workers ONE = new Workers(1, (what, done, total) -> {});
-
     /** Only a few results wait at any time, however many items there are. */
     public <T, R> void map(String what, List<T> items, Function<T, R> work, Consumer<R> results) {
         ExecutorService pool = Executors.newFixedThreadPool(threads);

@@ -6,6 +6,9 @@ import io.heaptape.internal.Table;
 import io.heaptape.replay.Metric;
 import io.heaptape.replay.Replay;
 import io.heaptape.replay.Result;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
 
 /** A run as golden text: the same bytes on every system, locale, JDK and run. */
 record Golden(Result result, PlacementLog placements, String text) {
@@ -14,6 +17,27 @@ record Golden(Result result, PlacementLog placements, String text) {
 
     static final String CASE = "case";
     static final String STATISTICS = "statistics";
+
+    private static final Set<String> WARNINGS = Set.of(
+            "double-destroy",
+            "use-after-destroy",
+            "unbalanced-unmap",
+            "map-failed",
+            "not-mapped",
+            "bad-range",
+            "gap",
+            "cut-short",
+            "unknown-events");
+
+    /** The text has a fixed set of warnings, and calls all that is live at the end a leak. */
+    private static SortedMap<String, Long> warnings(Result result) {
+        SortedMap<String, Long> counts = new TreeMap<>(result.warnings().counts());
+        counts.keySet().retainAll(WARNINGS);
+        if (result.get(Metric.LIVE_AT_END) > 0) {
+            counts.put("leak", result.get(Metric.LIVE_AT_END));
+        }
+        return counts;
+    }
 
     static Golden of(Replay replay, String traceName) {
         TraceDigest trace = new TraceDigest();
@@ -27,9 +51,9 @@ record Golden(Result result, PlacementLog placements, String text) {
                 .row("trace", traceName + ", digest " + trace.text())
                 .row("allocator", result.allocatorAndVersion())
                 .row("device", result.device().name() + ", digest " + Digest.text(device.value()));
-        Table statistics = result.table(Metric::key, (metric, value) -> value.toString());
+        Table statistics = result.table(Metric::isOfVersion1, Metric::key, (metric, value) -> value.toString());
         result.failures().counts().forEach((cause, count) -> statistics.row("failed:" + cause, count));
-        result.warnings().counts().forEach((rule, count) -> statistics.row("warning:" + rule, count));
+        warnings(result).forEach((rule, count) -> statistics.row("warning:" + rule, count));
         return new Golden(
                 result,
                 placements,

@@ -53,7 +53,7 @@ record GoldenCase(
 
     Golden run() {
         try (Trace opened = Traces.open(trace)) {
-            Golden golden = Golden.of(new Replay(opened, allocator, device), FilePaths.stem(trace));
+            Golden golden = Golden.of(replay(opened), FilePaths.stem(trace));
             if (golden.result().cutShort() && !acceptCutShort) {
                 throw new HeaptapeException(
                         trace.toString(),
@@ -62,6 +62,17 @@ record GoldenCase(
             }
             return golden;
         }
+    }
+
+    /** Golden files may have {@code recorded} on a device with other limits than the capture's, if it keeps to those. */
+    private Replay replay(Trace opened) {
+        Replay usual = new Replay(opened, allocator, device);
+        Replay named = new Replay(opened, allocator, device, true);
+        return usual.staysOnCaptureDevice()
+                        && !named.staysOnCaptureDevice()
+                        && named.run().violations().count() == 0
+                ? named
+                : usual;
     }
 
     /** What is wrong with a run whatever its golden file says; empty if nothing is. */

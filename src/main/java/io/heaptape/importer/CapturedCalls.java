@@ -8,7 +8,9 @@ import io.heaptape.record.Bindings;
 import io.heaptape.record.Ids;
 import io.heaptape.record.IntentRule;
 import io.heaptape.record.Landmarks;
+import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
@@ -22,6 +24,24 @@ final class CapturedCalls {
     private static final Pattern VARIANT = Pattern.compile("2?(KHR|EXT)?$");
     private static final int TWINS = 1 << 16;
 
+    /** How much of a call or note an import needs. */
+    enum Need {
+        NOTHING,
+        NO_ARGUMENTS,
+        /** Its arguments give only a name, which is done without if they cannot be read. */
+        A_NAME,
+        ALL
+    }
+
+    private static final Pattern NEEDS_ALL = Pattern.compile(
+            "vk((Allocate|Free|Map|Unmap|BindBuffer|BindImage)Memory|(Flush|Invalidate)MappedMemoryRanges"
+                    + "|(Create|Destroy)(Buffer|Image|Device)|Get(Device)?(Buffer|Image)MemoryRequirements"
+                    + "|GetPhysicalDevice(Memory)?Properties|EnumeratePhysicalDevices)2?(KHR|EXT)?"
+                    + "|SetDevice(Memory)?PropertiesCommand");
+    private static final Pattern NEEDS_A_NAME = Pattern.compile("vk(CreateInstance|\\w+ObjectName(EXT)?)");
+    private static final Pattern NEEDS_NO_ARGUMENTS =
+            Pattern.compile("vk(Queue(Present|BindSparse)|Bind\\w*Memory)\\w*");
+
     final Landmarks landmarks;
     private final CapturedDevices devices = new CapturedDevices();
     private final Bindings bindings;
@@ -30,11 +50,26 @@ final class CapturedCalls {
 
     private final BitSet everMapped = new BitSet();
 
+    private final Map<Long, Long> deviceOfMemory = new HashMap<>();
+    private final List<Long> leaked = new ArrayList<>();
+    /** Whether images may share memory that is dedicated to one, as an extension of NVIDIA's allows. */
+    private boolean imagesMayShare;
+
     private String program = "";
 
     CapturedCalls(Consumer<Event> events) {
         this.landmarks = new Landmarks(events);
         this.bindings = new Bindings(events, devices::profile, new Ids(), id -> everMapped.set(Math.toIntExact(id)));
+    }
+
+    static Need need(String name) {
+        if (NEEDS_ALL.matcher(name).matches()) {
+            return Need.ALL;
+        }
+        if (NEEDS_A_NAME.matcher(name).matches()) {
+            return Need.A_NAME;
+        }
+        return NEEDS_NO_ARGUMENTS.matcher(name).matches() ? Need.NO_ARGUMENTS : Need.NOTHING;
     }
 
     String program() {
@@ -57,8 +92,9 @@ final class CapturedCalls {
     }
 
     /** Marks what turned out to be missing from the whole capture. */
-    void finish() {
+    Ending finish() {
         devices.unknown().ifPresent(landmarks::gap);
+        return (bindings.anyLive() ? new Ending(true, leaked, List.of()) : Ending.PLAIN).withRemarks(devices.remarks());
     }
 
     void take(Fields call) {
@@ -96,8 +132,21 @@ final class CapturedCalls {
             }
             case "vkGetPhysicalDeviceProperties" -> devices.properties(args);
             case "vkGetPhysicalDeviceMemoryProperties" -> devices.memory(args);
-            case "vkCreateDevice" -> devices.created(args);
-            case "vkFreeMemory" -> bindings.free(CapturedValues.handle(args, "memory"));
+            case "vkEnumeratePhysicalDevices" -> devices.enumerated(args);
+            case "vkCreateDevice" -> {
+                devices.created(args);
+                imagesMayShare |= args.objectOrEmpty("pCreateInfo")
+                        .texts("ppEnabledExtensionNames")
+                        .contains("VK_NV_dedicated_allocation_image_aliasing");
+            }
+            case "vkDestroyDevice" -> {
+                Long device = CapturedValues.handle(args, "device");
+                leaked.addAll(bindings.abandon(memory -> deviceOfMemory.remove(memory, device)));
+            }
+            case "vkFreeMemory" -> {
+                bindings.free(CapturedValues.handle(args, "memory"));
+                deviceOfMemory.remove(CapturedValues.handle(args, "memory"));
+            }
             case "vkUnmapMemory" ->
                 bindings.unmap(CapturedValues.handle(CapturedValues.inner(args, "pMemoryUnmapInfo"), "memory"));
             case "vkFlushMappedMemoryRanges" -> sync(args, true);
@@ -116,8 +165,8 @@ final class CapturedCalls {
             case "vkBindImageMemory" -> bindAll(args, "image");
             case "vkDestroyBuffer" -> destroy(CapturedValues.handle(args, "buffer"));
             case "vkDestroyImage" -> destroy(CapturedValues.handle(args, "image"));
-            case "vkSetDebugUtilsObjectName" -> name(args.object("pNameInfo"), "objectHandle");
-            case "vkDebugMarkerSetObjectName" -> name(args.object("pNameInfo"), "object");
+            case "vkSetDebugUtilsObjectName" -> name(args.objectOrEmpty("pNameInfo"), "objectHandle");
+            case "vkDebugMarkerSetObjectName" -> name(args.objectOrEmpty("pNameInfo"), "object");
             case "vkQueueBindSparse" -> landmarks.gap(Bindings.SPARSE);
             default -> {
                 if (name.startsWith("vkBind") && name.contains("Memory")) {
@@ -138,8 +187,27 @@ final class CapturedCalls {
         } else if (size == 0) {
             landmarks.gap(Bindings.UNSIZED);
         } else {
-            bindings.allocate(result == 0 ? args.number("pMemory") : 0, type, size, result);
+            long memory = result == 0 ? args.number("pMemory") : 0;
+            deviceOfMemory.put(memory, CapturedValues.handle(args, "device"));
+            bindings.allocate(memory, type, size, origin(info), result);
         }
+    }
+
+    private Bindings.Origin origin(Fields info) {
+        Long dedicatedTo = null;
+        boolean imported = false;
+        for (Fields link : CapturedValues.chain(info).toList()) {
+            String type = link.text("sType", "");
+            if (type.startsWith("VK_STRUCTURE_TYPE_IMPORT_")) {
+                imported |= !link.has("handleType") || !link.text("handleType").matches("0|0x0+");
+            } else if (type.isEmpty() || type.contains("DEDICATED")) {
+                long resource = Math.max(
+                        CapturedValues.handle(link, "buffer"),
+                        imagesMayShare ? 0 : CapturedValues.handle(link, "image"));
+                dedicatedTo = resource == 0 ? dedicatedTo : Long.valueOf(resource);
+            }
+        }
+        return new Bindings.Origin(dedicatedTo, imported);
     }
 
     private void sync(Fields args, boolean flush) {
@@ -185,6 +253,7 @@ final class CapturedCalls {
             // A swapchain's images are bound to no memory of the program's.
             if (memory != 0) {
                 bind(
+                        CapturedValues.handle(info, key),
                         resource(info, key),
                         plane(info),
                         memory,
@@ -193,7 +262,7 @@ final class CapturedCalls {
         }
     }
 
-    private void bind(CapturedResource resource, String plane, long memory, long offset) {
+    private void bind(long handle, CapturedResource resource, String plane, long memory, long offset) {
         if (!bindings.knows(memory)) {
             landmarks.gap(Bindings.UNKNOWN_MEMORY);
             return;
@@ -203,7 +272,7 @@ final class CapturedCalls {
         if (request == null) {
             landmarks.gap("resources whose size the program never asked for are left out");
         } else {
-            resource.bound.add(bindings.bind(request, memory, offset));
+            resource.bound.add(bindings.bind(handle, request, memory, offset));
         }
     }
 
@@ -215,7 +284,7 @@ final class CapturedCalls {
     }
 
     private void name(Fields info, String handleKey) {
-        CapturedResource resource = info.text("objectType").matches(".*_TYPE_(BUFFER|IMAGE)(_EXT)?")
+        CapturedResource resource = info.text("objectType", "").matches(".*_TYPE_(BUFFER|IMAGE)(_EXT)?")
                 ? resources.get(CapturedValues.handle(info, handleKey))
                 : null;
         if (resource != null) {

@@ -6,33 +6,85 @@ import io.heaptape.internal.Fields;
 import io.heaptape.record.IntentRule;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What a capture says of its physical devices, and which of them the trace is of: the first to allocate memory. */
+/** What a capture says of its physical devices, and which GPU the trace is of: the first to allocate memory. */
 final class CapturedDevices {
+    /** A {@code VkPhysicalDevice}. Each instance has its own for a GPU. */
+    private static final class Physical {
+        @Nullable
+        Long instance;
 
-    private final Map<Long, String> names = new HashMap<>();
-    private final Map<Long, Fields> limits = new HashMap<>();
-    private final Map<Long, Fields> memories = new HashMap<>();
-    private final Map<Long, Long> maxSizes = new HashMap<>();
-    private final Map<Long, Long> physicalOf = new HashMap<>();
-    private @Nullable Long chosen;
+        @Nullable
+        String name;
+
+        @Nullable
+        Fields limits;
+
+        @Nullable
+        Fields memory;
+
+        long maxSize = DeviceProfile.MAX_BYTES;
+
+        @Nullable
+        DeviceProfile layout() {
+            return memory == null
+                    ? null
+                    : DeviceJson.fromVulkan("", memory, DeviceJson.unstatedLimits(1), remark -> {});
+        }
+
+        /** Whether another is this GPU as a second instance sees it. */
+        boolean isTwinOf(Physical other) {
+            boolean bothDescribed = memory != null && other.memory != null;
+            boolean bothPlaced = instance != null && other.instance != null;
+            return (bothPlaced ? !Objects.equals(instance, other.instance) : bothDescribed)
+                    && (name == null || other.name == null || name.equals(other.name))
+                    && (!bothDescribed || Objects.equals(layout(), other.layout()));
+        }
+    }
+
+    private final SortedMap<Long, Physical> physicals = new TreeMap<>();
+    private final Map<Long, Physical> physicalOf = new HashMap<>();
+    /** The trace's GPU, once for each instance that has allocated on it. */
+    private final Set<Physical> chosen = new LinkedHashSet<>();
+
+    private final Set<String> remarks = new LinkedHashSet<>();
     private @Nullable DeviceProfile profile;
     private int typesUsed;
 
+    /** A physical device that something is about to be learnt of. */
+    private Physical physical(long handle) {
+        profile = null;
+        return physicals.computeIfAbsent(handle, unused -> new Physical());
+    }
+
+    void enumerated(Fields args) {
+        for (String handle : args.texts("pPhysicalDevices")) {
+            if (handle.matches("\\d{1,18}")) {
+                physical(Long.parseLong(handle)).instance = CapturedValues.handle(args, "instance");
+            }
+        }
+    }
+
     void properties(Fields args) {
-        long physical = args.number("physicalDevice");
+        Physical physical = physical(args.number("physicalDevice"));
         Fields properties = CapturedValues.inner(args.object("pProperties"), "properties");
-        names.put(physical, properties.text("deviceName"));
-        limits.put(physical, properties.object("limits"));
+        physical.name = properties.text("deviceName");
+        physical.limits = properties.object("limits");
         Fields link = CapturedValues.chained(args.object("pProperties"), "maxMemoryAllocationSize");
         if (link.has("maxMemoryAllocationSize") && DeviceJson.clampedSize(link, "maxMemoryAllocationSize") > 0) {
-            maxSizes.put(physical, DeviceJson.clampedSize(link, "maxMemoryAllocationSize"));
+            physical.maxSize = DeviceJson.clampedSize(link, "maxMemoryAllocationSize");
         }
-        profile = null;
     }
 
     void memory(Fields args) {
@@ -43,17 +95,21 @@ final class CapturedDevices {
 
     /** Reads one of the capture layer's own notes. In a trimmed capture, these are all there is of a device. */
     void noted(String command, Fields args) {
-        if (command.equals("SetDevicePropertiesCommand")) {
-            names.put(args.number("physical_device_id"), args.text("device_name"));
-            profile = null;
-        } else if (command.equals("SetDeviceMemoryPropertiesCommand")) {
+        if (command.equals("SetDevicePropertiesCommand") && args.has("device_name")) {
+            physical(args.number("physical_device_id")).name = args.text("device_name");
+        } else if (command.equals("SetDeviceMemoryPropertiesCommand") && args.has("physical_device_id")) {
             memory(args.number("physical_device_id"), args);
         }
     }
 
-    private void memory(long physical, Fields memory) {
-        // The first answer is kept: engines ask again every frame for the budget, and the layout does not change.
-        if (memories.putIfAbsent(physical, memory) == null) {
+    private void memory(long handle, Fields memory) {
+        // The first answer is kept: engines ask again every frame for the budget, and the layout does not change. Some
+        // converters leave the layer's note empty.
+        Physical physical = physical(handle);
+        if (physical.memory == null
+                && !memory.objects("memoryTypes").isEmpty()
+                && !memory.objects("memoryHeaps").isEmpty()) {
+            physical.memory = memory;
             memory.objects("memoryHeaps").forEach(heap -> heap.put("flags", CapturedValues.flags(heap, "flags")));
             memory.objects("memoryTypes")
                     .forEach(type -> type.put("propertyFlags", CapturedValues.flags(type, "propertyFlags")));
@@ -61,34 +117,44 @@ final class CapturedDevices {
     }
 
     void created(Fields args) {
-        physicalOf.put(CapturedValues.handle(args, "pDevice"), args.number("physicalDevice"));
+        physicalOf.put(CapturedValues.handle(args, "pDevice"), physical(args.number("physicalDevice")));
+    }
+
+    private List<Physical> described() {
+        return physicals.values().stream()
+                .filter(physical -> physical.memory != null)
+                .toList();
     }
 
     /** Whether memory of a type on this logical device belongs in the trace. */
     boolean claims(long device, int type) {
-        Long physical = physicalOf.getOrDefault(
-                device, memories.size() == 1 ? memories.keySet().iterator().next() : 0L);
-        if (chosen == null) {
-            chosen = physical;
+        Physical physical = physicalOf.computeIfAbsent(
+                device, unused -> described().size() == 1 ? described().get(0) : physical(0));
+        if (!chosen.contains(physical) && !chosen.stream().allMatch(physical::isTwinOf)) {
+            return false;
+        }
+        if (chosen.add(physical)) {
             profile = null;
         }
-        if (chosen.equals(physical)) {
-            typesUsed = Math.max(typesUsed, type + 1);
-        }
-        return chosen.equals(physical);
+        typesUsed = Math.max(typesUsed, type + 1);
+        return true;
     }
 
-    private long physical() {
-        return chosen != null
-                ? chosen
-                : memories.keySet().stream().min(Long::compare).orElse(0L);
+    /** What any instance knows of the trace's GPU. */
+    private <T> Optional<T> known(Function<Physical, @Nullable T> fact) {
+        return (chosen.isEmpty() ? described().stream().limit(1) : chosen.stream())
+                .<T>flatMap(physical -> Stream.ofNullable(fact.apply(physical)))
+                .findFirst();
     }
 
     /** The capture device, or null if the capture does not have its memory types. */
     @Nullable
     DeviceProfile profile() {
-        if (profile == null && memories.containsKey(physical())) {
-            profile = DeviceJson.fromVulkan(name(), memories.get(physical()), limits());
+        if (profile == null) {
+            remarks.clear();
+            profile = known(physical -> physical.memory)
+                    .map(memory -> DeviceJson.fromVulkan(name(), memory, limits(), remarks::add))
+                    .orElse(null);
         }
         return profile;
     }
@@ -110,7 +176,8 @@ final class CapturedDevices {
 
     /** What the capture leaves unsaid of the device that its memory is on. */
     Optional<String> unknown() {
-        if (typesUsed == 0 || (profile() != null && limits.containsKey(physical()))) {
+        if (typesUsed == 0
+                || (profile() != null && known(physical -> physical.limits).isPresent())) {
             return Optional.empty();
         }
         return Optional.of("the capture does not have the device's "
@@ -118,13 +185,21 @@ final class CapturedDevices {
                 + "; name a --device to compare allocators on");
     }
 
+    /** What the capture says of its device that cannot be, and what stands in for it. */
+    Set<String> remarks() {
+        profileOrStandIn();
+        return remarks;
+    }
+
     private String name() {
-        return names.getOrDefault(physical(), "unnamed device");
+        return known(physical -> physical.name).orElse("unnamed device");
     }
 
     private DeviceProfile.Limits limits() {
-        Fields known = limits.get(physical());
-        long maxSize = maxSizes.getOrDefault(physical(), DeviceProfile.MAX_BYTES);
-        return known == null ? DeviceJson.unstatedLimits(maxSize) : DeviceJson.limits(known, maxSize);
+        long maxSize = known(physical -> physical.limits == null ? null : physical.maxSize)
+                .orElse(DeviceProfile.MAX_BYTES);
+        return known(physical -> physical.limits)
+                .map(limits -> DeviceJson.reportedLimits(limits, maxSize, remarks::add))
+                .orElse(DeviceJson.unstatedLimits(maxSize));
     }
 }

@@ -115,7 +115,7 @@ final class CapturedValues {
     }
 
     /** A structure, and those that its {@code pNext} leads to. */
-    private static Stream<Fields> chain(Fields structure) {
+    static Stream<Fields> chain(Fields structure) {
         return Stream.iterate(
                 structure,
                 Objects::nonNull,

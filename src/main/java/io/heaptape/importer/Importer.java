@@ -1,6 +1,7 @@
 package io.heaptape.importer;
 
 import io.heaptape.internal.TextInput;
+import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.TraceWriter;
@@ -13,9 +14,9 @@ interface Importer {
      *
      * @param hindsight applied to each event as it is read back
      */
-    record Summary(Header header, UnaryOperator<Event> hindsight) {
-        Summary(Header header) {
-            this(header, UnaryOperator.identity());
+    record Summary(Header header, Ending ending, UnaryOperator<Event> hindsight) {
+        Summary(Header header, Ending ending) {
+            this(header, ending, UnaryOperator.identity());
         }
     }
 

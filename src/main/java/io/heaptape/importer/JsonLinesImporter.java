@@ -4,6 +4,7 @@ import com.carrotsearch.hppc.LongHashSet;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.TextInput;
+import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.JsonLinesParser;
@@ -12,6 +13,8 @@ import io.heaptape.trace.Outcome;
 import io.heaptape.trace.TraceWriter;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
 
 /** Reads Heaptape's own JSON Lines. */
 final class JsonLinesImporter implements Importer {
@@ -22,7 +25,12 @@ final class JsonLinesImporter implements Importer {
 
     @Override
     public boolean recognises(String start) {
-        return start.startsWith("{");
+        return start.lines()
+                .map(String::strip)
+                .filter(line -> !line.startsWith("#") && !line.startsWith("//"))
+                .collect(Collectors.joining())
+                .replaceFirst("^(/\\*.*?\\*/)?\\s*+\\[?\\s*+", "")
+                .startsWith("{");
     }
 
     @Override
@@ -30,9 +38,15 @@ final class JsonLinesImporter implements Importer {
         Header header = Header.EMPTY;
         LiveIds live = new LiveIds();
         boolean first = true;
-        for (String text = input.nextFilledLine(); text != null; text = input.nextFilledLine()) {
-            Fields line = Json.parse(text, input.name(), input.line());
-            if (!JsonLinesParser.isHeader(line)) {
+        Ending ending = null;
+        JsonObjects objects = new JsonObjects(input, null);
+        for (String text = objects.next(start -> false); text != null; text = objects.next(start -> false)) {
+            Fields line = Json.parse(text, input.name(), objects.line());
+            if (ending != null) {
+                throw line.error("nothing can follow the line of \"end\"");
+            } else if (JsonLinesParser.isEnding(line)) {
+                ending = JsonLinesParser.ending(line);
+            } else if (!JsonLinesParser.isHeader(line)) {
                 Event event = JsonLinesParser.event(line, live.blockTypes::get);
                 live.follow(event, line);
                 events.write(event, line.number("thread", 0), line.number("micros", 0));
@@ -43,7 +57,7 @@ final class JsonLinesImporter implements Importer {
             }
             first = false;
         }
-        return new Summary(header);
+        return new Summary(header, Objects.requireNonNullElse(ending, Ending.PLAIN));
     }
 
     /** Refuses an id that is used for two things at once, while the line is still known. */

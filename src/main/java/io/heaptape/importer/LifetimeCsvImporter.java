@@ -2,20 +2,17 @@ package io.heaptape.importer;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.Request;
+import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.TextInput;
 import io.heaptape.internal.Words;
-import io.heaptape.trace.Event;
+import io.heaptape.trace.Ending;
 import io.heaptape.trace.Header;
-import io.heaptape.trace.Op;
 import io.heaptape.trace.TraceWriter;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.Deque;
 import java.util.List;
 import java.util.Objects;
 import java.util.regex.Pattern;
@@ -34,7 +31,9 @@ final class LifetimeCsvImporter implements Importer {
 
     private static final Pattern TOTAL = Pattern.compile("(?i)(grand )?(totals?|sum):?");
 
-    private record Buffer(long id, long lower, long upper, Request request) {}
+    private static final List<String> NUMBERS = List.of("lower", "upper", "end", "size", "alignment", "offset");
+    private static final List<String> COLUMNS =
+            Stream.concat(Stream.of("id", "gaps"), NUMBERS.stream()).toList();
 
     @Override
     public String format() {
@@ -83,24 +82,31 @@ final class LifetimeCsvImporter implements Importer {
             throw new HeaptapeException(
                     place, "has both \"upper\", which is exclusive, and \"end\", which is inclusive; keep one");
         }
-        for (String name : List.of("id", "lower", "upper", "end", "size", "alignment")) {
+        for (String name : COLUMNS) {
             if (names.indexOf(name) != names.lastIndexOf(name)) {
                 throw new HeaptapeException(place, "has the column " + Words.quote(name) + " twice");
             }
         }
-        write(rows(input, delimiter, names), events);
-        return new Summary(new Header("buffer lifetimes", "", null, "", "", false));
+        List<String> remarks = new ArrayList<>();
+        List<String> unknown = names.stream()
+                .filter(name -> !name.isEmpty() && !COLUMNS.contains(name))
+                .toList();
+        if (!unknown.isEmpty()) {
+            remarks.add(place + ": ignored the unknown column" + (unknown.size() == 1 ? " " : "s ")
+                    + unknown.stream().map(Words::quote).collect(Collectors.joining(", ")));
+        }
+        lifetimes(rows(input, delimiter, names), names.contains("end"), remarks).write(events);
+        return new Summary(new Header("buffer lifetimes", "", null, "", "", false), Ending.PLAIN.withRemarks(remarks));
     }
 
-    private static List<Buffer> rows(TextInput input, char delimiter, List<String> names) {
+    private static List<Fields> rows(TextInput input, char delimiter, List<String> names) {
         long headerLine = input.line();
         CSVFormat format = CSVFormat.DEFAULT
                 .builder()
                 .setDelimiter(delimiter)
                 .setIgnoreSurroundingSpaces(true)
                 .get();
-        List<Buffer> buffers = new ArrayList<>();
-        long total = 0;
+        List<Fields> rows = new ArrayList<>();
         try (CSVParser parser = CSVParser.parse(input.rest(), format)) {
             for (CSVRecord record : parser) {
                 Fields row = new Fields(input.name(), headerLine + parser.getCurrentLineNumber());
@@ -114,15 +120,7 @@ final class LifetimeCsvImporter implements Importer {
                     }
                 }
                 if (!row.keys().isEmpty()) {
-                    Buffer buffer = buffer(row, buffers.size() + 1L, names.contains("end"));
-                    if (buffers.size() > 1
-                            && buffer.request.size() == total
-                            && TOTAL.matcher(buffer.request.name()).matches()) {
-                        throw row.error(
-                                "the row is the sum of those above it; remove it, or give the buffer another id");
-                    }
-                    total += buffer.request.size();
-                    buffers.add(buffer);
+                    rows.add(row);
                 }
             }
         } catch (IOException | UncheckedIOException e) {
@@ -131,43 +129,53 @@ final class LifetimeCsvImporter implements Importer {
                     "not valid CSV, counting lines from the one after the header: "
                             + Objects.requireNonNullElse(e.getCause(), e).getMessage());
         }
-        return buffers;
+        return rows;
     }
 
-    private static Buffer buffer(Fields row, long id, boolean inclusive) {
-        long lower = whole(row, "lower");
-        long upper = inclusive ? Math.min(whole(row, "end"), Long.MAX_VALUE - 1) + 1 : whole(row, "upper");
+    private static Lifetimes lifetimes(List<Fields> rows, boolean inclusive, List<String> remarks) {
+        SheetNumbers numbers = new SheetNumbers(
+                rows.stream().flatMap(row -> NUMBERS.stream().filter(row::has).map(row::text)), remarks::add);
+        boolean placed = !rows.isEmpty() && rows.stream().allMatch(row -> row.has("offset"));
+        if (!placed && rows.stream().anyMatch(row -> row.has("offset"))) {
+            remarks.add("ignored the column \"offset\", since some buffers have none");
+        }
+        Lifetimes lifetimes = new Lifetimes();
+        long total = 0;
+        for (int i = 0; i < rows.size(); i++) {
+            Fields row = rows.get(i);
+            Lifetimes.Span buffer = buffer(row, numbers, inclusive, placed);
+            if (i > 1
+                    && buffer.request().size() == total
+                    && TOTAL.matcher(buffer.request().name()).matches()) {
+                throw row.error("the row is the sum of those above it; remove it, or give the buffer another id");
+            }
+            total += buffer.request().size();
+            try {
+                lifetimes.add(buffer, row.text("gaps", ""), inclusive);
+            } catch (IllegalArgumentException e) {
+                throw row.error(String.valueOf(e.getMessage()));
+            }
+        }
+        return lifetimes;
+    }
+
+    private static Lifetimes.Span buffer(Fields row, SheetNumbers numbers, boolean inclusive, boolean placed) {
+        long lower = numbers.whole(row, "lower");
+        long upper =
+                inclusive ? Math.min(numbers.whole(row, "end"), Long.MAX_VALUE - 1) + 1 : numbers.whole(row, "upper");
         if (upper <= lower) {
             throw row.error("the buffer ends before it has lived");
         }
-        Request.Builder request = Request.builder(whole(row, "size"))
-                .alignment(row.has("alignment") ? whole(row, "alignment") : 1)
+        long size = numbers.whole(row, "size");
+        long offset = placed ? numbers.whole(row, "offset") : -1;
+        if (placed && offset > DeviceProfile.MAX_BYTES - size) {
+            throw row.error("offset", "puts the buffer's end beyond 2^50");
+        }
+        Request.Builder request = Request.builder(size)
+                .alignment(row.has("alignment") ? numbers.whole(row, "alignment") : 1)
                 .preferred(MemoryFlags.DEVICE_LOCAL)
                 .inferred(true)
                 .name(row.text("id", ""));
-        return new Buffer(id, lower, upper, row.checked(request::build));
-    }
-
-    /** In a spreadsheet's export, 1.000 may be one or a thousand. */
-    private static long whole(Fields row, String key) {
-        if (row.text(key).matches("\\d{1,3}([.,' ]\\d{3})+")) {
-            throw row.error(key, "is " + Words.quote(row.text(key)) + "; write it with no separators");
-        }
-        return row.number(key);
-    }
-
-    /** At equal times, frees come first. Otherwise rows keep their order. */
-    private static void write(List<Buffer> buffers, TraceWriter events) {
-        Deque<Buffer> ending = buffers.stream()
-                .sorted(Comparator.comparingLong(Buffer::upper))
-                .collect(Collectors.toCollection(ArrayDeque::new));
-        for (Buffer buffer :
-                buffers.stream().sorted(Comparator.comparingLong(Buffer::lower)).toList()) {
-            while (ending.getFirst().upper <= buffer.lower) {
-                events.write(new Event.Drop(Op.DESTROY, ending.removeFirst().id));
-            }
-            events.write(new Event.Allocate(buffer.id, buffer.request, null));
-        }
-        ending.forEach(buffer -> events.write(new Event.Drop(Op.DESTROY, buffer.id)));
+        return new Lifetimes.Span(lower, upper, row.checked(request::build), offset);
     }
 }

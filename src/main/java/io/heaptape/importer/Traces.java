@@ -15,13 +15,17 @@ import java.io.PushbackInputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /** Opens a trace in any format. One that is not a tape file is read once, into a temporary tape. */
 @Internal
 public final class Traces {
     private static final List<Importer> IMPORTERS = List.of(
-            new GfxReconstructImporter(), new VmaDumpImporter(), new JsonLinesImporter(), new LifetimeCsvImporter());
+            new GfxReconstructImporter(List.of()),
+            new VmaDumpImporter(),
+            new JsonLinesImporter(),
+            new LifetimeCsvImporter());
 
     private Traces() {}
 
@@ -29,15 +33,19 @@ public final class Traces {
         String name = file.toString();
         try (PushbackInputStream raw = new PushbackInputStream(TextInput.openBytes(file), TapeFormat.MAGIC_BYTES)) {
             if (isTape(raw) && Files.isRegularFile(file)) {
-                return new TapeFile(name, file, false, null);
+                return TapeFile.of(name, file, false, null);
             }
-            GfxrConverter.JsonReader converted =
-                    json -> spool(name, new PushbackInputStream(json, TapeFormat.MAGIC_BYTES));
-            if (GfxrConverter.isCapture(start(raw)) && Files.isRegularFile(file)) {
+            GfxrConverter.JsonReader converted = (json, notes) -> spool(
+                    name,
+                    new PushbackInputStream(json, TapeFormat.MAGIC_BYTES),
+                    input -> new GfxReconstructImporter(notes));
+            if (GfxrFile.isCapture(start(raw)) && Files.isRegularFile(file)) {
                 return GfxrConverter.read(name, file, converted);
             }
             try (PushbackInputStream in = new PushbackInputStream(TextInput.unzipped(raw), TapeFormat.MAGIC_BYTES)) {
-                return GfxrConverter.isCapture(start(in)) ? GfxrConverter.read(name, in, converted) : spool(name, in);
+                return GfxrFile.isCapture(start(in))
+                        ? GfxrConverter.read(name, in, converted)
+                        : spool(name, in, Traces::detect);
             }
         } catch (IOException e) {
             throw TextInput.unreadable(name, e);
@@ -54,7 +62,8 @@ public final class Traces {
         return start;
     }
 
-    private static Trace spool(String name, PushbackInputStream in) throws IOException {
+    private static Trace spool(String name, PushbackInputStream in, Function<TextInput, Importer> importer)
+            throws IOException {
         Path spool = TemporaryFiles.create(".tape");
         try {
             Importer.Summary summary = null;
@@ -64,11 +73,11 @@ public final class Traces {
                 } else {
                     TextInput input = TextInput.of(name, in);
                     TapeWriter events = new TapeWriter(spool.toString(), out, Header.EMPTY);
-                    summary = detect(input).read(input, events);
-                    events.finish();
+                    summary = importer.apply(input).read(input, events);
+                    events.finish(summary.ending());
                 }
             }
-            return new TapeFile(name, spool, true, summary);
+            return TapeFile.of(name, spool, true, summary);
         } catch (IOException | RuntimeException e) {
             OutputFile.delete(spool);
             throw e;

@@ -1,6 +1,8 @@
 package io.heaptape.importer;
 
+import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
+import io.heaptape.allocator.VmaParameters;
 import io.heaptape.device.DeviceJson;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.FlagNames;
@@ -10,6 +12,7 @@ import io.heaptape.internal.Json;
 import io.heaptape.internal.TextInput;
 import io.heaptape.record.Ids;
 import io.heaptape.record.IntentRule;
+import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.Op;
@@ -19,9 +22,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.lwjgl.util.vma.Vma;
 
 /** Reads the JSON of {@code vmaBuildStatsString}, from VMA 2 or 3, as the trace of one moment. */
 final class VmaDumpImporter implements Importer {
@@ -46,26 +51,29 @@ final class VmaDumpImporter implements Importer {
                 .noneMatch(dump::has)) {
             throw dump.error("the dump lists no allocations; call vmaBuildStatsString with detailedMap set");
         }
-        DeviceProfile device = device(dump);
+        List<String> remarks = new ArrayList<>();
+        DeviceProfile device = device(dump, remarks::add);
         Blocks blocks = new Blocks(device, events);
         numbered(dump.objectOrEmpty("DefaultPools"), "Type")
                 .forEach((type, key) ->
-                        blocks.pool(type, dump.object("DefaultPools").object(key)));
+                        blocks.pool(type, dump.object("DefaultPools").object(key), 0));
         // VMA 3 lists custom pools by type. VMA 2 lists them by id, and dedicated allocations apart.
         numbered(dump.objectOrEmpty("CustomPools"), "Type")
                 .forEach((type, key) ->
-                        dump.object("CustomPools").objects(key).forEach(pool -> blocks.pool(type, pool)));
+                        dump.object("CustomPools").objects(key).forEach(pool -> blocks.customPool(type, pool)));
         Fields pools = dump.objectOrEmpty("Pools");
         pools.keys()
-                .forEach(key ->
-                        blocks.pool((int) pools.object(key).between("MemoryTypeIndex", 0, 31), pools.object(key)));
+                .forEach(key -> blocks.customPool(
+                        (int) pools.object(key).between("MemoryTypeIndex", 0, 31), pools.object(key)));
         numbered(dump.objectOrEmpty("DedicatedAllocations"), "Type")
                 .forEach((type, key) -> blocks.dedicated(
-                        type, dump.object("DedicatedAllocations").objects(key)));
+                        type, dump.object("DedicatedAllocations").objects(key), 0));
         events.write(new Event.Note(Op.MARK, "dump"));
         // What was live at that moment is no leak.
         events.write(new Event.Release("", List.of()));
-        return new Summary(new Header("vma dump", "", device, "vma", dump.has("General") ? "VMA 3" : "VMA 2", false));
+        return new Summary(
+                new Header("vma dump", "", device, "vma", dump.has("General") ? "VMA 3" : "VMA 2", false),
+                Ending.PLAIN.withRemarks(remarks));
     }
 
     /** The keys such as "Heap 0", by their numbers. */
@@ -80,7 +88,7 @@ final class VmaDumpImporter implements Importer {
         return keys;
     }
 
-    private static DeviceProfile device(Fields dump) {
+    private static DeviceProfile device(Fields dump, Consumer<String> remarks) {
         Fields info = CapturedValues.inner(dump, "MemoryInfo");
         List<DeviceProfile.Heap> heaps = new ArrayList<>();
         SortedMap<Integer, DeviceProfile.MemoryType> types = new TreeMap<>();
@@ -98,7 +106,7 @@ final class VmaDumpImporter implements Importer {
         }
         // VMA 2 does not state the limits.
         DeviceProfile.Limits limits = dump.has("General")
-                ? DeviceJson.limits(dump.object("General"), DeviceProfile.MAX_BYTES)
+                ? DeviceJson.reportedLimits(dump.object("General"), DeviceProfile.MAX_BYTES, remarks)
                 : DeviceJson.unstatedLimits(DeviceProfile.MAX_BYTES);
         return dump.checked(() -> new DeviceProfile(
                 dump.objectOrEmpty("General").text("GPU", "unnamed device"),
@@ -123,20 +131,45 @@ final class VmaDumpImporter implements Importer {
             this(device, events, new Ids());
         }
 
-        void pool(int type, Fields pool) {
+        void customPool(int type, Fields pool) {
+            Fields blocks = pool.objectOrEmpty("Blocks");
+            List<Fields> each = blocks.keys().stream().map(blocks::object).toList();
+            // VMA 3 does not say whether the engine fixed the size. A pool that it did not starts with smaller blocks.
+            long size = pool.number("BlockSize", pool.number("PreferredBlockSize", 0));
+            boolean fixed = pool.objects("DedicatedAllocations").isEmpty()
+                    && each.stream().allMatch(block -> block.number("TotalBytes") == size);
+            boolean keepsEmpty = fixed && each.stream().anyMatch(block -> block.number("Allocations", 1) == 0);
+            Fields counts = pool.objectOrEmpty("BlockCount");
+            long id = ids.nextPool();
+            events.write(new Event.PoolCreate(new CustomPools.Pool(
+                    id,
+                    type,
+                    pool.text("Algorithm", "").equals("Linear") ? Vma.VMA_POOL_CREATE_LINEAR_ALGORITHM_BIT : 0,
+                    fixed ? size : 0,
+                    counts.number("Min", keepsEmpty ? each.size() : 0),
+                    counts.number("Max", 0))));
+            pool(type, pool, id);
+        }
+
+        /** The id is that of a custom pool, or 0. */
+        void pool(int type, Fields pool, long poolId) {
             Fields blocks = pool.objectOrEmpty("Blocks");
             for (String key : blocks.keys()) {
                 Fields block = blocks.object(key);
                 long id = block(type, block, "TotalBytes");
                 block.objects("Suballocations").stream()
                         .filter(part -> !part.text("Type").equals("FREE"))
-                        .forEach(part -> allocation(part, id, type, part.number("Offset")));
+                        .forEach(part -> allocation(request(part, type, poolId), id, type, part.number("Offset")));
             }
-            dedicated(type, pool.objects("DedicatedAllocations"));
+            dedicated(type, pool.objects("DedicatedAllocations"), poolId);
         }
 
-        void dedicated(int type, List<Fields> allocations) {
-            allocations.forEach(allocation -> allocation(allocation, block(type, allocation, "Size"), type, 0));
+        void dedicated(int type, List<Fields> allocations, long poolId) {
+            allocations.forEach(allocation -> allocation(
+                    request(allocation, type, poolId).dedicated(Request.Dedicated.REQUIRED),
+                    block(type, allocation, "Size"),
+                    type,
+                    0));
         }
 
         private long block(int type, Fields holder, String sizeKey) {
@@ -148,23 +181,26 @@ final class VmaDumpImporter implements Importer {
             return id;
         }
 
-        private void allocation(Fields allocation, long block, int type, long offset) {
+        private static Request.Builder request(Fields allocation, int type, long poolId) {
             Kind kind = switch (allocation.text("Type")) {
                 case "BUFFER" -> Kind.BUFFER;
                 case "IMAGE_LINEAR" -> Kind.LINEAR_IMAGE;
                 case "IMAGE_OPTIMAL" -> Kind.OPTIMAL_IMAGE;
                 default -> Kind.UNKNOWN;
             };
-            long size = allocation.between("Size", 1, DeviceProfile.MAX_BYTES);
-            Request request = Request.builder(size)
+            Request.Builder request = Request.builder(allocation.between("Size", 1, DeviceProfile.MAX_BYTES))
                     .kind(kind)
                     .usage(allocation.number("Usage", 0))
-                    .name(allocation.text("Name", allocation.text("UserData", "")))
-                    .build();
+                    .name(allocation.text("Name", allocation.text("UserData", "")));
+            return poolId == 0
+                    ? request
+                    : request.typeBits(1 << type).vma(new VmaParameters(0, 0, 0, 0, poolId, false));
+        }
+
+        private void allocation(Request.Builder asked, long block, int type, long offset) {
+            Request request = IntentRule.infer(asked.build(), device, type, true);
             events.write(new Event.Allocate(
-                    ids.nextAllocation(),
-                    IntentRule.infer(request, device, type, true),
-                    new Outcome.Placed(block, offset, type, size)));
+                    ids.nextAllocation(), request, new Outcome.Placed(block, offset, type, request.size())));
         }
     }
 }

@@ -52,8 +52,16 @@ public final class FilePaths {
 
     /** The files in a folder, down to a depth, leaving out hidden ones. */
     public static List<Path> below(Path folder, int depth) {
+        return below(folder, depth, Files::newDirectoryStream);
+    }
+
+    interface Lister {
+        DirectoryStream<Path> list(Path folder) throws IOException;
+    }
+
+    static List<Path> below(Path folder, int depth, Lister lister) {
         List<Path> files = new ArrayList<>();
-        try (DirectoryStream<Path> entries = Files.newDirectoryStream(folder)) {
+        try (DirectoryStream<Path> entries = lister.list(folder)) {
             for (Path entry : entries) {
                 if (name(entry).startsWith(".")) {
                     continue;
@@ -61,7 +69,7 @@ public final class FilePaths {
                 if (Files.isRegularFile(entry)) {
                     files.add(entry);
                 } else if (depth > 1 && Files.isDirectory(entry, LinkOption.NOFOLLOW_LINKS)) {
-                    files.addAll(below(entry, depth - 1));
+                    files.addAll(below(entry, depth - 1, lister));
                 }
             }
         } catch (IOException e) {

@@ -15,9 +15,12 @@ import io.heaptape.HeaptapeException;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Reads JSON into {@link Fields}, and writes maps, lists, numbers and text as JSON. */
@@ -25,20 +28,34 @@ import org.jspecify.annotations.Nullable;
 public final class Json {
     static final int MAX_NESTING = 100;
 
-    private static final JsonFactory FACTORY = JsonFactory.builder()
-            .streamReadConstraints(
-                    StreamReadConstraints.builder().maxNestingDepth(MAX_NESTING).build())
-            .enable(
-                    JsonReadFeature.ALLOW_JAVA_COMMENTS,
-                    JsonReadFeature.ALLOW_TRAILING_COMMA,
-                    JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
-            .build();
+    private static final JsonFactory FACTORY = factory(MAX_NESTING);
+    private static final JsonFactory DEEP = factory(Integer.MAX_VALUE);
 
     private Json() {}
 
+    private static JsonFactory factory(int nesting) {
+        return JsonFactory.builder()
+                .streamReadConstraints(
+                        StreamReadConstraints.builder().maxNestingDepth(nesting).build())
+                .enable(
+                        JsonReadFeature.ALLOW_JAVA_COMMENTS,
+                        JsonReadFeature.ALLOW_TRAILING_COMMA,
+                        JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
+                .build();
+    }
+
     /** Reads one object, whose text starts at the given line of its source. */
     public static Fields parse(String text, String source, long firstLine) {
-        try (JsonParser parser = FACTORY.createParser(text)) {
+        return parse(FACTORY, text, source, firstLine);
+    }
+
+    /** As {@link #parse}, however deep its values are nested. */
+    public static Fields parseDeep(String text, String source, long firstLine) {
+        return parse(DEEP, text, source, firstLine);
+    }
+
+    private static Fields parse(JsonFactory factory, String text, String source, long firstLine) {
+        try (JsonParser parser = factory.createParser(text)) {
             try {
                 if (parser.nextToken() != JsonToken.START_OBJECT) {
                     throw new HeaptapeException(source + ":" + firstLine, "expected a JSON object, starting with {");
@@ -66,33 +83,48 @@ public final class Json {
                 e instanceof JsonProcessingException json ? json.getOriginalMessage() : "a number is too large";
         return e instanceof JsonEOFException || message.startsWith("Unexpected end-of-input")
                 ? "it ends too soon"
-                : message.replaceFirst("(?s)(, from `| \\(for | \\(not recognized|: enable `).*", "");
+                : message.replaceFirst(", from `[^`]*`", "")
+                        .replaceFirst("(?s)( \\(for | \\(not recognized|: enable `).*", "");
     }
 
     private static long line(JsonParser parser, long firstLine) {
         return firstLine - 1 + parser.currentTokenLocation().getLineNr();
     }
 
-    private static Fields object(JsonParser parser, String source, long firstLine) throws IOException {
-        Fields fields = new Fields(source, line(parser, firstLine));
-        while (parser.nextToken() == JsonToken.FIELD_NAME) {
-            String key = parser.currentName();
-            long line = line(parser, firstLine);
-            if (parser.nextToken() != JsonToken.VALUE_NULL) {
-                fields.put(key, value(parser, source, firstLine), line);
-            }
-        }
-        return fields;
+    /** Takes the values of an object or array, each with its key and line. */
+    private interface Container {
+        void add(String key, Object value, long line);
     }
 
-    private static Object value(JsonParser parser, String source, long firstLine) throws IOException {
+    private static Fields object(JsonParser parser, String source, long firstLine) throws IOException {
+        Fields top = new Fields(source, line(parser, firstLine));
+        Deque<Container> open = new ArrayDeque<>(List.of(top::put));
+        while (!open.isEmpty()) {
+            String key = parser.nextToken() == JsonToken.FIELD_NAME ? parser.currentName() : null;
+            long line = line(parser, firstLine);
+            JsonToken token = key == null ? parser.currentToken() : parser.nextToken();
+            if (token.isStructEnd()) {
+                open.pop();
+            } else if (key == null || token != JsonToken.VALUE_NULL) {
+                Container parent = open.element();
+                parent.add(Objects.requireNonNullElse(key, ""), value(parser, source, firstLine, open), line);
+            }
+        }
+        return top;
+    }
+
+    /** The value that starts here. An object or array is empty as yet, and becomes the innermost open one. */
+    private static Object value(JsonParser parser, String source, long firstLine, Deque<Container> open)
+            throws IOException {
         return switch (parser.currentToken()) {
-            case START_OBJECT -> object(parser, source, firstLine);
+            case START_OBJECT -> {
+                Fields fields = new Fields(source, line(parser, firstLine));
+                open.push(fields::put);
+                yield fields;
+            }
             case START_ARRAY -> {
                 List<Object> list = new ArrayList<>();
-                while (parser.nextToken() != JsonToken.END_ARRAY) {
-                    list.add(value(parser, source, firstLine));
-                }
+                open.push((key, value, line) -> list.add(value));
                 yield list;
             }
             case VALUE_NUMBER_INT ->

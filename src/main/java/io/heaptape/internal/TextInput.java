@@ -12,6 +12,7 @@ import java.nio.CharBuffer;
 import java.nio.charset.Charset;
 import java.nio.charset.CharsetDecoder;
 import java.nio.charset.CoderResult;
+import java.nio.charset.CodingErrorAction;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -38,6 +39,7 @@ public final class TextInput implements AutoCloseable {
     private final CharBuffer chars = CharBuffer.allocate(BUFFER).flip();
     private boolean drained;
     private boolean afterCarriageReturn;
+    private boolean midLine;
     private long line;
 
     private TextInput(String name, InputStream raw) throws IOException {
@@ -156,8 +158,27 @@ public final class TextInput implements AutoCloseable {
         return text.toString();
     }
 
+    /** From here on, bytes that are not text are read as U+FFFD. */
+    public void tolerateBadBytes() {
+        decoder.onMalformedInput(CodingErrorAction.REPLACE);
+    }
+
     /** The next line, or null at the end. */
     public @Nullable String nextLine() {
+        return next(Integer.MAX_VALUE);
+    }
+
+    /** The next line, or the next piece of one that is long; null at the end. */
+    public @Nullable String nextPiece() {
+        return next(BUFFER);
+    }
+
+    /** Whether the line goes on after the last piece. */
+    public boolean midLine() {
+        return midLine;
+    }
+
+    private @Nullable String next(int enough) {
         StringBuilder text = new StringBuilder();
         while (chars.hasRemaining() || fill()) {
             char[] buffer = chars.array();
@@ -176,15 +197,16 @@ public final class TextInput implements AutoCloseable {
             boolean ended = end < chars.limit();
             afterCarriageReturn = ended && buffer[end] == '\r';
             chars.position(ended ? end + 1 : end);
-            if (ended) {
-                return finished(text);
+            if (ended || text.length() >= enough) {
+                return piece(text, ended);
             }
         }
-        return text.isEmpty() ? null : finished(text);
+        return text.isEmpty() ? null : piece(text, true);
     }
 
-    private String finished(StringBuilder text) {
-        line++;
+    private String piece(StringBuilder text, boolean ended) {
+        line += midLine ? 0 : 1;
+        midLine = !ended;
         return withoutMark(text.toString());
     }
 
@@ -209,7 +231,8 @@ public final class TextInput implements AutoCloseable {
         CoderResult result = decoder.decode(bytes, chars.clear(), drained);
         if (result.isError() && chars.position() == 0) {
             throw new HeaptapeException(
-                    name + ":" + (line + 1), "is not " + decoder.charset() + " text; if it is text, save it as UTF-8");
+                    name + ":" + (midLine ? line : line + 1),
+                    "is not " + decoder.charset() + " text; if it is text, save it as UTF-8");
         }
         return chars.flip().hasRemaining();
     }

@@ -12,18 +12,20 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
+import java.util.NavigableSet;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import java.util.function.LongPredicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Turns a program's raw Vulkan memory calls into events. Each bound resource is an allocation, or an alias if it lies
- * inside a live one.
+ * inside a live one. Allocations may overlap, so the trace is one of {@linkplain Header#rawBinds raw binds}.
  *
  * <p>A program maps blocks, not allocations. A map of a range that holds one allocation is that allocation's map. When
  * it holds more, there is no telling which is meant, so each that the host uses is mapped once: the first time its
@@ -43,6 +45,14 @@ public final class Bindings {
 
     /** The gap for a bind to memory that is not {@linkplain #knows known}. */
     public static final String UNKNOWN_MEMORY = "resources in memory that is not in the trace are left out";
+
+    /**
+     * What the {@code pNext} chain of a {@code VkMemoryAllocateInfo} says.
+     *
+     * @param dedicatedTo the one resource that may be bound to the memory, as {@link #bind} will be given it
+     * @param imported whether the memory was made elsewhere
+     */
+    public record Origin(@Nullable Object dedicatedTo, boolean imported) {}
 
     /** A resource that is bound to memory. */
     public static final class Bound {
@@ -68,25 +78,50 @@ public final class Bindings {
     }
 
     private static final class Memory {
+        private static final Comparator<Bound> BY_OFFSET =
+                Comparator.<Bound>comparingLong(bound -> bound.offset).thenComparingLong(bound -> bound.id);
+
         final long id;
         final int type;
         final long size;
+        final Origin origin;
         /** The resources that are not yet destroyed, aliases too. */
         final Set<Bound> resources = new LinkedHashSet<>();
-        /** The allocations whose memory is live, by offset. */
-        final NavigableMap<Long, Bound> owners = new TreeMap<>();
+        /** The allocations whose memory is live. */
+        final NavigableSet<Bound> owners = new TreeSet<>(BY_OFFSET);
 
-        final NavigableMap<Long, Bound> neverMapped = new TreeMap<>();
-        final NavigableMap<Long, Bound> mapped = new TreeMap<>();
+        final NavigableSet<Bound> neverMapped = new TreeSet<>(BY_OFFSET);
+        final NavigableSet<Bound> mapped = new TreeSet<>(BY_OFFSET);
+        /** The largest allocation that has overlapped another. One can start that far before a range and reach into it. */
+        long reach;
+
         long mapStart;
         long mapEnd;
 
-        Memory(long id, int type, long size) {
+        Memory(long id, int type, long size, Origin origin) {
             this.id = id;
             this.type = type;
             this.size = size;
+            this.origin = origin;
+        }
+
+        /** The first few of some allocations that have bytes in a range. */
+        List<Bound> within(NavigableSet<Bound> some, long start, long end, int most) {
+            Bound from = new Bound(Long.MAX_VALUE, ANY, this, start - reach);
+            List<Bound> found = new ArrayList<>();
+            for (Bound bound : some.tailSet(Objects.requireNonNullElse(some.floor(from), from))) {
+                if (found.size() == most || start == end || bound.offset >= end) {
+                    break;
+                }
+                if (bound.end() > start) {
+                    found.add(bound);
+                }
+            }
+            return found;
         }
     }
+
+    private static final Request ANY = Request.builder(1).build();
 
     private final Consumer<Event> events;
     private final Supplier<@Nullable DeviceProfile> device;
@@ -108,10 +143,10 @@ public final class Bindings {
         return memories.containsKey(handle);
     }
 
-    public void allocate(long handle, int type, long size, int result) {
+    public void allocate(long handle, int type, long size, Origin origin, int result) {
         long id = result == 0 ? ids.nextBlock() : 0;
         if (result == 0) {
-            memories.put(handle, new Memory(id, type, size));
+            memories.put(handle, new Memory(id, type, size, origin));
         }
         events.accept(new Event.BlockAllocate(id, type, size, result));
     }
@@ -125,28 +160,65 @@ public final class Bindings {
         }
     }
 
-    /** Binds a resource to memory that is {@linkplain #knows known}. */
-    public Bound bind(Request request, long handle, long offset) {
+    /** Forgets memory whose device is destroyed, and returns the ids of the resources that it leaves. */
+    public List<Long> abandon(LongPredicate handles) {
+        return List.copyOf(memories.keySet()).stream()
+                .filter(handles::test)
+                .flatMap(handle -> Objects.requireNonNull(memories.remove(handle)).resources.stream())
+                .map(bound -> bound.id)
+                .sorted()
+                .toList();
+    }
+
+    /** Whether any resource is live. */
+    public boolean anyLive() {
+        return memories.values().stream().anyMatch(memory -> !memory.resources.isEmpty());
+    }
+
+    /** Binds a resource, which is any object that equals no other resource's, to memory that is {@linkplain #knows known}. */
+    public Bound bind(Object resource, Request needs, long handle, long offset) {
         Memory memory = Objects.requireNonNull(memories.get(handle));
+        Object tie = memory.origin.dedicatedTo;
+        Request request = memory.origin.imported ? imported(needs, memory, offset, resource.equals(tie)) : needs;
         Bound bound = new Bound(ids.nextAllocation(), request, memory, offset);
-        Map.Entry<Long, Bound> below = memory.owners.floorEntry(offset);
-        if (below != null && bound.end() <= below.getValue().end()) {
-            bound.owner = below.getValue();
+        List<Bound> under = memory.within(memory.owners, offset, bound.end(), Integer.MAX_VALUE);
+        Optional<Bound> around = under.stream()
+                .filter(owner -> owner.offset <= offset && bound.end() <= owner.end())
+                .findFirst();
+        if (around.isPresent()) {
+            bound.owner = around.get();
             bound.owner.users++;
             Bound live = liveUser(bound.owner);
             events.accept(new Event.Alias(bound.id, live.id, offset - live.offset, request));
         } else {
-            memory.owners.put(offset, bound);
+            under.forEach(
+                    other -> memory.reach = Math.max(memory.reach, Math.max(other.request.size(), request.size())));
+            memory.owners.add(bound);
             events.accept(new Event.Allocate(
                     bound.id, request, new Outcome.Placed(memory.id, offset, memory.type, request.size())));
             if (offset < memory.mapEnd && bound.end() > memory.mapStart) {
                 map(bound);
             } else {
-                memory.neverMapped.put(offset, bound);
+                memory.neverMapped.add(bound);
             }
         }
         memory.resources.add(bound);
+        if (tie != null && !tie.equals(resource)) {
+            events.accept(new Event.Misbind(bound.id));
+        }
         return bound;
+    }
+
+    /**
+     * No allocator chose the size or type of imported memory, and the resource's requirements need not hold for it. Nor
+     * could one share memory that was imported for one resource.
+     */
+    private static Request imported(Request needs, Memory memory, long offset, boolean alone) {
+        return needs.toBuilder()
+                .size(offset < memory.size ? Math.min(needs.size(), memory.size - offset) : needs.size())
+                .typeBits(needs.typeBits() | 1 << memory.type)
+                .dedicated(alone ? Request.Dedicated.REQUIRED : needs.dedicated())
+                .build();
     }
 
     /** The allocation itself, or if it was destroyed, the lowest of the aliases that keep its memory live. */
@@ -162,10 +234,10 @@ public final class Bindings {
     public void destroy(Bound bound) {
         Memory memory = bound.memory;
         if (memory.resources.remove(bound)) {
-            memory.neverMapped.remove(bound.offset, bound);
-            memory.mapped.remove(bound.offset, bound);
+            memory.neverMapped.remove(bound);
+            memory.mapped.remove(bound);
             if (--bound.owner.users == 0) {
-                memory.owners.remove(bound.owner.offset, bound.owner);
+                memory.owners.remove(bound.owner);
             }
             events.accept(new Event.Drop(Op.DESTROY, bound.id));
         }
@@ -188,19 +260,18 @@ public final class Bindings {
         }
         memory.mapStart = Math.min(offset, memory.size);
         memory.mapEnd = memory.mapStart + Math.min(size, memory.size - memory.mapStart);
-        List<Bound> first = within(memory.owners, memory.mapStart, memory.mapEnd, 2);
+        List<Bound> first = memory.within(memory.owners, memory.mapStart, memory.mapEnd, 2);
         List<Bound> meant = first.size() == 1 && memory.resources.contains(first.get(0))
                 ? first
-                : within(memory.neverMapped, memory.mapStart, memory.mapEnd, Integer.MAX_VALUE);
+                : memory.within(memory.neverMapped, memory.mapStart, memory.mapEnd, Integer.MAX_VALUE);
         meant.forEach(this::map);
     }
 
     private void map(Bound bound) {
         Memory memory = bound.memory;
         inMappedMemory.accept(bound.id);
-        memory.neverMapped.remove(bound.offset, bound);
-        if (IntentRule.hostUses(bound.request, device.get(), memory.type)
-                && memory.mapped.putIfAbsent(bound.offset, bound) == null) {
+        memory.neverMapped.remove(bound);
+        if (IntentRule.hostUses(bound.request, device.get(), memory.type) && memory.mapped.add(bound)) {
             events.accept(new Event.Access(Op.MAP, bound.id, 0, Event.TO_END, false));
         }
     }
@@ -208,7 +279,7 @@ public final class Bindings {
     public void unmap(long handle) {
         Memory memory = memories.get(handle);
         if (memory != null) {
-            memory.mapped.values().forEach(bound -> events.accept(new Event.Drop(Op.UNMAP, bound.id)));
+            memory.mapped.forEach(bound -> events.accept(new Event.Drop(Op.UNMAP, bound.id)));
             memory.mapped.clear();
             memory.mapStart = 0;
             memory.mapEnd = 0;
@@ -226,26 +297,11 @@ public final class Bindings {
         events.accept(new Event.BlockSync(flush ? Op.BLOCK_FLUSH : Op.BLOCK_INVALIDATE, memory.id, offset, length));
         long start = Math.min(offset, memory.size);
         long end = start + Math.min(length, memory.size - start);
-        for (Bound bound : within(memory.mapped, start, end, Integer.MAX_VALUE)) {
+        for (Bound bound : memory.within(memory.mapped, start, end, Integer.MAX_VALUE)) {
             long from = Math.max(start, bound.offset);
             long part = end >= bound.end() ? Event.TO_END : end - from;
             events.accept(
                     new Event.Access(flush ? Op.FLUSH : Op.INVALIDATE, bound.id, from - bound.offset, part, false));
         }
-    }
-
-    /** The first few allocations that have bytes in a range. */
-    private static List<Bound> within(NavigableMap<Long, Bound> byOffset, long start, long end, int most) {
-        List<Bound> found = new ArrayList<>();
-        for (Bound bound : byOffset.subMap(Objects.requireNonNullElse(byOffset.floorKey(start), start), end)
-                .values()) {
-            if (found.size() == most || start == end) {
-                break;
-            }
-            if (bound.end() > start) {
-                found.add(bound);
-            }
-        }
-        return found;
     }
 }

@@ -2,6 +2,7 @@ package io.heaptape.record;
 
 import io.heaptape.allocator.Allocation;
 import io.heaptape.device.Block;
+import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
 import io.heaptape.trace.Outcome;
@@ -44,6 +45,11 @@ final class CallTranslator implements Journal.Translator<Call> {
             }
             events.accept(plain.event());
         }
+    }
+
+    @Override
+    public Ending stopped() {
+        return live.isEmpty() ? Ending.PLAIN : Ending.RUNNING;
     }
 
     private void place(Call.Placed placed, Consumer<Event> events) {

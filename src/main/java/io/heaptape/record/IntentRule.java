@@ -9,6 +9,7 @@ import static io.heaptape.device.MemoryFlags.LAZILY_ALLOCATED;
 import static io.heaptape.device.MemoryFlags.PROTECTED;
 
 import io.heaptape.allocator.Request;
+import io.heaptape.allocator.vma.VmaIntent;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
 import io.heaptape.internal.Internal;
@@ -60,6 +61,22 @@ public final class IntentRule {
                 .unwanted(local ? 0 : DEVICE_LOCAL)
                 .hostAccess(host ? access : Request.HostAccess.NONE)
                 .inferred(true)
+                .build();
+    }
+
+    /**
+     * A request that an engine made of a VMA pool, given with the intent of its parameters. VMA goes by the pool's type
+     * and ignores those, so many engines give none. Where they say how the host uses the memory, that holds.
+     */
+    public static Request inPool(Request stated, DeviceProfile device, int type) {
+        if (!VmaIntent.statesHostAccess(stated)) {
+            return infer(stated, device, type, true);
+        }
+        int flags = flags(device, type);
+        return stated.toBuilder()
+                .required((stated.required() | PROTECTED) & flags)
+                .preferred(stated.preferred() | (flags & (LAZILY_ALLOCATED | DEVICE_COHERENT_AMD)))
+                .hostAccess((flags & HOST_VISIBLE) == 0 ? Request.HostAccess.NONE : stated.hostAccess())
                 .build();
     }
 

@@ -2,6 +2,7 @@ package io.heaptape.record;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.internal.Internal;
+import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.TapeWriter;
@@ -26,9 +27,11 @@ import java.util.function.Consumer;
 @Internal
 public final class Journal<T> {
     /** Turns a call into events. It runs on the journal's thread alone. */
-    @FunctionalInterface
     public interface Translator<T> {
         void translate(T call, Consumer<Event> events);
+
+        /** How the tape ends if the program is stopped by a signal. */
+        Ending stopped();
     }
 
     private static final long FLUSH_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
@@ -58,9 +61,10 @@ public final class Journal<T> {
     private final Object lock = new Object();
     private final AtomicBoolean warned = new AtomicBoolean();
     private final Thread writer;
-    private final Thread exitHook = new Thread(this::finish, "heaptape-exit");
+    private final Thread exitHook = new Thread(this::exit, "heaptape-exit");
     private Batch<T> pending = new Batch<>();
     private boolean open = true;
+    private volatile boolean signalled;
 
     private Journal(
             String name,
@@ -167,7 +171,7 @@ public final class Journal<T> {
         }
         // A tape that missed calls gets no end marker, so that readers know it is cut short.
         if (!warned.get()) {
-            tape.finish();
+            tape.finish(signalled ? translator.stopped() : Ending.PLAIN);
         }
     }
 
@@ -186,12 +190,20 @@ public final class Journal<T> {
 
     /** Writes what is left and ends the tape. Later calls are not recorded. */
     public void close() {
+
         finish();
         try {
             Runtime.getRuntime().removeShutdownHook(exitHook);
         } catch (IllegalStateException e) {
             // The JVM is exiting, and the hook will find nothing left to do.
         }
+    }
+
+    /** The JVM runs its exit hooks from the thread that took the signal, if there was one. */
+    private void exit() {
+        signalled = Thread.getAllStackTraces().keySet().stream()
+                .anyMatch(thread -> thread.getName().matches("SIG[A-Z]+ handler"));
+        finish();
     }
 
     private void finish() {

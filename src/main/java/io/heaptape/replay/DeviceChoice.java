@@ -2,10 +2,10 @@ package io.heaptape.replay;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.device.Device;
-import io.heaptape.device.DeviceFiles;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.Gpu;
 import io.heaptape.device.Profiles;
-import io.heaptape.device.simulated.SimulatedDevice;
+import io.heaptape.device.simulated.RunDevices;
 import io.heaptape.device.vulkan.Gpus;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.FilePaths;
@@ -28,12 +28,19 @@ import org.jspecify.annotations.Nullable;
 @Internal
 public interface DeviceChoice {
     /** The capture device, simulated; or a generic desktop if the trace names none. */
-    DeviceChoice RECORDED = new Simulated("recorded", null);
+    DeviceChoice RECORDED = new Simulated("recorded", "recorded", null);
 
     /** A short name, for file names. */
     String label();
 
-    DeviceProfile profile(Header header);
+    /** What {@code --device} would name it by. No two devices have the same. */
+    String source();
+
+    Gpu gpu(Header header);
+
+    default DeviceProfile profile(Header header) {
+        return gpu(header).profile();
+    }
 
     /**
      * Opens the device for one run.
@@ -42,23 +49,22 @@ public interface DeviceChoice {
      */
     Device open(Header header, boolean overcommit);
 
-    /** A simulated device. With no profile, it takes that of the trace. */
-    record Simulated(String label, @Nullable DeviceProfile given) implements DeviceChoice {
+    /** A simulated device. With no GPU, it takes that of the trace. */
+    record Simulated(String label, String source, @Nullable Gpu given) implements DeviceChoice {
         public Simulated(DeviceProfile profile) {
-            this(profile.name(), profile);
+            this(profile.name(), profile.name(), Gpu.of(profile));
         }
 
         @Override
-        public DeviceProfile profile(Header header) {
-            if (given != null) {
-                return given;
-            }
-            return header.device() != null ? header.device() : Profiles.named("desktop");
+        public Gpu gpu(Header header) {
+            return given != null
+                    ? given
+                    : Gpu.of(header.device() != null ? header.device() : Profiles.named("desktop"));
         }
 
         @Override
         public Device open(Header header, boolean overcommit) {
-            return overcommit ? new OvercommittingDevice(profile(header)) : new SimulatedDevice(profile(header));
+            return overcommit ? new OvercommittingDevice(gpu(header)) : RunDevices.open(profile(header));
         }
     }
 
@@ -70,10 +76,13 @@ public interface DeviceChoice {
         }
 
         @Override
-        public DeviceProfile profile(Header header) {
-            try (Device device = Gpus.open(which, false)) {
-                return device.profile();
-            }
+        public String source() {
+            return which.isEmpty() ? "vulkan" : "vulkan:" + which;
+        }
+
+        @Override
+        public Gpu gpu(Header header) {
+            return Gpus.describe(which);
         }
 
         @Override
@@ -104,7 +113,7 @@ public interface DeviceChoice {
         }
         Matcher indexed = Pattern.compile("(?s)(.+)#(\\d{1,2})").matcher(text);
         if (!Files.exists(path) && indexed.matches()) {
-            List<DeviceChoice> all = inFile(FilePaths.resolve(folder, indexed.group(1), place));
+            List<Simulated> all = inFile(FilePaths.resolve(folder, indexed.group(1), place));
             int index = Integer.parseInt(indexed.group(2));
             if (index >= all.size()) {
                 throw new HeaptapeException(
@@ -113,7 +122,7 @@ public interface DeviceChoice {
             return List.of(all.get(index));
         }
         return (Files.isDirectory(path) ? filesIn(path) : List.of(path))
-                .stream().flatMap(file -> inFile(file).stream()).toList();
+                .stream().<DeviceChoice>flatMap(file -> inFile(file).stream()).toList();
     }
 
     /** The device files in a folder and below it, by name. There is at least one. */
@@ -127,11 +136,13 @@ public interface DeviceChoice {
         return files;
     }
 
-    private static List<DeviceChoice> inFile(Path file) {
-        List<DeviceProfile> profiles = DeviceFiles.readAll(file);
-        return IntStream.range(0, profiles.size())
-                .<DeviceChoice>mapToObj(i ->
-                        new Simulated(FilePaths.stem(file) + (profiles.size() == 1 ? "" : "-" + i), profiles.get(i)))
+    /** The GPUs of a device file. */
+    static List<Simulated> inFile(Path file) {
+        List<Gpu> gpus = Gpu.readAll(file);
+        boolean one = gpus.size() == 1;
+        return IntStream.range(0, gpus.size())
+                .mapToObj(i -> new Simulated(
+                        FilePaths.stem(file) + (one ? "" : "-" + i), file + (one ? "" : "#" + i), gpus.get(i)))
                 .toList();
     }
 

@@ -3,8 +3,8 @@ package io.heaptape.replay;
 import io.heaptape.device.Block;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceException;
-import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.ForwardingDevice;
+import io.heaptape.device.Gpu;
 import io.heaptape.device.Mapping;
 import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
@@ -34,8 +34,13 @@ public final class Faults implements DeviceChoice {
     }
 
     @Override
-    public DeviceProfile profile(Header header) {
-        return simulated.profile(header);
+    public String source() {
+        return simulated.source();
+    }
+
+    @Override
+    public Gpu gpu(Header header) {
+        return simulated.gpu(header);
     }
 
     @Override

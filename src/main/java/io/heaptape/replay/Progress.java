@@ -2,6 +2,7 @@ package io.heaptape.replay;
 
 import io.heaptape.internal.Internal;
 import io.heaptape.replay.check.Layout;
+import io.heaptape.trace.Ending;
 
 /** Where a replay stands, for observers to read. */
 @Internal
@@ -12,6 +13,7 @@ public final class Progress {
     long peakEvent;
     long thread;
     long micros;
+    Ending ending = Ending.PLAIN;
 
     Progress(Layout layout) {
         this.layout = layout;
@@ -24,6 +26,11 @@ public final class Progress {
     /** The number of the event being replayed, from 1. */
     public long event() {
         return event;
+    }
+
+    /** How the trace ends, once it has. */
+    public Ending ending() {
+        return ending;
     }
 
     /** How many frames have ended. */

@@ -24,6 +24,7 @@ final class RealResources implements Realism {
     private RealDevice.@Nullable Resource prepared;
     private long created;
     private long asRecorded;
+    private long misfits;
 
     /** Recorded placements suit only the recorded requirements, so a run of those recreates nothing. */
     RealResources(RealDevice device, boolean recreates, Findings violations) {
@@ -38,9 +39,7 @@ final class RealResources implements Realism {
     @Override
     public Request prepare(Request recorded) {
         Request request = recreates ? inPlainMemory(recorded) : recorded;
-        prepared = recreates && request.createInfo() != null
-                ? device.create(request.kind(), request.usage(), request.createInfo())
-                : null;
+        prepared = create(request);
         if (prepared == null) {
             asRecorded++;
             return request;
@@ -57,6 +56,34 @@ final class RealResources implements Realism {
                                 : dedicated)
                 .handle(prepared.identity().handle())
                 .build();
+    }
+
+    private RealDevice.@Nullable Resource create(Request request) {
+        return recreates && request.createInfo() != null
+                ? device.create(request.kind(), request.usage(), request.createInfo())
+                : null;
+    }
+
+    @Override
+    public Optional<String> misfit(LiveAllocation allocation, long offset, Request alias) {
+        RealDevice.Resource real = create(alias);
+        long size = real == null ? alias.size() : real.size();
+        String why = null;
+        if (recreates && size > allocation.request().size() - offset) {
+            why = "it takes " + size + " B from offset " + offset + ", and the allocation has "
+                    + allocation.request().size() + " B";
+        } else if (real != null && (allocation.offset() + offset) % real.alignment() != 0) {
+            why = "it needs alignment " + real.alignment();
+        } else if (real != null
+                && (real.requiresDedicated()
+                        || (real.typeBits() >>> allocation.block().block().type() & 1) == 0)) {
+            why = "it needs another memory type, or a block of its own";
+        }
+        if (real != null) {
+            device.destroy(real);
+        }
+        misfits += why == null ? 0 : 1;
+        return Optional.ofNullable(why);
     }
 
     private Request inPlainMemory(Request request) {
@@ -109,7 +136,11 @@ final class RealResources implements Realism {
     @Override
     public Optional<String> note() {
         String rest = asRecorded == 0 ? "" : "; " + asRecorded + " could not be, and kept the recorded ones";
-        return created == 0
+        if (misfits > 0) {
+            rest += ". " + Words.count(misfits, "alias")
+                    + " cannot be kept in the same memory here, so the figures are too low";
+        }
+        return created + misfits == 0
                 ? Optional.empty()
                 : Optional.of("Created and bound " + Words.count(created, "resource") + " on "
                         + device.profile().name() + ", with its own requirements" + rest + ".");

@@ -19,6 +19,11 @@ interface Realism {
 
     default void failed() {}
 
+    /** Why an alias cannot be at an offset in an allocation, if it cannot. */
+    default Optional<String> misfit(LiveAllocation allocation, long offset, Request alias) {
+        return Optional.empty();
+    }
+
     /** A range of an allocation was mapped, and the buffer is known to be right. */
     default void mapped(LiveAllocation allocation, long offset, int size, ByteBuffer buffer) {}
 

@@ -3,8 +3,11 @@ package io.heaptape.replay;
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.Allocator;
 import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.BaseAllocator;
+import io.heaptape.allocator.CustomPools;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.Gpu;
 import io.heaptape.device.RealDevice;
 import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
@@ -17,40 +20,57 @@ import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.Trace;
 import io.heaptape.trace.TraceReader;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.Stream;
 
-/** One checked run of a trace against an allocator on a device. */
+/**
+ * One checked run of a trace against an allocator on a device.
+ *
+ * @param onAnyLimits whether {@code recorded} may run on a device with other limits than the capture device's
+ */
 @Internal
-public record Replay(Trace trace, AllocatorFactory allocator, DeviceChoice device) {
+public record Replay(Trace trace, AllocatorFactory allocator, DeviceChoice device, boolean onAnyLimits) {
+    public Replay(Trace trace, AllocatorFactory allocator, DeviceChoice device) {
+        this(trace, allocator, device, false);
+    }
+
     /**
      * Whether this run has to be on the capture device, whatever was asked for: recorded placements mean nothing where
-     * the memory types are others.
+     * the memory types are others, and were never meant to keep to other limits.
      */
     public boolean staysOnCaptureDevice() {
-        return AllocatorChoice.isRecorded(allocator)
-                && !Retargeting.sameTypes(trace.header().device(), device.profile(trace.header()));
+        if (!AllocatorChoice.isRecorded(allocator)) {
+            return false;
+        }
+        DeviceProfile captured = trace.header().device();
+        DeviceProfile named = device.profile(trace.header());
+        return !Retargeting.sameTypes(captured, named) || !(onAnyLimits || Retargeting.sameLimits(captured, named));
     }
 
     public Result run(Observer... observers) {
         Header header = trace.header();
         DeviceChoice chosen = staysOnCaptureDevice() ? DeviceChoice.RECORDED : device;
-        boolean recorded = AllocatorChoice.isRecorded(allocator);
+        Gpu gpu = chosen.gpu(header);
         try (TraceReader reader = trace.open();
-                Device opened = chosen.open(header, recorded)) {
-            Retargeting retarget = new Retargeting(recorded ? opened.profile() : header.device(), opened.profile());
-            return run(reader, opened, retarget, List.of(observers));
+                Device opened = chosen.open(header, AllocatorChoice.isRecorded(allocator))) {
+            return run(reader, opened, gpu, List.of(observers));
         }
     }
 
-    private Result run(TraceReader reader, Device opened, Retargeting retarget, List<Observer> others) {
+    private Result run(TraceReader reader, Device opened, Gpu gpu, List<Observer> others) {
+        boolean recorded = AllocatorChoice.isRecorded(allocator);
         DeviceProfile profile = opened.profile();
         Layout layout = new Layout(profile);
         Progress progress = new Progress(layout);
         Findings violations = new Findings(progress::event);
+        Findings warnings = new Findings(progress::event);
+        gpu.remarks().forEach(remark -> warnings.add(Warning.INPUT, remark));
+        Cautions cautions = new Cautions(profile, warnings);
         PoolKinds poolKinds = new PoolKinds();
-        PlacementChecker checker = new PlacementChecker(profile, layout, violations, poolKinds::areAlike);
+        PlacementChecker checker = new PlacementChecker(profile, layout, violations, poolKinds::areAlike, recorded);
         Observers observers = new Observers();
         Statistics statistics = new Statistics(profile, layout, checker, () -> {
             progress.peakEvent = progress.event;
@@ -58,7 +78,7 @@ public record Replay(Trace trace, AllocatorFactory allocator, DeviceChoice devic
         });
         // Statistics come last, so that the others have heard of a change by the time they hear that it is a peak.
         List<Observer> all =
-                Stream.concat(others.stream(), Stream.of(statistics)).toList();
+                Stream.concat(others.stream(), Stream.of(cautions, statistics)).toList();
         observers.set(all);
         layout.listen(all);
         Header header = trace.header();
@@ -66,32 +86,47 @@ public record Replay(Trace trace, AllocatorFactory allocator, DeviceChoice devic
                 "replay", header.program(), profile, allocator.name(), allocator.version(), header.synthetic());
         all.forEach(observer -> observer.begin(own, progress));
 
-        Allocator created = create(
-                new TappedDevice(new CheckedDevice(opened, layout, violations, progress::event), observers::ran));
-        Realism realism = opened instanceof RealDevice real
-                ? new RealResources(real, !AllocatorChoice.isRecorded(allocator), violations)
-                : Realism.NONE;
+        CheckedDevice checked = new CheckedDevice(opened, layout, violations, progress::event);
+        Allocator created = create(new TappedDevice(checked, observers::ran));
+        Realism realism =
+                opened instanceof RealDevice real ? new RealResources(real, !recorded, violations) : Realism.NONE;
+        if (!(opened instanceof RealDevice) && created instanceof BaseAllocator<?> ours && ours.leavesMappingsAlone()) {
+            checked.standInForMappings();
+        }
+        boolean likeVma = created instanceof CustomPools;
         Replayer replayer = new Replayer(
-                new Subject(created, progress, checker, realism, violations), retarget, poolKinds, progress, observers);
+                new Subject(created, profile, progress, checker, realism, violations),
+                new Retargeting(recorded ? profile : header.device(), gpu, likeVma),
+                poolKinds,
+                progress,
+                observers,
+                warnings);
         try {
             play(reader, created instanceof Follower follower ? follower : event -> {}, replayer, progress, observers);
+            progress.ending = reader.ending();
             all.forEach(Observer::end);
-            replayer.reportLeaks();
-            warnOfFile(reader, replayer.warnings);
+            replayer.reportLeaks(reader.ending());
+            warnOfFile(reader, warnings);
+            List<String> notes = new ArrayList<>(
+                    realism.note().or(() -> deviceNote(profile)).stream().toList());
+            if (cautions.pools() > 0 && !likeVma && !recorded) {
+                notes.add("The engine keeps " + Words.count(cautions.pools(), "custom pool")
+                        + " apart. Only vma and recorded pay for that.");
+            }
             return new Result(
                     trace.name(),
                     allocator.name(),
                     allocator.version(),
                     profile,
-                    statistics.totals(replayer.failures.count(), replayer.skipped),
+                    statistics.totals(replayer.floor(), replayer.failures.count(), replayer.skipped),
                     statistics.heaps(),
                     violations,
-                    replayer.warnings,
+                    warnings,
                     replayer.failures,
                     replayer.newFailures,
                     progress.peakEvent,
                     reader.cutShortAt().isPresent(),
-                    realism.note().map(List::of).orElseGet(() -> notes(profile)));
+                    notes);
         } finally {
             observers.set(List.of());
             layout.listen(List.of());
@@ -127,6 +162,7 @@ public record Replay(Trace trace, AllocatorFactory allocator, DeviceChoice devic
 
     /** Warns of what a reader, which has reached the end, could not read. */
     public static void warnOfFile(TraceReader reader, Findings warnings) {
+        reader.ending().remarks().forEach(remark -> warnings.add(Warning.INPUT, 0, remark));
         reader.cutShortAt()
                 .ifPresent(at -> warnings.add(
                         Warning.CUT_SHORT,
@@ -138,16 +174,16 @@ public record Replay(Trace trace, AllocatorFactory allocator, DeviceChoice devic
         }
     }
 
-    private List<String> notes(DeviceProfile profile) {
+    private Optional<String> deviceNote(DeviceProfile profile) {
         DeviceProfile captured = trace.header().device();
         if (staysOnCaptureDevice()) {
-            return List.of("\"recorded\" ran on the capture device, " + profile.name()
-                    + ": its placements mean nothing on other memory types.");
+            return Optional.of("\"recorded\" ran on the capture device, " + profile.name()
+                    + ": its placements mean nothing on other memory types or limits.");
         }
         if (captured == null || captured.equals(profile)) {
-            return List.of();
+            return Optional.empty();
         }
-        return List.of("Sizes and alignments are as recorded on " + captured.name()
+        return Optional.of("Sizes and alignments are as recorded on " + captured.name()
                 + "; another GPU would pad images differently.");
     }
 }

@@ -7,8 +7,8 @@ import io.heaptape.allocator.vma.VmaIntent;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Resources.Resource;
 import io.heaptape.replay.check.Findings;
-import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.Rule;
+import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
 import io.heaptape.trace.Outcome;
@@ -24,18 +24,24 @@ final class Replayer {
     private final Progress progress;
     private final Observers observers;
     private final Resources resources = new Resources();
-    final Findings warnings;
+    private final Findings warnings;
     final Findings failures;
     long newFailures;
     long skipped;
 
-    Replayer(Subject subject, Retargeting retarget, PoolKinds poolKinds, Progress progress, Observers observers) {
+    Replayer(
+            Subject subject,
+            Retargeting retarget,
+            PoolKinds poolKinds,
+            Progress progress,
+            Observers observers,
+            Findings warnings) {
         this.poolKinds = poolKinds;
         this.subject = subject;
         this.retarget = retarget;
         this.progress = progress;
         this.observers = observers;
-        this.warnings = new Findings(progress::event);
+        this.warnings = warnings;
         this.failures = new Findings(progress::event);
     }
 
@@ -71,6 +77,12 @@ final class Replayer {
                 warnings.add(Warning.GAP, ((Event.Note) event).text());
                 observers.ran(event);
             }
+            case MISBIND -> {
+                Resource resource = resources.get(((Event.Misbind) event).id());
+                if (resource != null && resource.memory != null && subject.misbound(resource.id, resource.memory)) {
+                    observers.ran(event);
+                }
+            }
             case BLOCK_ALLOCATE, BLOCK_FREE, BLOCK_MAP, BLOCK_UNMAP, BLOCK_FLUSH, BLOCK_INVALIDATE -> {
                 // These were the recorded allocator's doing. The one under test makes its own.
             }
@@ -95,7 +107,7 @@ final class Replayer {
             return;
         }
         if (held == null) {
-            failures.add(cause, LiveAllocation.describe(event.id(), request.name(), request) + ": " + why);
+            fail(event.id(), request, cause, why);
             newFailures += engineGotIt ? 1 : 0;
         }
         observers.ran(new Event.Allocate(
@@ -103,12 +115,16 @@ final class Replayer {
                 request,
                 held == null ? new Outcome.Failed(Words.of(cause)) : held.live().outcome()));
         if (engineGotIt) {
-            resources.add(event.id(), held, 0, event.request().size());
+            resources.add(event.id(), held, event.request().size(), request.size());
         } else if (held != null) {
             // The engine went on without it, so no destroy will come.
             observers.ran(new Event.Drop(Op.DESTROY, event.id()));
             subject.destroy(held);
         }
+    }
+
+    private void fail(long id, Request request, Enum<?> cause, String why) {
+        failures.add(cause, () -> subject.shortage().explain(id, request, cause, why));
     }
 
     private void alias(Event.Alias event) {
@@ -117,15 +133,17 @@ final class Replayer {
             warnings.add(Warning.USE_AFTER_DESTROY, "#" + event.id() + " is an alias of " + notLive(event.of()));
         } else if (of.memory == null) {
             skipped++;
+        } else {
+            subject.misfit(of.memory, of.offset + event.offset(), event.request())
+                    .ifPresent(why -> warnings.add(
+                            Warning.ALIAS_MISFIT,
+                            "#" + event.id() + " cannot share the memory of #" + event.of() + " on this device: "
+                                    + why));
         }
         if (of == null || of.memory != null) {
             observers.ran(event);
         }
-        resources.add(
-                event.id(),
-                of == null ? null : of.memory,
-                of == null ? 0 : of.offset + event.offset(),
-                event.request().size());
+        resources.addAlias(event.id(), of, event.offset(), event.request().size());
     }
 
     private void destroy(Event.Drop event) {
@@ -148,6 +166,9 @@ final class Replayer {
         } else {
             for (; resource.maps > 0; resource.maps--) {
                 subject.unmap(memory);
+            }
+            if (resource.id == memory.live().id()) {
+                memory.live().leftToAliases();
             }
         }
     }
@@ -284,21 +305,12 @@ final class Replayer {
         }
     }
 
-    /** Warns of each allocation that was never destroyed. */
-    void reportLeaks() {
-        resources.all().stream()
-                .map(resource -> resource.memory)
-                .filter(Objects::nonNull)
-                .distinct()
-                .map(memory -> memory.live())
-                .forEach(live -> warnings.add(
-                        Warning.LEAK,
-                        live.born(),
-                        LiveAllocation.describe(live.id(), live.name(), live.request()) + " is never destroyed"
-                                + (live.request().site().isEmpty()
-                                        ? ""
-                                        : "; it was allocated at "
-                                                + live.request().site())));
+    void reportLeaks(Ending ending) {
+        Leaks.report(resources.all(), ending, warnings);
+    }
+
+    long floor() {
+        return resources.floor();
     }
 
     void shutdown() {

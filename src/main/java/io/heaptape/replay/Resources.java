@@ -17,6 +17,8 @@ final class Resources {
         final long offset;
         final long size;
         long maps;
+        /** Of an allocation that failed in this run, what it would have taken. */
+        private @Nullable Missing missing;
         /** Maps that worked when they were recorded and not in this run, whose unmaps are skipped. */
         long failedMaps;
 
@@ -28,32 +30,69 @@ final class Resources {
         }
     }
 
+    /** The bytes of a failed allocation, and how many resources would be keeping them live. */
+    private static final class Missing {
+        final long bytes;
+        int users;
+
+        Missing(long bytes) {
+            this.bytes = bytes;
+        }
+    }
+
     private static final int MAX_LIVE = 1 << 21;
 
     private final LongObjectHashMap<Resource> byId = new LongObjectHashMap<>();
+
+    private long needed;
+    private long floor;
+
+    /** The most bytes that would have been live, had every allocation succeeded. */
+    long floor() {
+        return floor;
+    }
 
     @Nullable
     Resource get(long id) {
         return byId.get(id);
     }
 
-    void add(long id, Subject.@Nullable Held memory, long offset, long size) {
+    /** Adds an allocation, which has so many bytes in the trace, and takes so many on this device. */
+    void add(long id, Subject.@Nullable Held memory, long size, long bytes) {
+        put(new Resource(id, memory, 0, size), memory == null ? new Missing(bytes) : null);
+        needed += bytes;
+        floor = needed < 0 ? Long.MAX_VALUE : Math.max(floor, needed);
+    }
+
+    /** Adds an alias of a resource, or of one that is not live. */
+    void addAlias(long id, @Nullable Resource of, long offset, long size) {
+        put(
+                new Resource(id, of == null ? null : of.memory, of == null ? 0 : of.offset + offset, size),
+                of == null ? null : of.missing);
+    }
+
+    private void put(Resource resource, @Nullable Missing missing) {
         if (byId.size() == MAX_LIVE) {
             throw new BadEventException("more than " + MAX_LIVE + " allocations and aliases are live at once");
         }
-        if (byId.put(id, new Resource(id, memory, offset, size)) != null) {
-            throw new BadEventException("id " + id + " is allocated again while it is live");
+        if (byId.put(resource.id, resource) != null) {
+            throw new BadEventException("id " + resource.id + " is allocated again while it is live");
         }
-        if (memory != null) {
-            memory.users++;
+        resource.missing = missing;
+        if (resource.memory != null) {
+            resource.memory.users++;
+        } else if (missing != null) {
+            missing.users++;
         }
     }
 
     @Nullable
     Resource remove(long id) {
         Resource resource = byId.remove(id);
-        if (resource != null && resource.memory != null) {
-            resource.memory.users--;
+        if (resource != null && resource.memory != null && --resource.memory.users == 0) {
+            needed -= resource.memory.live().request().size();
+        } else if (resource != null && resource.missing != null && --resource.missing.users == 0) {
+            needed -= resource.missing.bytes;
         }
         return resource;
     }

@@ -3,13 +3,16 @@ package io.heaptape.replay;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Internal;
 import io.heaptape.internal.Table;
+import io.heaptape.replay.check.Finding;
 import io.heaptape.replay.check.Findings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -48,9 +51,39 @@ public record Result(
         return violations.count() > 0 || newFailures > 0;
     }
 
+    /** Whether its reserved bytes can be set against others: not if it saved some by failing or by overlapping. */
+    public boolean didItsJob() {
+        return newFailures == 0 && get(Metric.FLOOR_BYTES) <= get(Metric.PEAK_RESERVED_BYTES);
+    }
+
+    /** The first thing that is wrong with a run that {@linkplain #hasFinding has a finding}. */
+    public Optional<Finding> firstFinding() {
+        return Stream.concat(violations.kept().stream(), failures.kept().stream())
+                .filter(unused -> hasFinding())
+                .findFirst();
+    }
+
+    /** This result, as that of a device on which the run would have been the same. */
+    public Result on(DeviceProfile alike) {
+        return new Result(
+                trace,
+                allocator,
+                allocatorVersion,
+                alike,
+                totals,
+                heaps,
+                violations,
+                warnings,
+                failures,
+                newFailures,
+                peakEvent,
+                cutShort,
+                notes);
+    }
+
     /** Peak reserved bytes as a multiple of the floor; 1 if nothing was allocated. */
     public double overFloor() {
-        long floor = get(Metric.PEAK_LIVE_BYTES);
+        long floor = get(Metric.FLOOR_BYTES);
         return floor == 0 ? 1 : (double) get(Metric.PEAK_RESERVED_BYTES) / floor;
     }
 
@@ -67,14 +100,15 @@ public record Result(
                 .toList();
     }
 
-    /** The figures as a table, with a column for the total and one for each heap that the run used. */
-    public Table table(Function<Metric, String> names, BiFunction<Metric, Long, String> values) {
+    /** Some figures as a table, with a column for the total and one for each heap that the run used. */
+    public Table table(
+            Predicate<Metric> shown, Function<Metric, String> names, BiFunction<Metric, Long, String> values) {
         List<Integer> heapIndexes = usedHeaps();
         Table table = new Table("lr" + "r".repeat(heapIndexes.size()));
         table.row(Stream.concat(Stream.of("", "total"), heapIndexes.stream().map(heap -> "heap " + heap))
                 .toList());
-        totals.forEach((metric, total) -> {
-            List<String> row = new ArrayList<>(List.of(names.apply(metric), values.apply(metric, total)));
+        totals.keySet().stream().filter(shown).forEach(metric -> {
+            List<String> row = new ArrayList<>(List.of(names.apply(metric), values.apply(metric, get(metric))));
             heapIndexes.stream()
                     .map(heap -> heaps.get(heap).get(metric))
                     .filter(Objects::nonNull)

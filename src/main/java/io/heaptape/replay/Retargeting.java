@@ -2,7 +2,10 @@ package io.heaptape.replay;
 
 import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
+import io.heaptape.allocator.VmaParameters;
+import io.heaptape.allocator.vma.VmaIntent;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.Gpu;
 import io.heaptape.device.MemoryFlags;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -13,10 +16,15 @@ final class Retargeting {
     private final DeviceProfile target;
     private final boolean otherTypes;
     private final boolean raisesAlignments;
+    private final boolean vmaChooses;
+    private final boolean integrated;
 
-    Retargeting(@Nullable DeviceProfile captured, DeviceProfile target) {
+    /** {@code forVma} says whether the requests are for VMA, which goes by the engine's own parameters. */
+    Retargeting(@Nullable DeviceProfile captured, Gpu gpu, boolean forVma) {
         this.captured = captured;
-        this.target = target;
+        this.target = gpu.profile();
+        this.vmaChooses = forVma && !target.equals(captured);
+        this.integrated = gpu.integrated();
         this.otherTypes = !sameTypes(captured, target);
         this.raisesAlignments = !target.leastAlignments().isEmpty() && !target.equals(captured);
     }
@@ -24,6 +32,24 @@ final class Retargeting {
     /** Whether type indexes mean the same on both. A trace that names no device is taken at its word. */
     static boolean sameTypes(@Nullable DeviceProfile captured, DeviceProfile target) {
         return captured == null || captured.types().equals(target.types());
+    }
+
+    /** Whether placements that kept to the rules on the capture device are held to no stricter ones on another. */
+    static boolean sameLimits(@Nullable DeviceProfile captured, DeviceProfile target) {
+        return captured == null
+                || (captured.limits().bufferImageGranularity()
+                                == target.limits().bufferImageGranularity()
+                        && captured.limits().nonCoherentAtomSize()
+                                == target.limits().nonCoherentAtomSize()
+                        && captured.limits().maxMemoryAllocationCount()
+                                == target.limits().maxMemoryAllocationCount()
+                        && IntStream.range(
+                                        0,
+                                        Math.min(
+                                                captured.heaps().size(),
+                                                target.heaps().size()))
+                                .allMatch(heap -> captured.heaps().get(heap).size()
+                                        <= target.heaps().get(heap).size()));
     }
 
     /** On other memory types, a pool has none until its requests choose one. */
@@ -35,6 +61,17 @@ final class Retargeting {
     }
 
     Request apply(Request request) {
+        VmaParameters given = request.vma();
+        if (given == null) {
+            return onTarget(request);
+        }
+        // On its own memory types, a pool's type settles it.
+        boolean open = otherTypes || given.pool() == 0;
+        Request stated = vmaChooses && open ? VmaIntent.restated(request, integrated) : request;
+        return onTarget(otherTypes ? VmaIntent.withStatedHostAccess(stated) : stated);
+    }
+
+    private Request onTarget(Request request) {
         if (!raisesAlignments && (!otherTypes || request.typeBits() == Request.ANY_TYPE)) {
             return request;
         }

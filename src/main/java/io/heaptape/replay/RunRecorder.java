@@ -33,6 +33,6 @@ public final class RunRecorder implements Observer {
 
     @Override
     public void end() {
-        Objects.requireNonNull(writer).finish();
+        Objects.requireNonNull(writer).finish(Objects.requireNonNull(progress).ending());
     }
 }

@@ -22,6 +22,10 @@ final class Statistics implements Observer {
     private long refusedBlocks;
     private long deviceMaps;
     private long deviceFlushes;
+    private long lazy;
+    private long lazyAtPeak;
+    private long committed;
+    private long peakCommitted;
 
     Statistics(DeviceProfile profile, Layout layout, PlacementChecker checker, Runnable onPeak) {
         this.checker = checker;
@@ -52,7 +56,19 @@ final class Statistics implements Observer {
     public void blockAdded(LiveBlock block) {
         total.deviceAllocations++;
         heaps[block.heap()].deviceAllocations++;
+        reserve(block, block.block().size());
         grew(heaps[block.heap()]);
+    }
+
+    @Override
+    public void blockRemoved(LiveBlock block) {
+        reserve(block, -block.block().size());
+    }
+
+    private void reserve(LiveBlock block, long bytes) {
+        lazy += block.lazy() ? bytes : 0;
+        committed += block.lazy() ? 0 : bytes;
+        peakCommitted = Math.max(peakCommitted, committed);
     }
 
     @Override
@@ -77,12 +93,16 @@ final class Statistics implements Observer {
     private void grew(Tally heap) {
         heap.grew();
         if (total.grew()) {
+            lazyAtPeak = lazy;
             onPeak.run();
         }
     }
 
-    Map<Metric, Long> totals(long failed, long skipped) {
+    Map<Metric, Long> totals(long floor, long failed, long skipped) {
         Map<Metric, Long> figures = total.figures();
+        figures.put(Metric.FLOOR_BYTES, floor);
+        figures.put(Metric.LAZY_BYTES, lazyAtPeak);
+        figures.put(Metric.PEAK_COMMITTED_BYTES, peakCommitted);
         figures.put(Metric.EVENTS, Arrays.stream(read).sum());
         figures.put(Metric.FRAMES, read[Op.FRAME.number() - 1]);
         figures.put(Metric.ALLOCATIONS, read[Op.ALLOCATE.number() - 1]);

@@ -4,10 +4,12 @@ import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.Allocation;
 import io.heaptape.allocator.AllocationException;
 import io.heaptape.allocator.Allocator;
+import io.heaptape.allocator.BaseAllocator;
 import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
 import io.heaptape.device.Block;
 import io.heaptape.device.DeviceException;
+import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.check.LiveAllocation;
@@ -19,6 +21,7 @@ import io.heaptape.trace.Outcome;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -58,7 +61,17 @@ final class Subject {
     private final Realism realism;
     private final Findings violations;
 
-    Subject(Allocator allocator, Progress progress, PlacementChecker placements, Realism realism, Findings violations) {
+    private final Shortage shortage;
+
+    Subject(
+            Allocator allocator,
+            DeviceProfile device,
+            Progress progress,
+            PlacementChecker placements,
+            Realism realism,
+            Findings violations) {
+        this.shortage =
+                new Shortage(allocator instanceof BaseAllocator<?> ours ? ours.limits() : device, progress.layout());
         this.realism = realism;
         this.allocator = allocator;
 
@@ -158,6 +171,23 @@ final class Subject {
         return new Held(allocation, placements.check(id, request, block, placed, progress.event), route);
     }
 
+    Shortage shortage() {
+        return shortage;
+    }
+
+    /** Why this device would not allow an alias at an offset in an allocation, if it would not. */
+    Optional<String> misfit(Held held, long offset, Request alias) {
+        return realism.misfit(held.live, offset, alias);
+    }
+
+    /** Reports a bind to another resource's block, and says whether that is of this run. Other allocators have their own blocks. */
+    boolean misbound(long id, Held held) {
+        if (allocator instanceof Follower) {
+            placements.misbound(id, held.live);
+        }
+        return allocator instanceof Follower;
+    }
+
     /** Maps a range, and returns null or else why that failed. */
     @Nullable
     String map(Held held, long offset, int size) {
@@ -174,6 +204,7 @@ final class Subject {
             violations.add(Rule.ALLOCATOR_ERROR, "map of " + held.live + " returned null");
             return "the allocator returned null";
         }
+        placements.checkAtoms(held.live);
         if (mappings.mapped(held.live, offset, size, buffer)) {
             realism.mapped(held.live, offset, size, buffer);
         }

@@ -17,7 +17,6 @@ final class Tally {
     private long liveAtPeak;
     private long padding;
     private long holes;
-    private long unused;
 
     Tally(Usage usage) {
         this.usage = usage;
@@ -35,20 +34,24 @@ final class Tally {
         liveAtPeak = usage.live();
         padding = usage.padding();
         holes = usage.holes();
-        unused = usage.unused();
+
         return true;
     }
 
     Map<Metric, Long> figures() {
+        // Allocations that overlap or leave their block claim bytes that are not there. The parts still make the whole.
+        long live = Math.min(liveAtPeak, peakReserved);
+        long padded = Math.min(padding, peakReserved - live);
+        long inHoles = Math.min(holes, peakReserved - live - padded);
         Map<Metric, Long> figures = new EnumMap<>(Metric.class);
         figures.put(Metric.ALLOCATIONS, allocations);
         figures.put(Metric.FALLBACKS, fallbacks);
         figures.put(Metric.PEAK_LIVE_BYTES, peakLive);
         figures.put(Metric.PEAK_RESERVED_BYTES, peakReserved);
-        figures.put(Metric.LIVE_BYTES_AT_PEAK, liveAtPeak);
-        figures.put(Metric.PADDING_BYTES, padding);
-        figures.put(Metric.HOLE_BYTES, holes);
-        figures.put(Metric.UNUSED_BYTES, unused);
+        figures.put(Metric.LIVE_BYTES_AT_PEAK, live);
+        figures.put(Metric.PADDING_BYTES, padded);
+        figures.put(Metric.HOLE_BYTES, inHoles);
+        figures.put(Metric.UNUSED_BYTES, peakReserved - live - padded - inHoles);
         figures.put(Metric.PEAK_BLOCKS, peakBlocks);
         figures.put(Metric.DEVICE_ALLOCATIONS, deviceAllocations);
         figures.put(Metric.DEVICE_FREES, deviceAllocations - usage.blocks());

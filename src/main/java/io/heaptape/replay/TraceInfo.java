@@ -6,6 +6,7 @@ import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.Internal;
 import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.check.Rule;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.Op;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,6 +27,7 @@ import org.jspecify.annotations.Nullable;
  * @param ops how many events there are of each sort
  * @param inferred how many requests have an intent that was inferred
  * @param micros the time from the first event to the last
+ * @param violations the rules that its placements break
  */
 @Internal
 public record TraceInfo(
@@ -35,6 +38,7 @@ public record TraceInfo(
         long inferred,
         int threads,
         long micros,
+        Findings violations,
         Findings warnings) {
     private static final Set<Metric> OF_REQUESTS = Set.of(
             Metric.EVENTS,
@@ -42,6 +46,7 @@ public record TraceInfo(
             Metric.ALLOCATIONS,
             Metric.ALIASES,
             Metric.FAILED_ALLOCATIONS,
+            Metric.FLOOR_BYTES,
             Metric.PEAK_LIVE_BYTES,
             Metric.LIVE_AT_END,
             Metric.END_LIVE_BYTES);
@@ -67,6 +72,11 @@ public record TraceInfo(
         figures.put(Metric.REFUSED_DEVICE_ALLOCATIONS, census.refused);
         if (census.unplaced) {
             figures.keySet().retainAll(OF_REQUESTS);
+            // The blocks were improvised.
+            Stream.of(Rule.values()).forEach(result.violations()::drop);
+            result.warnings().drop(Warning.OVERCOMMIT);
+        } else if (trace.header().device() == null) {
+            result.violations().drop(Rule.WRONG_TYPE);
         }
         return new TraceInfo(
                 trace.name(),
@@ -76,6 +86,7 @@ public record TraceInfo(
                 census.inferred,
                 census.threads.size(),
                 Math.max(0, census.last - census.first),
+                result.violations(),
                 result.warnings());
     }
 

@@ -12,5 +12,10 @@ enum Warning {
 
     GAP,
     CUT_SHORT,
-    UNKNOWN_EVENTS
+    UNKNOWN_EVENTS,
+    LIVE_AT_STOP,
+    OVERCOMMIT,
+    DIVIDED_BUFFER,
+    ALIAS_MISFIT,
+    INPUT
 }

@@ -6,6 +6,7 @@ import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Metric;
 import io.heaptape.replay.Result;
+import io.heaptape.replay.check.Finding;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -14,6 +15,12 @@ import org.apache.commons.csv.CSVFormat;
 /** A comparison as CSV: a row for each run, with sizes in bytes. */
 @Internal
 public final class ComparisonCsv implements ComparisonOutput {
+    // Scripts may count columns, so a released one keeps its place, and new ones come last.
+    private static final List<Metric> FIRST =
+            Stream.of(Metric.values()).filter(Metric::isOfVersion1).toList();
+    private static final List<Metric> LATER =
+            Stream.of(Metric.values()).filter(metric -> !metric.isOfVersion1()).toList();
+
     private final boolean timed;
     private boolean begun;
 
@@ -37,11 +44,13 @@ public final class ComparisonCsv implements ComparisonOutput {
         }
         begun = true;
         List<String> head = new ArrayList<>(List.of("trace", "allocator", "allocatorVersion", "device"));
-        Stream.of(Metric.values()).map(Metric::key).forEach(head::add);
+        FIRST.stream().map(Metric::key).forEach(head::add);
         head.addAll(List.of("violationCount", "warningCount", "baseline", "baselinePeakReservedBytes"));
         if (timed) {
             head.add("nanosPerCall");
         }
+        LATER.stream().map(Metric::key).forEach(head::add);
+        head.addAll(List.of("deviceSource", "costBytes", "dominated", "firstFinding"));
         return line(head);
     }
 
@@ -58,7 +67,7 @@ public final class ComparisonCsv implements ComparisonOutput {
                             result.device().name())
                     .map(ComparisonCsv::text)
                     .toList());
-            Stream.of(Metric.values()).map(result::get).forEach(cells::add);
+            FIRST.stream().map(result::get).forEach(cells::add);
             cells.addAll(List.of(result.violations().count(), result.warnings().count()));
             cells.addAll(
                     baseline == null
@@ -67,13 +76,19 @@ public final class ComparisonCsv implements ComparisonOutput {
             if (timed) {
                 cells.add(row.nanosPerCall() == null ? "" : Math.round(row.nanosPerCall()));
             }
+            LATER.stream().map(result::get).forEach(cells::add);
+            cells.addAll(List.of(
+                    text(row.replay().device().source()),
+                    row.cost(),
+                    row.dominated(),
+                    text(result.firstFinding().map(Finding::toString).orElse(""))));
             text.append(line(cells));
         }
         return text.toString();
     }
 
     @Override
-    public String end(Standings standings) {
+    public String end(Standings standings, List<String> verdict) {
         return head();
     }
 }

@@ -30,6 +30,9 @@ public final class ComparisonJson implements ComparisonOutput {
         StringBuilder text = new StringBuilder();
         for (Comparison.Row row : group.rows()) {
             Map<String, Object> result = JsonReport.object(row.result());
+            result.put("deviceSource", row.replay().device().source());
+            result.put("costBytes", row.cost());
+            result.put("dominated", row.dominated());
             if (group.baseline() != null) {
                 result.put("baseline", group.baseline().allocator());
                 result.put("baselinePeakReservedBytes", group.baseline().get(Metric.PEAK_RESERVED_BYTES));
@@ -46,9 +49,10 @@ public final class ComparisonJson implements ComparisonOutput {
     }
 
     @Override
-    public String end(Standings standings) {
+    public String end(Standings standings, List<String> verdict) {
         Map<String, @Nullable Object> rest = new LinkedHashMap<>();
-        rest.put("winner", standings.winner().map(Standings.Winner::allocator).orElse(null));
+        rest.put("winner", standings.winner().map(Standings.Entrant::allocator).orElse(null));
+        rest.put("verdict", String.join(" ", verdict));
         if (survey != null) {
             rest.put("survey", survey(survey));
         }
@@ -66,6 +70,9 @@ public final class ComparisonJson implements ComparisonOutput {
                     outcome.put("reports", share.reports());
                     outcome.put("layouts", share.layouts());
                     outcome.put("gpus", share.gpus());
+                    outcome.put(
+                            "misfits",
+                            share.misfits().stream().map(ComparisonJson::misfit).toList());
                     outcomes.add(outcome);
                 }));
         Map<String, Object> object = new LinkedHashMap<>();
@@ -73,6 +80,14 @@ public final class ComparisonJson implements ComparisonOutput {
         object.put("layouts", survey.devices().size());
         object.put("unreadable", survey.unreadable());
         object.put("outcomes", outcomes);
+        return object;
+    }
+
+    private static Map<String, Object> misfit(Survey.Misfit misfit) {
+        Map<String, Object> object = new LinkedHashMap<>();
+        object.put("gpu", misfit.gpu());
+        object.put("file", misfit.file());
+        object.putAll(JsonReport.finding(misfit.reason()));
         return object;
     }
 }

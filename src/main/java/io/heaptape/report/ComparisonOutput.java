@@ -3,6 +3,7 @@ package io.heaptape.report;
 import io.heaptape.explore.Comparison;
 import io.heaptape.explore.Standings;
 import io.heaptape.internal.Internal;
+import java.util.List;
 
 /** Turns a comparison into text a group at a time, so that none of it need be kept. */
 @Internal
@@ -11,5 +12,5 @@ public interface ComparisonOutput {
     String group(Comparison.Group group);
 
     /** The text that comes after the last group. */
-    String end(Standings standings);
+    String end(Standings standings, List<String> verdict);
 }

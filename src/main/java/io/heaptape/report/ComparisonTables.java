@@ -4,16 +4,20 @@ import io.heaptape.explore.Comparison;
 import io.heaptape.explore.Standings;
 import io.heaptape.explore.Survey;
 import io.heaptape.internal.Internal;
+import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Metric;
 import io.heaptape.replay.Result;
-import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -47,6 +51,9 @@ public final class ComparisonTables implements ComparisonOutput {
         List<Result> results = group.rows().stream().map(Comparison.Row::result).toList();
         for (Result result : results) {
             notes.addAll(result.notes());
+            if (Metric.LAZY_BYTES.isShownAmong(result.totals())) {
+                notes.add(TextReport.LAZY);
+            }
             if (!result.allocatorVersion().isEmpty()) {
                 notes.add(result.allocator() + " is " + result.allocatorVersion() + ".");
             }
@@ -62,7 +69,7 @@ public final class ComparisonTables implements ComparisonOutput {
                     .append(paragraph(trace + ": " + Words.count(first.get(Metric.ALLOCATIONS), "allocation") + ", "
                             + Words.count(first.get(Metric.FRAMES), "frame")));
         }
-        String heading = paragraph("On " + first.device().name() + ":");
+        String heading = paragraph("On " + group.rows().get(0).device() + ":");
         text.append(markdown ? heading : heading.strip() + "\n").append(render(table(group)));
         for (Result result : results) {
             String findings = TextReport.findings(result, FINDINGS_SHOWN, " with " + result.allocator());
@@ -79,71 +86,93 @@ public final class ComparisonTables implements ComparisonOutput {
 
     private static Table table(Comparison.Group group) {
         Result baseline = group.baseline();
-        boolean timed = group.rows().stream().anyMatch(row -> row.nanosPerCall() != null);
-        List<String> head = new ArrayList<>(List.of(
-                "allocator",
-                "peak reserved",
-                "floor",
-                "ratio",
-                "device allocs",
-                "padding",
-                "holes",
-                "unused",
-                "fallbacks",
-                "failed"));
+        Map<String, Function<Comparison.Row, String>> columns = new LinkedHashMap<>();
+        BiConsumer<String, Metric> figure = (head, metric) ->
+                columns.put(head, row -> metric.format(row.result().get(metric)));
+        columns.put("allocator", row -> row.result().allocator());
+        figure.accept("peak reserved", Metric.PEAK_RESERVED_BYTES);
+        if (group.rows().stream()
+                .anyMatch(row -> Metric.LAZY_BYTES.isShownAmong(row.result().totals()))) {
+            figure.accept("of it lazy", Metric.LAZY_BYTES);
+        }
+        figure.accept("floor", Metric.FLOOR_BYTES);
+        columns.put("ratio", row -> TextReport.ratio(row.result()));
         if (baseline != null) {
-            head.add(4, "vs " + baseline.allocator());
+            columns.put("vs " + baseline.allocator(), row -> change(row.result(), baseline));
         }
-        if (timed) {
-            head.add("ns/call (varies)");
+        figure.accept("device allocs", Metric.DEVICE_ALLOCATIONS);
+        columns.put("cost", row -> row.result().didItsJob() ? Sizes.format(row.cost()) : "");
+        figure.accept("padding", Metric.PADDING_BYTES);
+        figure.accept("holes", Metric.HOLE_BYTES);
+        figure.accept("unused", Metric.UNUSED_BYTES);
+        figure.accept("fallbacks", Metric.FALLBACKS);
+        figure.accept("failed", Metric.FAILED_ALLOCATIONS);
+        if (group.rows().stream().anyMatch(row -> row.nanosPerCall() != null)) {
+            columns.put(
+                    "ns/call (varies)",
+                    row -> row.nanosPerCall() == null ? "" : Long.toString(Math.round(row.nanosPerCall())));
         }
-        Table table = new Table("l" + "r".repeat(head.size() - 1)).row(head);
-        for (Comparison.Row row : group.rows()) {
-            Result result = row.result();
-            Function<Metric, String> cell = metric -> metric.format(result.get(metric));
-            List<String> cells = new ArrayList<>(List.of(
-                    result.allocator(),
-                    cell.apply(Metric.PEAK_RESERVED_BYTES),
-                    cell.apply(Metric.PEAK_LIVE_BYTES),
-                    TextReport.times(result.overFloor())));
-            if (baseline != null) {
-                long base = baseline.get(Metric.PEAK_RESERVED_BYTES);
-                boolean itself = result.allocator().equals(baseline.allocator());
-                cells.add(
-                        itself || base == 0
-                                ? ""
-                                : String.format(
-                                        Locale.ROOT,
-                                        "%+.1f%%",
-                                        100.0 * (result.get(Metric.PEAK_RESERVED_BYTES) - base) / base));
-            }
-            Stream.of(
-                            Metric.DEVICE_ALLOCATIONS,
-                            Metric.PADDING_BYTES,
-                            Metric.HOLE_BYTES,
-                            Metric.UNUSED_BYTES,
-                            Metric.FALLBACKS,
-                            Metric.FAILED_ALLOCATIONS)
-                    .map(cell)
-                    .forEach(cells::add);
-            if (timed) {
-                cells.add(row.nanosPerCall() == null ? "" : Long.toString(Math.round(row.nanosPerCall())));
-            }
-            table.row(cells);
+        if (group.rows().stream().anyMatch(Comparison.Row::dominated)) {
+            columns.put("", row -> row.dominated() ? "dominated" : "");
         }
+        Table table = new Table("l" + "r".repeat(columns.size() - 1)).row(List.copyOf(columns.keySet()));
+        group.rows()
+                .forEach(row -> table.row(columns.values().stream()
+                        .map(column -> column.apply(row))
+                        .toList()));
         return table;
     }
 
+    private static String change(Result result, Result baseline) {
+        long base = baseline.get(Metric.PEAK_RESERVED_BYTES);
+        return result.allocator().equals(baseline.allocator())
+                        || base == 0
+                        || !result.didItsJob()
+                        || !baseline.didItsJob()
+                ? ""
+                : String.format(Locale.ROOT, "%+.1f%%", 100.0 * (result.get(Metric.PEAK_RESERVED_BYTES) - base) / base);
+    }
+
     @Override
-    public String end(Standings standings) {
+    public String end(Standings standings, List<String> verdict) {
         StringBuilder text = new StringBuilder(survey == null ? "" : survey(survey));
-        notes.forEach(
-                note -> text.append(markdown ? paragraph(note) : paragraph(note).strip() + "\n"));
-        return (text + paragraph(verdict(standings))).stripTrailing() + "\n";
+        Stream.concat(notes.stream(), verdict.stream())
+                .forEach(line ->
+                        text.append(markdown ? paragraph(line) : paragraph(line).strip() + "\n"));
+        return text.toString().stripTrailing() + "\n";
+    }
+
+    /** A line for each GPU and cause, with the first of its files. */
+    private String misfits(Survey.Share share) {
+        Map<List<String>, List<Survey.Misfit>> byGpu = share.misfits().stream()
+                .collect(Collectors.groupingBy(
+                        misfit -> List.of(misfit.gpu(), misfit.reason().rule()),
+                        LinkedHashMap::new,
+                        Collectors.toList()));
+        StringBuilder text = new StringBuilder();
+        for (List<Survey.Misfit> alike : byGpu.values()) {
+            Survey.Misfit first = alike.get(0);
+            String line = first.gpu() + " (" + first.file()
+                    + (alike.size() > 1 ? ", and " + Words.count(alike.size() - 1L, "more report") : "") + "): "
+                    + first.reason();
+            text.append(markdown ? "- " + Table.escapeMarkdown(line) : "  " + Words.printable(line))
+                    .append('\n');
+        }
+        return text.toString();
     }
 
     private String survey(Survey of) {
-        StringBuilder text = new StringBuilder(paragraph(Words.count(of.reports(), "device report") + " with "
+        StringBuilder text = new StringBuilder();
+        // These may be thousands of lines, so the summary comes after them.
+        of.shares().forEach((workload, shares) -> {
+            String misfits = shares.values().stream().map(this::misfits).collect(Collectors.joining());
+            if (!misfits.isEmpty()) {
+                text.append(paragraph(workload.trace() + " with " + workload.allocator() + " does not fit:"))
+                        .append(misfits)
+                        .append('\n');
+            }
+        });
+        text.append(paragraph(Words.count(of.reports(), "device report") + " with "
                 + Words.count(of.devices().size(), "distinct layout") + "; "
                 + Words.count(of.unreadable(), "unreadable file") + " skipped."));
         of.shares().forEach((workload, shares) -> {
@@ -161,29 +190,5 @@ public final class ComparisonTables implements ComparisonOutput {
                     .append(render(table));
         });
         return text.toString();
-    }
-
-    /** Names the winner and what it costs. */
-    public static String verdict(Standings standings) {
-        if (standings.entrants() == 0) {
-            return "There was nothing to run.";
-        }
-        return standings
-                .winner()
-                .map(ComparisonTables::verdict)
-                .orElse("No winner: every allocator broke a rule or failed an allocation.");
-    }
-
-    private static String verdict(Standings.Winner winner) {
-        boolean against = !winner.baseline().isEmpty() && !winner.baseline().equals(winner.allocator());
-        long percent = Math.round(100 * Math.abs(winner.overBaseline() - 1));
-        String change = percent == 0
-                ? "about as much as "
-                : percent + (winner.overBaseline() < 1 ? "% less than " : "% more than ");
-        return "Winner: " + winner.allocator() + ", at " + TextReport.times(winner.overFloor()) + " the floor"
-                + (against ? " and " + change + winner.baseline() : "")
-                + (winner.runs() > 1 ? " (mean of " + winner.runs() + " runs). It costs up to " : ". It costs ")
-                + Words.count(winner.deviceAllocations(), "device allocation")
-                + (against ? ", against " + winner.baselineDeviceAllocations() : "") + ".";
     }
 }

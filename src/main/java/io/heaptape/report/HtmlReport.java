@@ -13,6 +13,7 @@ import io.heaptape.internal.Words;
 import io.heaptape.replay.Replay;
 import io.heaptape.replay.Result;
 import io.heaptape.replay.check.Finding;
+import io.heaptape.replay.check.Findings;
 import io.heaptape.trace.Trace;
 import java.io.IOException;
 import java.io.InputStream;
@@ -49,11 +50,7 @@ public final class HtmlReport {
     public static String ofRuns(List<Comparison.Row> rows, long outOf, String verdict) {
         String more = outOf > rows.size() ? " The first " + rows.size() + " of " + outOf + " runs are shown." : "";
         return page(
-                verdict + more,
-                rows.stream()
-                        .map(row -> run(row.replay(), row.result(), rows.size()))
-                        .toList(),
-                List.of());
+                verdict + more, rows.stream().map(row -> run(row, rows.size())).toList(), List.of());
     }
 
     /** A page of a suite's failed cases, with a sentence that sums all of them up. */
@@ -70,8 +67,8 @@ public final class HtmlReport {
             if (evidence != null) {
                 try (Trace trace = Traces.open(evidence.trace())) {
                     runs.add(run(
-                            new Replay(trace, evidence.allocator(), evidence.device()),
-                            evidence.result(),
+                            Comparison.Row.alone(
+                                    new Replay(trace, evidence.allocator(), evidence.device()), evidence.result()),
                             2 * failed.size()));
                 }
                 if (evidence.approved() != null) {
@@ -96,31 +93,38 @@ public final class HtmlReport {
                 .toList();
     }
 
-    private static Map<String, Object> run(Replay replay, Result result, int runs) {
+    private static Map<String, Object> run(Comparison.Row row, int runs) {
+        Result result = row.result();
         Timeline timeline = new Timeline(result, Math.min(POINTS_PER_RUN, POINTS / runs));
         Atlas atlas = new Atlas(result, ITEMS / runs);
-        Highlights highlights = new Highlights(result.device());
-        replay.run(timeline, atlas, highlights);
+        Highlights highlights = new Highlights();
+        row.replay().run(timeline, atlas, highlights);
         Map<String, Object> run = new TreeMap<>(highlights.data());
         result.totals().forEach((metric, value) -> run.put(metric.key(), value));
         run.put("trace", Words.printable(result.trace()));
         run.put("allocator", Words.printable(result.allocatorAndVersion()));
-        run.put("device", Words.quote(result.device().name()).replaceAll("^\"|\"$", ""));
+        run.put("device", Words.quote(row.device()).replaceAll("^\"|\"$", ""));
+        run.put("ratio", TextReport.ratio(result));
+        run.put("costBytes", row.cost());
+        run.put("dominated", row.dominated());
         run.put("peakEvent", result.peakEvent());
         run.put("notes", result.notes().stream().map(Words::printable).toList());
         run.put("violationCount", result.violations().count());
-        run.put(
-                "violations",
-                result.violations().kept().stream()
-                        .limit(FINDINGS)
-                        .map(found -> List.of(found.event(), found.rule(), found.message()))
-                        .toList());
+        run.put("violations", list(result.violations()));
+        run.put("failures", list(result.failures()));
         run.put(
                 "failureEvents",
                 result.failures().kept().stream().map(Finding::event).toList());
         run.put("timeline", timeline.data());
         run.put("atlas", atlas.data());
         return run;
+    }
+
+    private static List<List<Object>> list(Findings findings) {
+        return findings.kept().stream()
+                .limit(FINDINGS)
+                .map(found -> List.<Object>of(found.event(), found.rule(), found.message()))
+                .toList();
     }
 
     /** JSON that cannot end the script element that it is in. */

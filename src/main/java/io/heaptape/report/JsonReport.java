@@ -46,6 +46,8 @@ public final class JsonReport {
         Map<String, Long> ops = new LinkedHashMap<>();
         info.ops().forEach((op, count) -> ops.put(Words.of(op), count));
         object.put("eventsByOp", ops);
+        object.put("violationCount", info.violations().count());
+        object.put("violations", list(info.violations()));
         object.put("warningCount", info.warnings().count());
         object.put("warnings", list(info.warnings()));
         return Json.pretty(object);
@@ -79,7 +81,7 @@ public final class JsonReport {
         return findings.kept().stream().map(JsonReport::finding).toList();
     }
 
-    private static Map<String, Object> finding(Finding finding) {
+    static Map<String, Object> finding(Finding finding) {
         Map<String, Object> object = new LinkedHashMap<>();
         object.put("rule", finding.rule());
         object.put("event", finding.event());

@@ -8,6 +8,7 @@ import io.heaptape.device.vulkan.Gpus;
 import io.heaptape.internal.Internal;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
+import io.heaptape.internal.Words;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -49,18 +50,12 @@ public final class Listings {
         Table table = new Table("llrrrl")
                 .row("name", "heaps (* device-local)", "types", "granularity", "atom", "figures from");
         Profiles.all().forEach(entry -> row(table, entry.profile().name(), entry.profile(), entry.source()));
-        String missing = "";
+        StringBuilder missing = new StringBuilder();
         try {
-            List<DeviceProfile> real = Gpus.list();
-            for (int i = 0; i < real.size(); i++) {
-                row(
-                        table,
-                        "vulkan:" + i,
-                        real.get(i),
-                        "this machine's " + real.get(i).name());
-            }
+            Gpus.list(fault -> missing.append(Words.printable(fault)).append('\n'))
+                    .forEach((index, real) -> row(table, "vulkan:" + index, real, "this machine's " + real.name()));
         } catch (HeaptapeException e) {
-            missing = "No real devices: " + e.getMessage() + "\n";
+            missing.append("No real devices: " + e.getMessage() + "\n");
         }
         return table.text("") + "\n" + missing + """
                 Reports are from vulkan.gpuinfo.org, by Sascha Willems and contributors (CC BY 4.0).

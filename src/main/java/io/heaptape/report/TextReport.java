@@ -15,6 +15,9 @@ import java.util.stream.Collectors;
 /** Results as a person reads them in a terminal. */
 @Internal
 public final class TextReport {
+    static final String LAZY =
+            "A tiling GPU commits none of its lazily allocated memory, which the floor and peak reserved include.";
+
     private static final int FINDINGS_SHOWN = 10;
 
     private TextReport() {}
@@ -39,9 +42,14 @@ public final class TextReport {
                         .map(op -> op.getValue() + " " + Words.of(op.getKey()))
                         .collect(Collectors.joining(", ")));
         Table figures = new Table("lr");
-        info.figures().forEach((metric, value) -> figures.row(metric.label(), metric.format(value)));
+        info.figures().forEach((metric, value) -> {
+            if (metric.isShownAmong(info.figures())) {
+                figures.row(metric.label(), metric.format(value));
+            }
+        });
+        String broken = section(info.violations(), "violation", " in the recorded placements", FINDINGS_SHOWN);
         boolean placed = info.figures().containsKey(Metric.PEAK_RESERVED_BYTES);
-        return about.text("") + "\n" + figures.text("")
+        return about.text("") + "\n" + figures.text("") + (broken.isEmpty() ? "" : "\n" + broken)
                 + (placed ? "" : "\nThe trace does not hold placements, so it says nothing of blocks.\n");
     }
 
@@ -58,21 +66,31 @@ public final class TextReport {
                 .row("device", result.device().name());
         StringBuilder text = new StringBuilder(about.text("")).append('\n');
 
-        text.append(result.table(Metric::label, Metric::format).text("")).append('\n');
+        text.append(result.table(metric -> metric.isShownAmong(result.totals()), Metric::label, Metric::format)
+                        .text(""))
+                .append('\n');
         text.append(findings(result, FINDINGS_SHOWN, ""));
         if (result.violations().count() == 0) {
             text.append("No violations.");
-            if (result.failures().count() == 0 && result.get(Metric.PEAK_LIVE_BYTES) > 0) {
+            if (result.didItsJob() && result.get(Metric.FLOOR_BYTES) > 0) {
                 text.append(" Peak reserved is ")
                         .append(times(result.overFloor()))
                         .append(" the floor.");
             }
             text.append('\n');
         }
+        if (Metric.LAZY_BYTES.isShownAmong(result.totals())) {
+            text.append(LAZY).append('\n');
+        }
         return text
                 + result.notes().stream()
                         .map(note -> Words.printable(note) + "\n")
                         .collect(Collectors.joining());
+    }
+
+    /** Peak reserved over the floor, or empty where that would mislead. */
+    static String ratio(Result result) {
+        return result.didItsJob() ? times(result.overFloor()) : "";
     }
 
     static String times(double ratio) {

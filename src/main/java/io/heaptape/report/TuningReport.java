@@ -7,8 +7,10 @@ import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.TomlFile;
 import io.heaptape.internal.Words;
+import io.heaptape.replay.Shortage;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 
 /** What {@code tune} found, as text. */
 @Internal
@@ -20,7 +22,8 @@ public final class TuningReport {
     /** The trade-off between memory and device allocations, thinned to a screenful. */
     public static String tradeOff(Tuner tuner) {
         List<Tuner.Trial> front = tuner.tradeOff();
-        Table table = new Table("rrrll").row("device allocs", "peak reserved", "ratio", "", "configuration");
+        Table table =
+                new Table("rrrrll").row("device allocs", "peak reserved", "ratio", "cost/floor", "", "configuration");
         Tuner.Trial best = tuner.best().orElse(null);
         int stride = (front.size() + ROWS - 1) / ROWS;
         for (int i = 0; i < front.size(); i++) {
@@ -30,12 +33,38 @@ public final class TuningReport {
                         trial.deviceAllocations(),
                         Sizes.format(trial.peakReserved()),
                         TextReport.times(trial.overFloor()),
+                        String.format(Locale.ROOT, "%.4f", StrictMath.exp(trial.score())),
                         trial.equals(best) ? "*" : "",
                         oneLine(trial.toml()));
             }
         }
         return "Tried " + tuner.tried() + " configurations. More device allocations buy less memory:\n\n"
-                + table.text("") + "\n";
+                + table.text("") + "\n" + Verdicts.rule(tuner.ranking()) + "\n";
+    }
+
+    /** What to do when every configuration had a finding. */
+    public static String advice(Tuner tuner, boolean onlyVma) {
+        Tuner.Trial closest = tuner.closest();
+        Tuner.Fault fault = Objects.requireNonNull(closest.fault());
+        String wider = onlyVma ? "try it without --vma" : "try more --trials";
+        String advice = Shortage.isFragmentation(fault.finding())
+                ? "There was room, but not in one piece: " + wider
+                        + ", or give large requests blocks of their own, as tlsf:dedicated=16MiB does."
+                : "The workload needs " + Sizes.format(fault.floor())
+                        + ". If 'heaptape replay --allocator passthrough' fails too, no settings can help, and it takes another --device; otherwise "
+                        + wider + ".";
+        return "Every one of " + tuner.tried()
+                + " configurations failed an allocation or broke a rule. Nothing was written.\nThe closest was "
+                + oneLine(closest.toml()) + ":\n  "
+                + Words.printable(fault.trace() + " on " + fault.device() + ", " + fault.finding()) + "\n" + advice
+                + "\n";
+    }
+
+    /** What to do when every sound configuration is over the limit. */
+    public static String overLimit(Tuner tuner, long limit) {
+        return "None stays within " + Words.count(limit, "device allocation")
+                + ". Nothing was written.\nTry --max-device-allocations "
+                + tuner.closest().deviceAllocations() + ", or more --trials.\n";
     }
 
     private static String oneLine(String toml) {
@@ -65,9 +94,10 @@ public final class TuningReport {
     }
 
     private static String describe(Tuner.Trial trial) {
-        return TextReport.times(trial.overFloor()) + " the floor, with "
-                + Words.count(trial.deviceAllocations(), "device allocation")
-                + (trial.fallbacks() == 0 ? "" : " and " + Words.count(trial.fallbacks(), "fallback"))
-                + (trial.sound() ? "" : ", and it fails");
+        return !trial.sound()
+                ? "it fails an allocation or breaks a rule"
+                : TextReport.times(trial.overFloor()) + " the floor, with "
+                        + Words.count(trial.deviceAllocations(), "device allocation")
+                        + (trial.fallbacks() == 0 ? "" : " and " + Words.count(trial.fallbacks(), "fallback"));
     }
 }

@@ -24,6 +24,7 @@ final class ChunkDecoder {
     private int offsets;
     private int numbers;
     private int texts;
+    private int misbound;
     private long id;
     private long block;
     private long thread;
@@ -72,6 +73,7 @@ final class ChunkDecoder {
                 new Event.PoolCreate(
                         new CustomPools.Pool(number(), (int) number(), (int) number(), size(), number(), number()));
             case POOL_DESTROY -> new Event.PoolDestroy(number());
+            case MISBIND -> new Event.Misbind(chunk.getMisboundIds(misbound++));
             case BLOCK_MAP -> new Event.BlockCall(op, block(), (int) number());
             case BLOCK_FREE, BLOCK_UNMAP -> new Event.BlockCall(op, block(), 0);
             case BLOCK_FLUSH, BLOCK_INVALIDATE -> new Event.BlockSync(op, block(), offset(), size());

@@ -101,6 +101,8 @@ final class ChunkEncoder {
                     .addNumbers(pool.maxBlocks());
         } else if (event instanceof Event.PoolDestroy destroy) {
             chunk.addNumbers(destroy.pool());
+        } else if (event instanceof Event.Misbind misbind) {
+            chunk.addMisboundIds(misbind.id());
         }
     }
 

@@ -103,4 +103,12 @@ public sealed interface Event {
             return Op.POOL_DESTROY;
         }
     }
+
+    /** The resource of an id was bound in a block that is dedicated to another. */
+    record Misbind(long id) implements Event {
+        @Override
+        public Op op() {
+            return Op.MISBIND;
+        }
+    }
 }

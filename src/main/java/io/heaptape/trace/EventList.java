@@ -46,6 +46,11 @@ public record EventList(String name, Header header, List<Event> events) implemen
             }
 
             @Override
+            public Ending ending() {
+                return Ending.PLAIN;
+            }
+
+            @Override
             public long unknownEvents() {
                 return 0;
             }

@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param device the capture device, if known
  * @param allocator the allocator that made the placements
  * @param synthetic whether the workload was generated
+ * @param rawBinds whether resources that were bound over each other are yet to be joined. Never so once it is opened
  */
 @Internal
 public record Header(
@@ -19,6 +20,21 @@ public record Header(
         @Nullable DeviceProfile device,
         String allocator,
         String allocatorVersion,
-        boolean synthetic) {
+        boolean synthetic,
+        boolean rawBinds) {
     public static final Header EMPTY = new Header("", "", null, "", "", false);
+
+    public Header(
+            String source,
+            String program,
+            @Nullable DeviceProfile device,
+            String allocator,
+            String allocatorVersion,
+            boolean synthetic) {
+        this(source, program, device, allocator, allocatorVersion, synthetic, false);
+    }
+
+    public Header withRawBinds(boolean raw) {
+        return new Header(source, program, device, allocator, allocatorVersion, synthetic, raw);
+    }
 }

@@ -41,7 +41,7 @@ public final class JsonLinesParser {
             case ALIAS -> List.of("id", "of", "offset");
             case MAP -> List.of("id", "offset", "size", "failed");
             case FLUSH, INVALIDATE -> List.of("id", "offset", "size");
-            case UNMAP, DESTROY -> List.of("id");
+            case UNMAP, DESTROY, MISBIND -> List.of("id");
             case RELEASE -> List.of("route", "ids");
             case FRAME -> List.of();
             case MARK -> List.of("name");
@@ -58,6 +58,15 @@ public final class JsonLinesParser {
 
     public static boolean isHeader(Fields line) {
         return Words.fold(line.text("op")).equals("header");
+    }
+
+    public static boolean isEnding(Fields line) {
+        return Words.fold(line.text("op")).equals("end");
+    }
+
+    public static Ending ending(Fields line) {
+        line.only("op", "running", "leaked", "remarks");
+        return new Ending(line.flag("running"), line.numbers("leaked"), line.texts("remarks"));
     }
 
     public static Header header(Fields line) {
@@ -91,6 +100,7 @@ public final class JsonLinesParser {
                 new Event.Access(
                         op, line.number("id"), signed(line, "offset"), signed(line, "size"), line.flag("failed"));
             case UNMAP, DESTROY -> new Event.Drop(op, line.number("id"));
+            case MISBIND -> new Event.Misbind(line.number("id"));
             case RELEASE -> release(line);
             case POOL_CREATE ->
                 new Event.PoolCreate(new CustomPools.Pool(

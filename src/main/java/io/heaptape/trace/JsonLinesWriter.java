@@ -89,6 +89,8 @@ public final class JsonLinesWriter implements TraceWriter {
                     .put("maxBlocks", pool.maxBlocks(), 0L);
         } else if (event instanceof Event.PoolDestroy destroy) {
             line.put("pool", destroy.pool());
+        } else if (event instanceof Event.Misbind misbind) {
+            line.put("id", misbind.id());
         }
     }
 
@@ -101,7 +103,14 @@ public final class JsonLinesWriter implements TraceWriter {
     }
 
     @Override
-    public void finish() {
+    public void finish(Ending ending) {
+        if (!ending.equals(Ending.PLAIN)) {
+            put(new JsonLine()
+                    .put("op", "end")
+                    .put("running", ending.running(), false)
+                    .put("leaked", ending.leaked(), List.of())
+                    .put("remarks", ending.remarks(), List.of()));
+        }
         try {
             out.flush();
         } catch (IOException e) {

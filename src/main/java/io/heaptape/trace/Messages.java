@@ -39,7 +39,8 @@ final class Messages {
                 .setProgram(capped(header.program()))
                 .setAllocator(capped(header.allocator()))
                 .setAllocatorVersion(capped(header.allocatorVersion()))
-                .setSynthetic(header.synthetic());
+                .setSynthetic(header.synthetic())
+                .setRawBinds(header.rawBinds());
         if (header.device() != null) {
             message.setDevice(encode(header.device()));
         }
@@ -116,7 +117,25 @@ final class Messages {
                 message.hasDevice() ? decode(message.getDevice()) : null,
                 message.getAllocator(),
                 message.getAllocatorVersion(),
-                message.getSynthetic());
+                message.getSynthetic(),
+                message.getRawBinds());
+    }
+
+    /** Both lists are cut to what a frame can hold. */
+    static Wire.End encode(Ending ending, long events) {
+        return Wire.End.newBuilder()
+                .setEvents(events)
+                .setRunning(ending.running())
+                .addAllLeaked(ending.leaked().stream().limit(1 << 19).toList())
+                .addAllRemarks(ending.remarks().stream()
+                        .limit(10)
+                        .map(Messages::capped)
+                        .toList())
+                .build();
+    }
+
+    static Ending decode(Wire.End message) {
+        return new Ending(message.getRunning(), message.getLeakedList(), List.copyOf(message.getRemarksList()));
     }
 
     private static DeviceProfile decode(Wire.Device message) {

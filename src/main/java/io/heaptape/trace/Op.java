@@ -26,7 +26,8 @@ public enum Op {
     BLOCK_FLUSH(18),
     BLOCK_INVALIDATE(19),
     POOL_CREATE(20),
-    POOL_DESTROY(21);
+    POOL_DESTROY(21),
+    MISBIND(22);
 
     private static final @Nullable Op[] BY_NUMBER = new Op[values().length + 1];
 

@@ -22,6 +22,7 @@ public final class TapeReader implements TraceReader {
     private long events;
     private long unknownEvents;
     private boolean ended;
+    private Ending ending = Ending.RUNNING;
     private OptionalLong cutShortAt = OptionalLong.empty();
 
     /**
@@ -73,6 +74,12 @@ public final class TapeReader implements TraceReader {
         return frame.payload();
     }
 
+    /** Takes on the faults of the file that this tape was made from, as a reader at its end tells them. */
+    public void inherit(TraceReader source) {
+        cutShortAt = source.cutShortAt();
+        unknownEvents = source.unknownEvents();
+    }
+
     public Header header() {
         return header;
     }
@@ -112,7 +119,9 @@ public final class TapeReader implements TraceReader {
             requireCount(message.getEventsBefore());
             chunk = new ChunkDecoder(message);
         } else if (frame.letter() == TapeFormat.END) {
-            requireCount(Wire.End.parseFrom(bounded(frames, frame)).getEvents());
+            Wire.End end = Wire.End.parseFrom(bounded(frames, frame));
+            requireCount(end.getEvents());
+            ending = Messages.decode(end);
             frames.requireEnd();
             ended = true;
         } else if (frame.letter() == TapeFormat.HEADER) {
@@ -140,6 +149,11 @@ public final class TapeReader implements TraceReader {
     @Override
     public OptionalLong cutShortAt() {
         return cutShortAt;
+    }
+
+    @Override
+    public Ending ending() {
+        return ending;
     }
 
     @Override

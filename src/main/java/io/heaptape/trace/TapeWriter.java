@@ -3,7 +3,6 @@ package io.heaptape.trace;
 import com.google.protobuf.MessageLite;
 import io.heaptape.HeaptapeException;
 import io.heaptape.internal.Internal;
-import io.heaptape.trace.proto.Wire;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -47,9 +46,9 @@ public final class TapeWriter implements TraceWriter {
     }
 
     @Override
-    public void finish() {
+    public void finish(Ending ending) {
         flush();
-        frame(TapeFormat.END, Wire.End.newBuilder().setEvents(events).build());
+        frame(TapeFormat.END, Messages.encode(ending, events));
     }
 
     private void frame(byte letter, MessageLite message) {

@@ -30,7 +30,7 @@ public interface Trace extends AutoCloseable {
             for (Event event = reader.next(); event != null; event = reader.next()) {
                 writer.write(event, reader.thread(), reader.micros());
             }
-            writer.finish();
+            writer.finish(reader.ending());
             return reader;
         }
     }

@@ -22,6 +22,9 @@ public interface TraceReader extends AutoCloseable {
     /** Where the file stops short of its end marker, if it does. Known once {@link #next} has returned null. */
     OptionalLong cutShortAt();
 
+    /** How the trace ends. Known once {@link #next} has returned null. */
+    Ending ending();
+
     /** How many events were passed over because only a newer release knows them. */
     long unknownEvents();
 

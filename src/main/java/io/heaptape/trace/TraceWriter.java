@@ -14,5 +14,10 @@ public interface TraceWriter {
     }
 
     /** Ends the trace and flushes it. The stream stays open. */
-    void finish();
+    void finish(Ending ending);
+
+    /** Ends the trace of a program that came to its end. */
+    default void finish() {
+        finish(Ending.PLAIN);
+    }
 }

@@ -54,10 +54,11 @@ function sidePanel(run, index) {
     choose(sameTrace ? state.moment : next.peakEvent);
   };
   const list = (title, heads, rows) => (rows.length === 0 ? [] : [element("h3", {}, title), table(heads, rows)]);
+  const findings = (found) => found.map(([event, rule, message]) => [eventLink(run, event), `${rule}: ${message}`]);
   return element("div", {}, select, element("p", { className: "hint status" }), element("canvas", { className: "map" }),
-    ...list(`Violations (${run.violationCount})`, [">event", "what"], run.violations.map(([event, rule, message]) => [eventLink(run, event), `${rule}: ${message}`])),
-    ...list(`Failed allocations (${run.failedAllocations})`, [">event", "request", "why"], run.failures.map(([event, what, why]) => [eventLink(run, event), what, why])),
-    ...list(`Leaks (${run.liveAtEnd})`, ["name", ">count", ">size"], run.leaks.map(([name, count, size]) => [name, count, bytes(size)])),
+    ...list(`Violations (${run.violationCount})`, [">event", "what"], findings(run.violations)),
+    ...list(`Failed allocations (${run.failedAllocations})`, [">event", "why"], findings(run.failures)),
+    ...list(`${run.running ? "Live when the capture stopped" : "Leaks"} (${run.liveAtEnd})`, ["name", ">count", ">size"], run.leaks.map(([name, count, size]) => [name, count, bytes(size)])),
     ...list("Largest allocations", [">event", "allocation", ">size"], run.largest.map(([event, name, size]) => [eventLink(run, event), name, bytes(size)])));
 }
 
@@ -75,12 +76,14 @@ function showResults() {
     run.label = several("device") ? `${run.allocator} on ${run.device}` : run.allocator;
     run.fullLabel = several("trace") ? `${run.trace}: ${run.label}` : run.label;
   }
+  const lazy = (cell) => (report.runs.some((run) => run.peakCommittedBytes < run.peakReservedBytes) ? [cell] : []);
   byId("results").append(table(
-    ["trace", "device", "allocator", ">peak reserved", ">floor", ">ratio", ">device allocs", ">padding", ">holes", ">unused", ">fallbacks", ">failed", ">violations"],
+    ["trace", "device", "allocator", ">peak reserved", ...lazy(">of it lazy"), ">floor", ">ratio", ">device allocs", ">cost", ">padding", ">holes", ">unused", ">fallbacks", ">failed", ">violations", ""],
     report.runs.map((run) => [
-      run.trace, run.device, run.allocator, bytes(run.peakReservedBytes), bytes(run.peakLiveBytes),
-      `${(run.peakLiveBytes ? run.peakReservedBytes / run.peakLiveBytes : 1).toFixed(2)}x`, run.deviceAllocations,
-      bytes(run.paddingBytes), bytes(run.holeBytes), bytes(run.unusedBytes), run.fallbacks, run.failedAllocations, run.violationCount])));
+      run.trace, run.device, run.allocator, bytes(run.peakReservedBytes), ...lazy(bytes(run.lazyBytes)), bytes(run.floorBytes),
+      run.ratio, run.deviceAllocations, run.ratio && bytes(run.costBytes),
+      bytes(run.paddingBytes), bytes(run.holeBytes), bytes(run.unusedBytes), run.fallbacks, run.failedAllocations, run.violationCount,
+      run.dominated ? "dominated" : ""])));
   byId("notes").textContent = [...new Set(report.runs.flatMap((run) => run.notes))].join(" ");
 }
 

@@ -66,10 +66,10 @@ class CommandsTest {
                         + result.text("device").split(" ", -1)[0])
                 .containsExactly(
                         "recorded on llvmpipe",
-                        "passthrough on gtx1060",
                         "tlsf on gtx1060",
-                        "passthrough on mali-g52",
-                        "tlsf on mali-g52");
+                        "passthrough on gtx1060",
+                        "tlsf on mali-g52",
+                        "passthrough on mali-g52");
         assertThat(json.objects("results").get(1).keys())
                 .contains(
                         "trace",

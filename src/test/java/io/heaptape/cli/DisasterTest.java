@@ -76,7 +76,7 @@ class DisasterTest {
         assertThat(run.json().objects("warnings").stream()
                         .map(each -> each.text("rule"))
                         .distinct())
-                .containsExactlyInAnyOrder("leak", "cut-short");
+                .containsExactlyInAnyOrder("live-at-stop", "cut-short");
     }
 
     /** Runs a command for which the disk is full once a file has 2 KiB. */

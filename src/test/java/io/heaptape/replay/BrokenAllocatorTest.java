@@ -135,7 +135,7 @@ class BrokenAllocatorTest {
                         NON_COHERENT))
                 .satisfiesExactly(
                         first -> assertThat(first)
-                                .startsWith("event 2: atom-size")
+                                .startsWith("event 3: atom-size")
                                 .contains("shares the atom at 64"),
                         second -> assertThat(second)
                                 .startsWith("event 5: atom-size")

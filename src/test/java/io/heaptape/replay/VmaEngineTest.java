@@ -2,13 +2,20 @@ package io.heaptape.replay;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.heaptape.device.DeviceJson;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.Gpu;
 import io.heaptape.device.Profiles;
+import io.heaptape.internal.Json;
 import io.heaptape.internal.Sizes;
+import io.heaptape.testing.Cli;
 import io.heaptape.testing.Devices;
 import io.heaptape.testing.Runs;
+import io.heaptape.trace.Outcome;
+import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -69,5 +76,38 @@ class VmaEngineTest {
                 {'op':'allocate','id':1,'size':64,'kind':'%s','vma':{'pool':1},'block':1,'offset':0,'type':0}
                 {'op':'allocate','id':2,'size':64,'kind':'%s','vma':{'pool':1},'block':1,'offset':64,'type':0}""".formatted(poolFlags, first, second), "recorded", DESKTOP);
         assertThat(result.violations().counts().getOrDefault("granularity", 0L)).isEqualTo(violations);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"vma,steam-deck,5", "vma,rx6800xt,0", "tlsf,steam-deck,0"})
+    void vmaChoosesByTheEnginesParametersOnTheGpuOfTheReplay(String allocator, String gpu, int type) {
+        Runs.Log log = new Runs.Log();
+        Result result = Runs.replay(
+                "{'op':'allocate','id':1,'size':64,'usage':18,'preferred':['device-local','host-cached'],'vma':{'usage':7,'flags':6144}}",
+                allocator,
+                Profiles.named(gpu),
+                log);
+        assertThat(log.placements()).extracting(Outcome.Placed::type).containsExactly(type);
+        assertThat(result.get(Metric.FALLBACKS)).isZero();
+    }
+
+    @Test
+    void aSavedDeviceFileStillKnowsThatItsGpuIsIntegrated(@TempDir Path folder) {
+        Path file = Runs.write(
+                folder.resolve("deck.json"),
+                Cli.run("devices", "steam-deck").out().replace("steam-deck", "mine"));
+        assertThat(Gpu.readAll(file)).extracting(Gpu::integrated).containsExactly(true);
+    }
+
+    @Test
+    void hostAccessThatTheEngineStatedWinsOverAStoredInference() {
+        Result result = Runs.replay(
+                "{'op':'header','device':" + Json.line(DeviceJson.write(Devices.withGranularity(64))) + "}\n" + """
+                {'op':'allocate','id':1,'size':64,'usage':18,'preferred':['device-local'],'inferred':true,'vma':{'usage':7,'flags':1024,'pool':1}}
+                {'op':'map','id':1}
+                {'op':'destroy','id':1}""",
+                "tlsf",
+                Profiles.named("gtx1060"));
+        assertThat(result.warnings().kept()).isEmpty();
     }
 }

@@ -17,6 +17,7 @@ import io.heaptape.trace.proto.Wire;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -95,6 +96,8 @@ class TapeTest {
             new Event.Note(Op.GAP, "sparse binding"),
             new Event.BlockCall(Op.BLOCK_FREE, 7, 0));
 
+    private static final List<Event> LATER_EVENTS = List.of(new Event.Misbind(7));
+
     @TempDir
     Path folder;
 
@@ -126,7 +129,10 @@ class TapeTest {
 
     @Test
     void everyEventSurvivesATapeAndJsonLines() throws IOException {
-        assertThat(EVENTS.stream().map(Event::op).distinct()).containsExactlyInAnyOrder(Op.values());
+        assertThat(Stream.concat(EVENTS.stream(), LATER_EVENTS.stream())
+                        .map(Event::op)
+                        .distinct())
+                .containsExactlyInAnyOrder(Op.values());
         Path tape = Files.write(folder.resolve("t.tape"), tape());
         Path lines = Files.writeString(
                 folder.resolve("t.jsonl"), Cli.run("dump", tape).expect(0).out());
@@ -140,6 +146,27 @@ class TapeTest {
                 }
                 assertThat(reader.next()).isNull();
                 assertThat(reader.cutShortAt()).isEmpty();
+            }
+        }
+    }
+
+    @Test
+    void soDoTheEventsThatTheStoredFilesLackAndTheEnding() throws IOException {
+        Ending ending = new Ending(true, List.of(7L, 9L), List.of("a remark"));
+        Path tape = folder.resolve("t.tape");
+        try (OutputStream out = Files.newOutputStream(tape)) {
+            TapeWriter writer = new TapeWriter("t", out, Header.EMPTY);
+            LATER_EVENTS.forEach(writer::write);
+            writer.finish(ending);
+        }
+        for (Path file : List.of(
+                tape,
+                Files.writeString(
+                        folder.resolve("t.jsonl"), Cli.run("dump", tape).out()))) {
+            try (Trace trace = Traces.open(file);
+                    TraceReader reader = trace.open()) {
+                assertThat(drain(reader)).isEqualTo(LATER_EVENTS);
+                assertThat(reader.ending()).isEqualTo(ending);
             }
         }
     }

@@ -72,8 +72,8 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> implements C
     }
 
     private VmaAllocator(Device device, VmaSettings settings) {
-        super(Placed.class, device.profile());
-        this.profile = settings.heapLimit().apply(device.profile());
+        super(Placed.class, settings.heapLimit().apply(device.profile()));
+        this.profile = limits();
         this.settings = settings;
 
         this.driver = new Driver(device);

@@ -51,8 +51,7 @@ public final class VmaIntent {
         } else {
             intent.older(given.usage(), integrated);
         }
-        Request.HostAccess access =
-                (given.flags() & SEQUENTIAL) != 0 ? Request.HostAccess.SEQUENTIAL_WRITE : Request.HostAccess.RANDOM;
+
         boolean dedicated = (given.flags() & Vma.VMA_ALLOCATION_CREATE_DEDICATED_MEMORY_BIT) != 0
                 || given.usage() == Vma.VMA_MEMORY_USAGE_GPU_LAZILY_ALLOCATED;
         return resource.toBuilder()
@@ -60,10 +59,50 @@ public final class VmaIntent {
                 .required(intent.required)
                 .preferred(intent.preferred)
                 .unwanted(intent.unwanted)
-                .hostAccess((intent.required & HOST_VISIBLE) != 0 ? access : Request.HostAccess.NONE)
+                .hostAccess((intent.required & HOST_VISIBLE) != 0 ? access(given.flags()) : Request.HostAccess.NONE)
                 .dedicated(dedicated ? Request.Dedicated.REQUIRED : resource.dedicated())
                 .upper((given.flags() & Vma.VMA_ALLOCATION_CREATE_UPPER_ADDRESS_BIT) != 0)
                 .build();
+    }
+
+    /** Whether the parameters settle if the host uses the memory. With the older usages, an engine may map any. */
+    public static boolean statesHostAccess(Request request) {
+        VmaParameters given = request.vma();
+        return given != null && (isAuto(given.usage()) || request.hostAccess() != Request.HostAccess.NONE);
+    }
+
+    /** Whether VMA names the resource of a request when it allocates its block, given whether that holds no more. */
+    public static boolean tiesItsBlock(Request request, boolean fillsBlock) {
+        VmaParameters given = Objects.requireNonNull(request.vma());
+        return (given.flags() & Vma.VMA_ALLOCATION_CREATE_CAN_ALIAS_BIT) == 0
+                && fillsBlock
+                && (given.pool() == 0 || request.dedicated() == Request.Dedicated.REQUIRED);
+    }
+
+    /** A request with the intent that its parameters have on a GPU, if they name a usage and were not overruled. */
+    public static Request restated(Request request, boolean integrated) {
+        VmaParameters given = request.vma();
+        return given == null || given.usage() == Vma.VMA_MEMORY_USAGE_UNKNOWN || request.inferred()
+                ? request
+                : apply(request, given, integrated).toBuilder()
+                        .upper(request.upper())
+                        .build();
+    }
+
+    /** A request whose intent was inferred, with the host access that its flags insist on. */
+    public static Request withStatedHostAccess(Request request) {
+        int flags = request.vma() == null ? 0 : request.vma().flags();
+        if (!request.inferred()
+                || request.hostAccess() != Request.HostAccess.NONE
+                || (flags & HOST_ACCESS) == 0
+                || (flags & Vma.VMA_ALLOCATION_CREATE_HOST_ACCESS_ALLOW_TRANSFER_INSTEAD_BIT) != 0) {
+            return request;
+        }
+        return request.toBuilder().hostAccess(access(flags)).build();
+    }
+
+    private static Request.HostAccess access(int flags) {
+        return (flags & SEQUENTIAL) != 0 ? Request.HostAccess.SEQUENTIAL_WRITE : Request.HostAccess.RANDOM;
     }
 
     /** Whether the engine would rather be refused than have VMA add a block or pass its budget. */

@@ -34,10 +34,15 @@ public final class SimulatedDevice implements Device {
 
     private final long[] heapBytes;
     private final Map<Long, Memory> memories = new HashMap<>();
-    private final Backing.Store store = new Backing.Store();
+    private final Backing.Store store;
     private long lastId;
 
     public SimulatedDevice(DeviceProfile profile) {
+        this(profile, FileMapper.LAZY);
+    }
+
+    SimulatedDevice(DeviceProfile profile, FileMapper mapper) {
+        this.store = new Backing.Store(mapper);
         this.profile = profile;
         this.heapBytes = new long[profile.heaps().size()];
     }
@@ -83,7 +88,7 @@ public final class SimulatedDevice implements Device {
         heapBytes[profile.types().get(memory.block.type()).heap()] -= memory.block.size();
         memory.mapped = false;
         if (memory.backing != null) {
-            memory.backing.discard();
+            store.discard(memory.backing, memory.block.size());
         }
     }
 
@@ -104,7 +109,7 @@ public final class SimulatedDevice implements Device {
     private synchronized ByteBuffer range(Memory memory, long offset, int size) {
         requireMapped(memory, offset, size);
         if (memory.backing == null) {
-            memory.backing = store.backing(memory.block.size());
+            memory.backing = store.take(memory.block.size());
         }
         return memory.backing.range(offset, size).order(ByteOrder.nativeOrder());
     }

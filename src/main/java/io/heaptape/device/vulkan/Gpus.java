@@ -3,10 +3,17 @@ package io.heaptape.device.vulkan;
 import io.heaptape.HeaptapeException;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.Gpu;
 import io.heaptape.device.RealDevice;
 import io.heaptape.internal.Internal;
 import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
+import org.lwjgl.vulkan.VK10;
+import org.lwjgl.vulkan.VkPhysicalDevice;
+import org.lwjgl.vulkan.VkPhysicalDeviceProperties;
 
 /** The real devices of this machine. Errors say what to install. */
 @Internal
@@ -15,11 +22,31 @@ public final class Gpus {
 
     private Gpus() {}
 
-    /** The profiles, in the order of their indexes. */
-    public static List<DeviceProfile> list() {
+    /** The profiles, by their indexes. A device that cannot be used is left out, and {@code faults} is told why. */
+    public static SortedMap<Integer, DeviceProfile> list(Consumer<String> faults) {
         return guarded(() -> {
             try (Instance instance = new Instance(false)) {
-                return instance.gpus().stream().map(VulkanProfiles::of).toList();
+                SortedMap<Integer, DeviceProfile> profiles = new TreeMap<>();
+                List<VkPhysicalDevice> gpus = instance.gpus();
+                for (int i = 0; i < gpus.size(); i++) {
+                    try {
+                        profiles.put(i, VulkanProfiles.of(gpus.get(i)));
+                    } catch (HeaptapeException e) {
+                        faults.accept(PLACE + ":" + i + " cannot be used: " + e.getMessage());
+                    }
+                }
+                return profiles;
+            }
+        });
+    }
+
+    /** The device that {@link #open} would choose. */
+    public static Gpu describe(String which) {
+        return guarded(() -> {
+            try (Instance instance = new Instance(false)) {
+                VkPhysicalDevice gpu = instance.choose(which);
+                int type = Instance.property(gpu, VkPhysicalDeviceProperties::deviceType);
+                return new Gpu(VulkanProfiles.of(gpu), type == VK10.VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU, List.of());
             }
         });
     }

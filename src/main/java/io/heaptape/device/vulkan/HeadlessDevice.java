@@ -49,14 +49,19 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
     private final int plainTypes;
 
     HeadlessDevice(Instance instance, VkPhysicalDevice gpu) {
-        this(instance, createDevice(gpu));
+        this(instance, gpu, RealDevice.plainTypes(VulkanProfiles.of(gpu)));
     }
 
-    private HeadlessDevice(Instance instance, VkDevice device) {
+    /** A device that refuses blocks of all but some memory types. */
+    HeadlessDevice(Instance instance, VkPhysicalDevice gpu, int plainTypes) {
+        this(instance, createDevice(gpu), plainTypes);
+    }
+
+    private HeadlessDevice(Instance instance, VkDevice device, int plainTypes) {
         super(VulkanDevice.wrap(device));
         this.instance = instance;
         this.device = device;
-        this.plainTypes = RealDevice.plainTypes(profile());
+        this.plainTypes = plainTypes;
         this.images = new ImageSupport(device.getPhysicalDevice());
     }
 

@@ -7,7 +7,6 @@ import org.lwjgl.vulkan.VkExtent3D;
 import org.lwjgl.vulkan.VkImageCreateInfo;
 import org.lwjgl.vulkan.VkImageFormatProperties;
 import org.lwjgl.vulkan.VkPhysicalDevice;
-import org.lwjgl.vulkan.VkPhysicalDeviceProperties;
 
 /**
  * Which images of core Vulkan a GPU may be asked for. A trace may hold anything, and a driver may crash on the rest.
@@ -23,13 +22,16 @@ final class ImageSupport {
     private final int framebufferHeight;
 
     ImageSupport(VkPhysicalDevice gpu) {
+        this(
+                gpu,
+                Instance.property(gpu, its -> its.limits().maxFramebufferWidth()),
+                Instance.property(gpu, its -> its.limits().maxFramebufferHeight()));
+    }
+
+    ImageSupport(VkPhysicalDevice gpu, int framebufferWidth, int framebufferHeight) {
         this.gpu = gpu;
-        try (MemoryStack stack = MemoryStack.stackPush()) {
-            VkPhysicalDeviceProperties properties = VkPhysicalDeviceProperties.malloc(stack);
-            VK10.vkGetPhysicalDeviceProperties(gpu, properties);
-            framebufferWidth = properties.limits().maxFramebufferWidth();
-            framebufferHeight = properties.limits().maxFramebufferHeight();
-        }
+        this.framebufferWidth = framebufferWidth;
+        this.framebufferHeight = framebufferHeight;
     }
 
     boolean allows(VkImageCreateInfo info) {

@@ -11,6 +11,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -138,8 +139,9 @@ final class Instance implements AutoCloseable {
         if (which.isBlank()) {
             return Collections.min(gpus, Comparator.comparingInt(Instance::rank));
         }
-        List<String> names =
-                gpus.stream().map(gpu -> VulkanProfiles.of(gpu).name()).toList();
+        List<String> names = gpus.stream()
+                .map(gpu -> property(gpu, VkPhysicalDeviceProperties::deviceNameString))
+                .toList();
         // Lavapipe is the driver's name, and llvmpipe its device's.
         String part = Words.fold(which).replace("lavapipe", "llvmpipe");
         List<Integer> found = IntStream.range(0, gpus.size())
@@ -161,14 +163,18 @@ final class Instance implements AutoCloseable {
 
     /** Discrete GPUs first, and software drivers last. */
     private static int rank(VkPhysicalDevice gpu) {
+        return switch (property(gpu, VkPhysicalDeviceProperties::deviceType)) {
+            case VK10.VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU -> 0;
+            case VK10.VK_PHYSICAL_DEVICE_TYPE_CPU -> 2;
+            default -> 1;
+        };
+    }
+
+    static <T> T property(VkPhysicalDevice gpu, Function<VkPhysicalDeviceProperties, T> which) {
         try (MemoryStack stack = MemoryStack.stackPush()) {
             VkPhysicalDeviceProperties properties = VkPhysicalDeviceProperties.malloc(stack);
             VK10.vkGetPhysicalDeviceProperties(gpu, properties);
-            return switch (properties.deviceType()) {
-                case VK10.VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU -> 0;
-                case VK10.VK_PHYSICAL_DEVICE_TYPE_CPU -> 2;
-                default -> 1;
-            };
+            return which.apply(properties);
         }
     }
 

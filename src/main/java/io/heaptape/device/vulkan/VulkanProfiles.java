@@ -1,5 +1,7 @@
 package io.heaptape.device.vulkan;
 
+import io.heaptape.HeaptapeException;
+import io.heaptape.device.DeviceJson;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Internal;
 import java.util.stream.IntStream;
@@ -35,7 +37,18 @@ public final class VulkanProfiles {
     /** A largest allocation of 0 stands for one that is not known. */
     public static DeviceProfile of(
             VkPhysicalDeviceProperties properties, VkPhysicalDeviceMemoryProperties memory, long maxSize) {
+        try {
+            return profile(properties, memory, maxSize);
+        } catch (IllegalArgumentException e) {
+            throw new HeaptapeException(
+                    "the driver of " + properties.deviceNameString(), String.valueOf(e.getMessage()));
+        }
+    }
+
+    private static DeviceProfile profile(
+            VkPhysicalDeviceProperties properties, VkPhysicalDeviceMemoryProperties memory, long maxSize) {
         VkPhysicalDeviceLimits limits = properties.limits();
+        long count = Integer.toUnsignedLong(limits.maxMemoryAllocationCount());
         return new DeviceProfile(
                 properties.deviceNameString(),
                 IntStream.range(0, memory.memoryHeapCount())
@@ -49,7 +62,7 @@ public final class VulkanProfiles {
                 new DeviceProfile.Limits(
                         Math.max(1, limits.bufferImageGranularity()),
                         Math.max(1, limits.nonCoherentAtomSize()),
-                        Integer.toUnsignedLong(limits.maxMemoryAllocationCount()),
+                        count == 0 ? DeviceJson.LEAST_COUNT : count,
                         maxSize == 0 ? DeviceProfile.MAX_BYTES : clamped(maxSize)));
     }
 

@@ -7,6 +7,8 @@ import io.heaptape.record.Bindings;
 import io.heaptape.record.IntentRule;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -36,6 +38,9 @@ public final class DeviceState {
     /** The handles of the memory that VMA's allocators hold. */
     final Set<Long> vmaMemory = new HashSet<>();
 
+    /** The VMA allocators that are not yet destroyed. */
+    final Set<VmaState> allocators = new LinkedHashSet<>();
+
     DeviceState(Session session) {
         this.session = session;
         // An event cannot wait to see whether its memory will be mapped, so any that can be is taken to be.
@@ -48,6 +53,28 @@ public final class DeviceState {
 
     public Session session() {
         return session;
+    }
+
+    boolean anyLive() {
+        return bindings.anyLive() || allocators.stream().anyMatch(VmaState::anyLive);
+    }
+
+    /** What is live now has leaked. */
+    void destroyed() {
+        session.leaked.addAll(bindings.abandon(any -> true));
+        List.copyOf(allocators).forEach(VmaState::destroyed);
+    }
+
+    /** Notes a {@code vkAllocateMemory}. The resource that it is for is known by more than its handle, which can come again. */
+    public void allocated(long memory, int type, long size, @Nullable Key dedicatedTo, boolean imported, int result) {
+        synchronized (session) {
+            bindings.allocate(
+                    memory,
+                    type,
+                    size,
+                    new Bindings.Origin(dedicatedTo == null ? null : resource(dedicatedTo), imported),
+                    result);
+        }
     }
 
     /** Acts on the engine's own memory. */
@@ -83,7 +110,7 @@ public final class DeviceState {
     public void bound(Key key, Request request, long memory, long offset) {
         synchronized (session) {
             if (bindings.knows(memory)) {
-                resource(key).bound = bindings.bind(request, memory, offset);
+                resource(key).bound = bindings.bind(resource(key), request, memory, offset);
             } else if (!vmaMemory.contains(memory)) {
                 session.gap(Bindings.UNKNOWN_MEMORY);
             }

@@ -5,23 +5,44 @@ import io.heaptape.internal.Internal;
 import io.heaptape.record.Ids;
 import io.heaptape.record.Journal;
 import io.heaptape.record.Landmarks;
+import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
 
 /** The recording of one GPU. Its monitor guards all that is tracked for it, so events keep the order of the changes. */
 @Internal
-public final class Session {
+public final class Session implements Journal.Translator<Event> {
     final Ids ids = new Ids();
     private final DeviceProfile profile;
     private final Journal<Event> journal;
     private final Map<Long, DeviceState> devices = new HashMap<>();
     private final Landmarks landmarks;
 
-    Session(DeviceProfile profile, Journal<Event> journal) {
+    /** The ids that have outlived their device or allocator. */
+    final List<Long> leaked = new ArrayList<>();
+
+    Session(DeviceProfile profile, Function<Session, Journal<Event>> journal) {
         this.profile = profile;
-        this.journal = journal;
-        this.landmarks = new Landmarks(journal::add);
+        this.landmarks = new Landmarks(this::log);
+        this.journal = journal.apply(this);
+    }
+
+    @Override
+    public void translate(Event event, Consumer<Event> events) {
+        events.accept(event);
+    }
+
+    @Override
+    public synchronized Ending stopped() {
+        return devices.values().stream().anyMatch(DeviceState::anyLive)
+                ? new Ending(true, List.copyOf(leaked), List.of())
+                : Ending.PLAIN;
     }
 
     public DeviceProfile profile() {
@@ -43,7 +64,7 @@ public final class Session {
 
     /** Forgets a {@code VkDevice}, whose handles may come again. What was live on it stays so, as leaks. */
     public synchronized void deviceDestroyed(long handle) {
-        devices.remove(handle);
+        Optional.ofNullable(devices.remove(handle)).ifPresent(DeviceState::destroyed);
     }
 
     /** Notes a present, or else a new frame index for VMA. */

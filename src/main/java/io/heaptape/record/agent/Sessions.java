@@ -89,15 +89,11 @@ public final class Sessions {
         if (!file.equals(first)) {
             warn(FilePaths.name(first) + " exists, so this recording goes to " + file);
         }
-        Header header = new Header("agent", Journal.program(), profile, allocator, version, false);
+        Header header = new Header("agent", Journal.program(), profile, allocator, version, false, true);
         Session session = new Session(
                 profile,
-                Journal.start(
-                        file.toString(),
-                        () -> new FileOutputStream(file.toFile()),
-                        header,
-                        (event, events) -> events.accept(event),
-                        message -> {
+                translator -> Journal.start(
+                        file.toString(), () -> new FileOutputStream(file.toFile()), header, translator, message -> {
                             if (!failed()) {
                                 warn(message);
                             }
@@ -113,7 +109,7 @@ public final class Sessions {
                 : StackWalker.getInstance()
                         .walk(frames -> frames.dropWhile(
                                         frame -> frame.getClassName().startsWith(OWN_PACKAGE)
-                                                || frame.getClassName().startsWith("org.lwjgl."))
+                                                || Weaver.isWoven(frame.getClassName()))
                                 .limit(SITE_FRAMES)
                                 .map(frame -> frame.getClassName() + "." + frame.getMethodName() + "("
                                         + frame.getFileName() + ":" + frame.getLineNumber() + ")")

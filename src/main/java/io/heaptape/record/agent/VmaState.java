@@ -3,6 +3,7 @@ package io.heaptape.record.agent;
 import io.heaptape.allocator.AllocationException;
 import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
+import io.heaptape.allocator.vma.VmaIntent;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.Internal;
@@ -35,9 +36,11 @@ public final class VmaState {
     private static final class Memory {
         final long id;
         final int type;
+        final long size;
         long allocations;
 
-        Memory(long id, int type) {
+        Memory(long id, int type, long size) {
+            this.size = size;
             this.id = id;
             this.type = type;
         }
@@ -49,6 +52,9 @@ public final class VmaState {
         final long id;
         final Set<Long> aliases = new LinkedHashSet<>();
         boolean hasResource;
+        /** Whether VMA has tied its block to the resource that it was made for. */
+        boolean tied;
+
         boolean freed;
         long maps;
 
@@ -89,16 +95,35 @@ public final class VmaState {
     private final Map<Long, Memory> memories = new HashMap<>();
     private final Map<Long, Live> allocations = new HashMap<>();
     private final Map<Long, OpenPool> pools = new ConcurrentHashMap<>();
+    private final boolean dedicates;
     private int frameIndex;
 
-    public VmaState(DeviceState device) {
+    /** {@code dedicates} says whether the allocator may use {@code VkMemoryDedicatedAllocateInfo}. */
+    public VmaState(DeviceState device, boolean dedicates) {
         this.session = device.session();
         this.device = device;
+        this.dedicates = dedicates;
+        synchronized (session) {
+            device.allocators.add(this);
+        }
+    }
+
+    boolean anyLive() {
+        return !allocations.isEmpty();
+    }
+
+    /** Notes that the allocator is gone. What is live now has leaked. */
+    public void destroyed() {
+        synchronized (session) {
+            if (device.allocators.remove(this)) {
+                allocations.values().stream().map(live -> live.id).sorted().forEach(session.leaked::add);
+            }
+        }
     }
 
     public void blockAllocated(long memory, int type, long size) {
         synchronized (session) {
-            Memory block = new Memory(session.ids.nextBlock(), type);
+            Memory block = new Memory(session.ids.nextBlock(), type, size);
             memories.put(memory, block);
             device.vmaMemory.add(memory);
             session.log(new Event.BlockAllocate(block.id, type, size, 0));
@@ -173,6 +198,7 @@ public final class VmaState {
             session.log(new Event.Allocate(
                     live.id, request, new Outcome.Placed(block.id, place.offset, block.type, place.size)));
             if (resource != null) {
+                live.tied = dedicates && VmaIntent.tiesItsBlock(request, block.size == place.size);
                 live.hasResource = true;
                 device.resource(resource).use = new Use(live, live.id);
             }
@@ -197,6 +223,9 @@ public final class VmaState {
                 resource.use = new Use(live, session.ids.nextAllocation());
                 live.aliases.add(resource.use.id);
                 session.log(new Event.Alias(resource.use.id, live.id, offset, request));
+            }
+            if (live.tied) {
+                session.log(new Event.Misbind(resource.use.id));
             }
         }
     }

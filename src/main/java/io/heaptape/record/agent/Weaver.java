@@ -64,6 +64,11 @@ final class Weaver implements ClassFileTransformer {
         this.sessions = sessions;
     }
 
+    /** Whether a class is one of those in LWJGL that an engine's calls go through. */
+    static boolean isWoven(String className) {
+        return CLASSES.contains(className.replace('.', '/'));
+    }
+
     private static boolean isHooked(MethodDescription method) {
         String name = method.getInternalName();
         return OF_VMA.matcher(name).matches()

@@ -23,6 +23,7 @@ public final class CheckedDevice implements Device {
     private final Layout layout;
     private final Findings violations;
     private final LongSupplier event;
+    private boolean standsIn;
 
     public CheckedDevice(Device device, Layout layout, Findings violations, LongSupplier event) {
         this.device = device;
@@ -30,6 +31,11 @@ public final class CheckedDevice implements Device {
         this.layout = layout;
         this.violations = violations;
         this.event = event;
+    }
+
+    /** From now on, a mapped range has no memory behind it. That is only for an allocator that never touches any. */
+    public void standInForMappings() {
+        standsIn = true;
     }
 
     @Override
@@ -68,12 +74,6 @@ public final class CheckedDevice implements Device {
         LiveBlock live = new LiveBlock(block, profile, event.getAsLong());
         live.tie = dedication;
         layout.add(live);
-        if (size <= heapSize && layout.heap(heap).reserved > heapSize) {
-            violations.add(
-                    Rule.HEAP_SIZE,
-                    "block " + block.id() + " brings heap " + heap + " to " + layout.heap(heap).reserved
-                            + " B, and its size is " + heapSize + " B");
-        }
         return block;
     }
 
@@ -107,7 +107,8 @@ public final class CheckedDevice implements Device {
                             + (live.mappedAllocations == 0 ? "" : " for " + some(mappedIn(live)))
                             + " [VUID-vkMapMemory-memory-00678]");
         }
-        live.mapping = device.map(block);
+        Mapping mapping = device.map(block);
+        live.mapping = standsIn ? new StandInMapping(mapping, block.size()) : mapping;
         return live.mapping;
     }
 

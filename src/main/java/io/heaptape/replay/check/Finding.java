@@ -6,12 +6,12 @@ import io.heaptape.internal.Internal;
  * A violation, warning or failed allocation.
  *
  * @param rule the rule's name, or the failure's cause
- * @param event the event's number in the trace, from 1
+ * @param event the event's number in the trace, from 1; or 0 if it is of the input as a whole
  */
 @Internal
 public record Finding(String rule, long event, String message) {
     @Override
     public String toString() {
-        return "event " + event + ": " + rule + ": " + message;
+        return (event == 0 ? "" : "event " + event + ": ") + rule + ": " + message;
     }
 }

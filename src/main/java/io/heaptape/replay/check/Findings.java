@@ -5,9 +5,11 @@ import io.heaptape.internal.Words;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** Counts every finding, and keeps the first few of each rule, so that memory stays bounded on any trace. */
@@ -34,6 +36,17 @@ public final class Findings {
         if (counts.merge(Words.of(rule), 1L, Long::sum) <= KEPT_PER_RULE) {
             kept.add(new Finding(Words.of(rule), at, Words.printable(message)));
         }
+    }
+
+    /** Adds a finding whose message takes work, which is done only if it is kept. */
+    public void add(Enum<?> rule, Supplier<String> message) {
+        add(rule, counts.getOrDefault(Words.of(rule), 0L) < KEPT_PER_RULE ? message.get() : "");
+    }
+
+    /** Takes back all findings of a rule. */
+    public void drop(Enum<?> rule) {
+        count -= Objects.requireNonNullElse(counts.remove(Words.of(rule)), 0L);
+        kept.removeIf(finding -> finding.rule().equals(Words.of(rule)));
     }
 
     public List<Finding> kept() {

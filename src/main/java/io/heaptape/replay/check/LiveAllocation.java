@@ -5,6 +5,7 @@ import io.heaptape.device.Kind;
 import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
 import io.heaptape.trace.Outcome;
+import org.jspecify.annotations.Nullable;
 
 /** An allocation, as the harness saw it placed. */
 @Internal
@@ -25,6 +26,11 @@ public final class LiveAllocation {
     private final long born;
     private String name;
     long maps;
+    /** Whether it is known what resource is at its edges, in a capture. Not for a kind that nobody stated. */
+    boolean distinct;
+    /** The neighbour below that it has been reported to share an atom with. */
+    @Nullable
+    LiveAllocation atomSharer;
 
     LiveAllocation(long id, Request request, LiveBlock block, Outcome.Placed placed, long born) {
         this.type = placed.type();
@@ -38,6 +44,12 @@ public final class LiveAllocation {
         this.granted = placed.size();
         this.born = born;
         this.name = request.name();
+        this.distinct = kind != Kind.UNKNOWN || !request.inferred();
+    }
+
+    /** Notes that its own resource is gone, and only aliases keep it. */
+    public void leftToAliases() {
+        distinct = false;
     }
 
     public long id() {
@@ -75,8 +87,13 @@ public final class LiveAllocation {
 
     /** Names an allocation in a message: its id, name, kind and size. */
     public static String describe(long id, String name, Request request) {
+        return describe(id, name, request, request.size() + " B");
+    }
+
+    /** The same, with the size in other words. */
+    public static String describe(long id, String name, Request request, String size) {
         return "#" + id + (name.isEmpty() ? "" : " " + Words.quote(name)) + " (" + Words.of(request.kind()) + ", "
-                + request.size() + " B)";
+                + size + ")";
     }
 
     @Override

@@ -22,7 +22,7 @@ public final class LiveBlock {
     final long atom;
 
     final boolean nonCoherent;
-    private final boolean hostVisible;
+    private final int flags;
     private final long page;
 
     /** The allocations that lie within the block and overlap no other. */
@@ -55,7 +55,7 @@ public final class LiveBlock {
         boolean known = block.type() >= 0 && block.type() < profile.types().size();
         this.heap = known ? profile.types().get(block.type()).heap() : 0;
         this.nonCoherent = known && profile.types().get(block.type()).nonCoherent();
-        this.hostVisible = known && profile.types().get(block.type()).has(MemoryFlags.HOST_VISIBLE);
+        this.flags = known ? profile.types().get(block.type()).flags() : 0;
         this.atom = nonCoherent ? profile.limits().nonCoherentAtomSize() : 1;
         this.page = profile.limits().bufferImageGranularity();
     }
@@ -69,7 +69,22 @@ public final class LiveBlock {
     }
 
     public boolean hostVisible() {
-        return hostVisible;
+        return (flags & MemoryFlags.HOST_VISIBLE) != 0;
+    }
+
+    public boolean lazy() {
+        return (flags & MemoryFlags.LAZILY_ALLOCATED) != 0;
+    }
+
+    /** The longest run of bytes that no allocation takes. */
+    public long largestGap() {
+        long gap = 0;
+        long end = 0;
+        for (LiveAllocation allocation : index.toList()) {
+            gap = Math.max(gap, allocation.offset - end);
+            end = allocation.end;
+        }
+        return Math.max(gap, block.size() - end);
     }
 
     /** The number of the event that made it. */

@@ -1,5 +1,6 @@
 package io.heaptape.replay.check;
 
+import io.heaptape.device.Mapping;
 import io.heaptape.internal.Internal;
 import java.nio.ByteBuffer;
 
@@ -20,15 +21,15 @@ public final class MappingChecker {
             return false;
         }
         long start = allocation.offset + offset;
+        int given = block.mapping instanceof StandInMapping standIn ? standIn.size() : buffer.limit();
         if (block.mapping == null) {
             violations.add(
                     Rule.UNMAPPED_IN_USE,
                     allocation + " is given a buffer while block " + block.block.id() + " is not mapped");
-        } else if (buffer.limit() < size) {
+        } else if (given < size) {
             violations.add(
-                    Rule.TOO_SMALL,
-                    allocation + " is given a buffer of " + buffer.limit() + " B for a map of " + size + " B");
-        } else if (!sameByte(block.mapping.range(start, 1), buffer)) {
+                    Rule.TOO_SMALL, allocation + " is given a buffer of " + given + " B for a map of " + size + " B");
+        } else if (!startsAt(block.mapping, start, buffer)) {
             violations.add(
                     Rule.OUT_OF_BOUNDS,
                     allocation + " is given a buffer that does not start at byte " + start + " of block "
@@ -40,7 +41,11 @@ public final class MappingChecker {
     }
 
     /** Writes only through the device's own view, since the allocator's might point anywhere. */
-    private static boolean sameByte(ByteBuffer trusted, ByteBuffer given) {
+    private static boolean startsAt(Mapping mapping, long start, ByteBuffer given) {
+        if (mapping instanceof StandInMapping standIn) {
+            return standIn.startsAt(start, given);
+        }
+        ByteBuffer trusted = mapping.range(start, 1);
         byte before = trusted.get(0);
         boolean same = given.get(0) == before;
         trusted.put(0, (byte) ~before);

@@ -16,12 +16,23 @@ public final class PlacementChecker {
     private final DeviceProfile profile;
     private final TypeRules types;
     private final BiPredicate<Request, Request> alike;
+    private final boolean captured;
     private final Layout layout;
     private final Findings violations;
 
-    /** {@code alike} says whether the engine has promised that two resources are both linear, or both not. */
+    /**
+     * Checks the placements of one run.
+     *
+     * @param alike whether the engine has promised that two resources are both linear, or both not
+     * @param captured whether the placements are a trace's own, made by one who knew more of the resources than it says
+     */
     public PlacementChecker(
-            DeviceProfile profile, Layout layout, Findings violations, BiPredicate<Request, Request> alike) {
+            DeviceProfile profile,
+            Layout layout,
+            Findings violations,
+            BiPredicate<Request, Request> alike,
+            boolean captured) {
+        this.captured = captured;
         this.alike = alike;
         this.profile = profile;
         this.types = new TypeRules(profile);
@@ -115,6 +126,7 @@ public final class PlacementChecker {
         long page = profile.limits().bufferImageGranularity();
         if (LiveBlock.mayDiffer(allocation.kind, other.kind)
                 && lastByte / page == firstByte / page
+                && canJudge(allocation, other)
                 && !promisedAlike(allocation, other)) {
             report(
                     Rule.GRANULARITY,
@@ -122,14 +134,50 @@ public final class PlacementChecker {
                     "shares the page at " + (firstByte - firstByte % page) + " with " + other
                             + ", and bufferImageGranularity is " + page);
         }
+        if (other.maps > 0) {
+            checkAtom(allocation, other);
+        }
+    }
+
+    private boolean canJudge(LiveAllocation a, LiveAllocation b) {
+        return !captured || (a.distinct && b.distinct);
+    }
+
+    /** Checks an allocation that is about to be mapped. Until then, it does no harm that it shares an atom. */
+    public void checkAtoms(LiveAllocation allocation) {
+        LiveBlock block = allocation.block;
+        if (block.atom > 1 && allocation.maps == 0 && !block.freed && !block.strays.contains(allocation)) {
+            block.index.seek(allocation.offset);
+            checkAtom(allocation, block.index.below());
+            block.index.seek(allocation.offset + 1);
+            checkAtom(allocation, block.index.above());
+        }
+    }
+
+    @SuppressWarnings("ReferenceEquality") // Allocations are told apart by identity.
+    private void checkAtom(LiveAllocation allocation, @Nullable LiveAllocation other) {
+        if (other == null || !canJudge(allocation, other)) {
+            return;
+        }
         long atom = allocation.block.atom;
-        if (atom > 1 && lastByte / atom == firstByte / atom) {
+        LiveAllocation lower = other.offset < allocation.offset ? other : allocation;
+        LiveAllocation upper = other.offset < allocation.offset ? allocation : other;
+        if ((lower.end - 1) / atom == upper.offset / atom && upper.atomSharer != lower) {
+            upper.atomSharer = lower;
             report(
                     Rule.ATOM_SIZE,
                     allocation,
-                    "shares the atom at " + (firstByte - firstByte % atom) + " with " + other
+                    "shares the atom at " + (upper.offset - upper.offset % atom) + " with " + other
                             + ", and nonCoherentAtomSize is " + atom);
         }
+    }
+
+    /** Reports a resource that was bound in the memory of an allocation, although its block is another resource's. */
+    public void misbound(long id, LiveAllocation within) {
+        violations.add(
+                Rule.NOT_DEDICATED,
+                "#" + id + " is bound in block " + within.block.block.id() + ", which is dedicated to another resource"
+                        + BindRule.IS_DEDICATED.of(within.request));
     }
 
     /** The engine's word settles an unknown kind, and does not excuse two that are known to differ. */

@@ -33,9 +33,4 @@ public final class Usage {
     public long holes() {
         return Math.max(0, spanned - live - padding);
     }
-
-    /** Free bytes above the highest allocation of their block, and in empty blocks. */
-    public long unused() {
-        return reserved - spanned;
-    }
 }

@@ -9,6 +9,8 @@ import io.heaptape.testing.Drivers;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.lwjgl.PointerBuffer;
 import org.lwjgl.system.MemoryStack;
 import org.lwjgl.vulkan.VK10;
@@ -16,6 +18,7 @@ import org.lwjgl.vulkan.VkBufferCreateInfo;
 import org.lwjgl.vulkan.VkDevice;
 import org.lwjgl.vulkan.VkDeviceCreateInfo;
 import org.lwjgl.vulkan.VkDeviceQueueCreateInfo;
+import org.lwjgl.vulkan.VkImageCreateInfo;
 import org.lwjgl.vulkan.VkPhysicalDevice;
 
 class VulkanDeviceTest {
@@ -42,6 +45,36 @@ class VulkanDeviceTest {
             VK10.vkDestroyDevice(device, null);
         }
         assertThat(errors).singleElement().asString().contains("VUID-VkMemoryDedicatedAllocateInfo-buffer-");
+    }
+
+    @Test
+    void aBlockOfATypeThatTakesAFeatureIsRefusedBeforeTheDriverSeesIt() {
+        Drivers.environment("lavapipe");
+        Instance instance = new Instance(false);
+        try (Device device = new HeadlessDevice(instance, instance.choose("lavapipe"), 0)) {
+            assertThatThrownBy(() -> device.allocate(0, 64))
+                    .isInstanceOf(DeviceException.class)
+                    .hasMessageStartingWith("memory type 0 needs a device feature");
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"64,32,16,true", "65,32,16,false", "64,33,32,false", "65,33,4,true"})
+    void anAttachmentMustFitAFramebuffer(int width, int height, int usage, boolean allowed) {
+        Drivers.environment("lavapipe");
+        try (Instance instance = new Instance(false);
+                MemoryStack stack = MemoryStack.stackPush()) {
+            VkImageCreateInfo info = VkImageCreateInfo.calloc(stack)
+                    .imageType(VK10.VK_IMAGE_TYPE_2D)
+                    .format(usage == 32 ? VK10.VK_FORMAT_D16_UNORM : VK10.VK_FORMAT_R8G8B8A8_UNORM)
+                    .mipLevels(1)
+                    .arrayLayers(1)
+                    .samples(1)
+                    .usage(usage);
+            info.extent().set(width, height, 1);
+            assertThat(new ImageSupport(instance.choose("lavapipe"), 64, 32).allows(info))
+                    .isEqualTo(allowed);
+        }
     }
 
     private static VkDevice vulkan10(MemoryStack stack, VkPhysicalDevice gpu) {

@@ -124,6 +124,7 @@ public final class VmaHooks implements Hook {
             case "vmaDestroyAllocator" -> {
                 return result -> {
                     allocators.remove(args.number(0), allocator);
+                    state.destroyed();
                     allocator.callbacks().free();
                 };
             }

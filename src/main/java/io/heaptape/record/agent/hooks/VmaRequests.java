@@ -145,10 +145,9 @@ record VmaRequests(WatchedAllocator allocator) {
                 method.startsWith("vmaAllocateMemoryFor"));
         Request request =
                 VmaIntent.apply(needs.build(), given, allocator.driver().integrated());
-        // In a pool, VMA goes by the pool's memory type and ignores whatever else was asked.
         return pool == null
                 ? request
-                : IntentRule.infer(request, allocator.device().session().profile(), pool.type(), true);
+                : IntentRule.inPool(request, allocator.device().session().profile(), pool.type());
     }
 
     private void allocated(Request request, long allocation, DeviceState.@Nullable Key resource, int result) {

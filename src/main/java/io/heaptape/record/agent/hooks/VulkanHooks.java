@@ -62,11 +62,15 @@ public final class VulkanHooks implements Hook {
                 if (info.allocationSize() == 0) {
                     return onSuccess(() -> state.session().gap(Bindings.UNSIZED));
                 }
-                return result -> state.memory(memory -> memory.allocate(
+                DeviceState.Key dedicatedTo = Allocating.dedicatedTo(info, device);
+                boolean imported = Allocating.imports(info);
+                return result -> state.allocated(
                         result == 0 ? args.out(3) : 0,
                         info.memoryTypeIndex(),
                         Requirements.size(info.allocationSize()),
-                        result));
+                        dedicatedTo,
+                        imported,
+                        result);
             }
             case "nvkCreateBuffer", "vkCreateBuffer", "nvkCreateImage", "vkCreateImage" -> {
                 return onSuccess(() -> known(device)

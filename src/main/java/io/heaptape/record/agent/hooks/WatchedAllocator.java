@@ -63,7 +63,7 @@ record WatchedAllocator(
                     functions.vkDestroyBuffer(),
                     functions.vkCreateImage(),
                     functions.vkDestroyImage());
-            return new WatchedAllocator(handle, device, new VmaState(device), callbacks, sessions, driver);
+            return new WatchedAllocator(handle, device, new VmaState(device, second), callbacks, sessions, driver);
         }
     }
 

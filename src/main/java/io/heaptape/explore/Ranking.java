@@ -1,0 +1,49 @@
+package io.heaptape.explore;
+
+import io.heaptape.internal.Internal;
+import io.heaptape.internal.Sizes;
+import io.heaptape.replay.Metric;
+import io.heaptape.replay.Result;
+import java.util.Comparator;
+
+/**
+ * What makes one run better than another. Reserved bytes alone would not do, since a block for each request always
+ * reaches the floor.
+ *
+ * @param callCost the bytes that a device allocation counts as
+ */
+@Internal
+public record Ranking(long callCost) {
+    /** The size below which Khronos's best-practices layer calls an allocation too small. */
+    public static final Ranking DEFAULT = new Ranking(256 * Sizes.KIB);
+
+    /** Peak reserved bytes, and the cost of each device allocation. */
+    public long cost(Result result) {
+        long reserved = result.get(Metric.PEAK_RESERVED_BYTES);
+        long calls = result.get(Metric.DEVICE_ALLOCATIONS);
+        return callCost != 0 && calls > (Long.MAX_VALUE - reserved) / callCost
+                ? Long.MAX_VALUE
+                : reserved + calls * callCost;
+    }
+
+    /** The logarithm of the cost over the floor, whose mean weighs a small trace like a large one. */
+    double score(Result result) {
+        return StrictMath.log((double) Math.max(1, cost(result)) / Math.max(1, result.get(Metric.FLOOR_BYTES)));
+    }
+
+    /** A run that breaks rules or fails allocations reserves less by not doing its job, so it ranks lower. */
+    Comparator<Result> bestFirst() {
+        return Comparator.<Result, Boolean>comparing(
+                        result -> result.violations().count() > 0)
+                .thenComparingLong(Result::newFailures)
+                .thenComparingLong(this::cost)
+                .thenComparingLong(result -> result.get(Metric.DEVICE_ALLOCATIONS));
+    }
+
+    /** Whether a run with no finding is as good as another in both figures, and better in one. */
+    static boolean dominates(Result a, Result b) {
+        int reserved = Long.compare(a.get(Metric.PEAK_RESERVED_BYTES), b.get(Metric.PEAK_RESERVED_BYTES));
+        int calls = Long.compare(a.get(Metric.DEVICE_ALLOCATIONS), b.get(Metric.DEVICE_ALLOCATIONS));
+        return !a.hasFinding() && reserved <= 0 && calls <= 0 && reserved + calls < 0;
+    }
+}

@@ -1,0 +1,108 @@
+package io.heaptape.explore;
+
+import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.Headroom;
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.Gpu;
+import io.heaptape.replay.DeviceChoice;
+import io.heaptape.replay.Metric;
+import io.heaptape.replay.Observer;
+import io.heaptape.replay.Replay;
+import io.heaptape.replay.Result;
+import io.heaptape.replay.check.LiveBlock;
+import io.heaptape.trace.Trace;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Spares the runs of a plan that cannot differ. Most reports of a GPU differ only in the sizes of their heaps, so one
+ * run with no bounds stands for every device that has the {@link Headroom} for it.
+ */
+final class SharedRuns {
+    /** From so many devices on, one more run is likely to pay. */
+    private static final int WORTHWHILE = 4;
+
+    private record Family(Trace trace, AllocatorFactory allocator, Gpu unbounded) {}
+
+    /** A family's run with no bounds. It is made at first need, and dropped after the last. */
+    private static final class Probe implements Observer {
+        private final long[] largestBlocks = new long[16];
+        private int waiting;
+        private boolean made;
+
+        private @Nullable Result result;
+
+        @Override
+        public void blockAdded(LiveBlock block) {
+            largestBlocks[block.heap()] =
+                    Math.max(largestBlocks[block.heap()], block.block().size());
+        }
+
+        synchronized Optional<Result> resultOn(Family family, DeviceProfile device) {
+            if (!made && waiting >= WORTHWHILE) {
+                made = true;
+                result = make(family);
+            }
+            Optional<Result> alike = Optional.ofNullable(result)
+                    .filter(roomy -> hasRoom(device, roomy))
+                    .map(roomy -> roomy.on(device));
+            if (--waiting == 0) {
+                result = null;
+            }
+            return alike;
+        }
+
+        private @Nullable Result make(Family family) {
+            Result roomy = new Replay(
+                            family.trace, family.allocator, new DeviceChoice.Simulated("", "", family.unbounded))
+                    .run(this);
+            // A failure's message has the device's figures in it.
+            return roomy.failures().count() == 0 ? roomy : null;
+        }
+
+        private boolean hasRoom(DeviceProfile device, Result roomy) {
+            return Headroom.allowsCount(device, roomy.get(Metric.PEAK_BLOCKS))
+                    && IntStream.range(0, device.heaps().size())
+                            .allMatch(heap -> Headroom.allowsInHeap(
+                                    device,
+                                    heap,
+                                    roomy.heaps().get(heap).getOrDefault(Metric.PEAK_RESERVED_BYTES, 0L),
+                                    largestBlocks[heap]));
+        }
+    }
+
+    private final Map<Family, Probe> probes = new HashMap<>();
+
+    SharedRuns(List<Replay> plan) {
+        plan.forEach(replay ->
+                familyOf(replay).ifPresent(family -> probes.computeIfAbsent(family, unused -> new Probe()).waiting++));
+    }
+
+    /** The capture device is in none, since requests are not restated for it. */
+    private static Optional<Family> familyOf(Replay replay) {
+        return replay.device() instanceof DeviceChoice.Simulated simulated
+                        && simulated.given() != null
+                        && simulated.given().remarks().isEmpty()
+                        && !simulated
+                                .given()
+                                .profile()
+                                .equals(replay.trace().header().device())
+                        && Headroom.appliesTo(replay.allocator())
+                ? Optional.of(new Family(
+                        replay.trace(), replay.allocator(), simulated.given().unbounded()))
+                : Optional.empty();
+    }
+
+    /** The result of one of the plan's runs. */
+    Result run(Replay replay) {
+        return familyOf(replay)
+                .flatMap(family -> Objects.requireNonNull(probes.get(family))
+                        .resultOn(family, replay.device().profile(replay.trace().header())))
+                .orElseGet(replay::run);
+    }
+}

@@ -1,0 +1,25 @@
+package io.heaptape.trace;
+
+import io.heaptape.internal.Internal;
+import java.util.Collection;
+import java.util.List;
+
+/**
+ * What is known of a trace only at its end.
+ *
+ * @param running whether the capture stopped while the program ran, so that what is live is no leak
+ * @param leaked the ids that are leaks even then, since their device or allocator was destroyed
+ * @param remarks what an importer ignored in its input, or put in the place of something there
+ */
+@Internal
+public record Ending(boolean running, List<Long> leaked, List<String> remarks) {
+    /** The program came to its end. */
+    public static final Ending PLAIN = new Ending(false, List.of(), List.of());
+
+    /** The capture stopped, and nothing is known to be a leak. */
+    public static final Ending RUNNING = new Ending(true, List.of(), List.of());
+
+    public Ending withRemarks(Collection<String> newRemarks) {
+        return new Ending(running, leaked, List.copyOf(newRemarks));
+    }
+}
