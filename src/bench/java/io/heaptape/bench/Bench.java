@@ -1,6 +1,10 @@
 package io.heaptape.bench;
 
 import io.heaptape.allocator.Allocators;
+import io.heaptape.explore.Ranking;
+import io.heaptape.explore.Standings;
+import io.heaptape.explore.VmaAtItsBest;
+import io.heaptape.explore.Workers;
 import io.heaptape.explore.Workload;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.FilePaths;
@@ -67,8 +71,17 @@ public final class Bench {
     }
 
     private static void memory(List<Path> more) {
-        Table table = new Table("lrrrrr")
-                .row("peak reserved / floor", "tlsf", "device allocs", "vma", "device allocs", "tape bytes / event");
+        Table table = new Table("lrrrrrrrr")
+                .row(
+                        "peak reserved / floor",
+                        "tlsf",
+                        "device allocs",
+                        "vma",
+                        "device allocs",
+                        "VMA's best block",
+                        "ratio",
+                        "device allocs",
+                        "tape bytes / event");
         for (Path file : Stream.concat(FilePaths.matching(Path.of("traces"), "*.tape", "").stream(), more.stream())
                 .toList()) {
             try (Trace trace = Traces.open(file)) {
@@ -91,6 +104,13 @@ public final class Bench {
             cells.addAll(List.of(
                     String.format(Locale.ROOT, "%.3f", result.overFloor()), result.get(Metric.DEVICE_ALLOCATIONS)));
         }
+        Standings.Entrant best = VmaAtItsBest.find(
+                        List.of(new Replay(trace, Allocators.named("vma"), DeviceChoice.RECORDED)),
+                        Ranking.DEFAULT,
+                        new Workers(2, (what, done, total) -> {}))
+                .orElseThrow();
+        cells.addAll(List.of(
+                best.allocator(), String.format(Locale.ROOT, "%.3f", best.overFloor()), best.deviceAllocations()));
         ByteArrayOutputStream tape = new ByteArrayOutputStream();
         trace.copyTo(new TapeWriter(name, tape, trace.header()));
         cells.add(String.format(Locale.ROOT, "%.1f", (double) tape.size() / result.get(Metric.EVENTS)));

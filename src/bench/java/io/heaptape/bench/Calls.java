@@ -60,7 +60,7 @@ public final class Calls {
                 .mapToLong(request -> request == null ? 0 : request.alignment())
                 .toArray();
         slotCount = live.size() + spare.size();
-        device = DeviceChoice.RECORDED.profile(trace.header());
+        device = DeviceChoice.RECORDED.gpu(trace.header()).profile();
     }
 
     public static Calls of(String workload) {

@@ -14,7 +14,6 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -98,7 +97,9 @@ public record Capture(List<String> command, Path output, Way way, boolean callSi
             boolean usedVulkan = !LayerWay.captures(scratch).isEmpty();
             // A capture that cannot be converted is still the user's only record of the run.
             keepScratch = true;
-            List<Path> tapes = agent.written().isEmpty() ? LayerWay.convert(scratch, output) : agent.written();
+            List<Path> tapes = agent.written().isEmpty()
+                    ? LayerWay.convert(scratch, output, trace -> summary(trace, program))
+                    : agent.written();
             keepScratch = false;
             tapes.forEach(this::report);
             if (tapes.isEmpty()) {
@@ -126,7 +127,7 @@ public record Capture(List<String> command, Path output, Way way, boolean callSi
 
     private String whyNothing(boolean layer, boolean usedVulkan) {
         if (usedVulkan) {
-            return "the program started Vulkan, and bound no memory";
+            return "the program started Vulkan, and bound no memory that could be recorded";
         }
         return layer
                 ? "the program created no Vulkan instance, or it runs where the layer cannot follow, as in a sandbox or through a launcher that was running already"
@@ -137,23 +138,26 @@ public record Capture(List<String> command, Path output, Way way, boolean callSi
     }
 
     private void report(Path tape) {
-        try (Trace trace = Traces.open(tape);
-                TraceReader reader = trace.open()) {
-            Map<Op, Long> counts = new EnumMap<>(Op.class);
-            List<String> gaps = new ArrayList<>();
+        try (Trace trace = Traces.open(tape)) {
+            say.accept("wrote " + Words.printable(tape.toString()) + ": " + summary(trace, tape.toString()));
+        } catch (HeaptapeException e) {
+            say.accept("warning: " + e.getMessage());
+        }
+    }
+
+    /** Warns of a trace's gaps under a name, and returns what it holds. */
+    private String summary(Trace trace, String name) {
+        Map<Op, Long> counts = new EnumMap<>(Op.class);
+        try (TraceReader reader = trace.open()) {
             for (Event event = reader.next(); event != null; event = reader.next()) {
                 counts.merge(event.op(), 1L, Long::sum);
                 if (event instanceof Event.Note note && note.op() == Op.GAP) {
-                    gaps.add(note.text());
+                    say.accept("warning: " + Words.printable(name + ": gap: " + note.text()));
                 }
             }
-            gaps.forEach(gap -> say.accept("warning: " + Words.printable(tape + ": gap: " + gap)));
-            say.accept("wrote " + Words.printable(tape.toString()) + ": "
-                    + Words.count(counts.getOrDefault(Op.ALLOCATE, 0L), "allocation") + ", "
+            return Words.count(counts.getOrDefault(Op.ALLOCATE, 0L), "allocation") + ", "
                     + Words.count(counts.getOrDefault(Op.FRAME, 0L), "frame")
-                    + (reader.cutShortAt().isPresent() ? "; it is cut short" : ""));
-        } catch (HeaptapeException e) {
-            say.accept("warning: " + e.getMessage());
+                    + (reader.cutShortAt().isPresent() ? "; it is cut short" : "");
         }
     }
 

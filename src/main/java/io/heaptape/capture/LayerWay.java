@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
 /** Recording through GFXReconstruct's Vulkan layer, for programs in any language. */
@@ -82,13 +83,15 @@ final class LayerWay {
         return FilePaths.matching(scratch, "*.gfxr", scratch.toString());
     }
 
-    /** Converts the captures that hold any allocation, and removes each once it is read. */
-    static List<Path> convert(Path scratch, Path output) {
+    /** Converts the captures that hold any allocation, hands the others to {@code empty}, and removes each once it is read. */
+    static List<Path> convert(Path scratch, Path output, Consumer<Trace> empty) {
         List<Path> tapes = new ArrayList<>();
         for (Path capture : captures(scratch)) {
             try (Trace trace = Traces.open(capture)) {
                 if (trace.hasPlacements()) {
                     tapes.add(save(trace, tapes.isEmpty() ? output : claim(output)));
+                } else {
+                    empty.accept(trace);
                 }
             }
             OutputFile.delete(capture);

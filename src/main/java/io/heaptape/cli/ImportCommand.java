@@ -3,7 +3,11 @@ package io.heaptape.cli;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Words;
+import io.heaptape.trace.Ending;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Op;
 import io.heaptape.trace.Trace;
+import io.heaptape.trace.TraceWriter;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -28,10 +32,27 @@ final class ImportCommand extends Subcommand {
     public Integer call() {
         try (OutputFile file = OutputFile.create(output.file, input);
                 Trace trace = Traces.open(input)) {
-            main.warn(trace, trace.copyTo(writer(file, trace.header())));
+            main.warn(trace, trace.copyTo(warningOfGaps(trace, writer(file, trace.header()))));
             file.commit();
         }
         main.say("wrote " + Words.printable(output.file.toString()));
         return Main.FINE;
+    }
+
+    private TraceWriter warningOfGaps(Trace trace, TraceWriter writer) {
+        return new TraceWriter() {
+            @Override
+            public void write(Event event, long thread, long micros) {
+                if (event instanceof Event.Note note && note.op() == Op.GAP) {
+                    main.say("warning: " + Words.printable(trace.name() + ": gap: " + note.text()));
+                }
+                writer.write(event, thread, micros);
+            }
+
+            @Override
+            public void finish(Ending ending) {
+                writer.finish(ending);
+            }
+        };
     }
 }

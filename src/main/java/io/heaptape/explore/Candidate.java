@@ -62,6 +62,7 @@ record Candidate(List<Integer> choices) {
                 MATCHES.subList(0, 4).forEach(match -> seeds.add(of("tlsf", block, growth, match)));
             }
         }
+        sizes(Sizes.MIB, 64 * Sizes.MIB).forEach(block -> seeds.add(of("tlsf", block, "0", "")));
         return seeds;
     }
 

@@ -59,7 +59,10 @@ public final class Comparison {
                 .collect(Collectors.groupingBy(
                         pair -> List.of(
                                 pair.getKey().name(),
-                                pair.getValue().profile(pair.getKey().header()).name()),
+                                pair.getValue()
+                                        .gpu(pair.getKey().header())
+                                        .profile()
+                                        .name()),
                         Collectors.counting()));
     }
 

@@ -102,7 +102,9 @@ final class SharedRuns {
     Result run(Replay replay) {
         return familyOf(replay)
                 .flatMap(family -> Objects.requireNonNull(probes.get(family))
-                        .resultOn(family, replay.device().profile(replay.trace().header())))
+                        .resultOn(
+                                family,
+                                replay.device().gpu(replay.trace().header()).profile()))
                 .orElseGet(replay::run);
     }
 }

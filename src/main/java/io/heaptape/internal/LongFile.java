@@ -16,7 +16,8 @@ public final class LongFile implements AutoCloseable {
     private static final int PAGES = 512;
 
     private static final class Page {
-        final ByteBuffer bytes = ByteBuffer.allocate(PAGE_LONGS * Long.BYTES);
+        final byte[] content = new byte[PAGE_LONGS * Long.BYTES];
+        final ByteBuffer bytes = ByteBuffer.wrap(content);
         long number = -1;
         boolean changed;
     }
@@ -63,7 +64,8 @@ public final class LongFile implements AutoCloseable {
         while (file != null && page.changed && bytes.hasRemaining()) {
             file.write(bytes, page.number * bytes.capacity() + bytes.position());
         }
-        Arrays.fill(bytes.clear().array(), (byte) 0);
+        Arrays.fill(page.content, (byte) 0);
+        bytes.clear();
         while (file != null
                 && bytes.hasRemaining()
                 && file.read(bytes, number * bytes.capacity() + bytes.position()) > 0) {}

@@ -38,10 +38,6 @@ public interface DeviceChoice {
 
     Gpu gpu(Header header);
 
-    default DeviceProfile profile(Header header) {
-        return gpu(header).profile();
-    }
-
     /**
      * Opens the device for one run.
      *
@@ -64,7 +60,9 @@ public interface DeviceChoice {
 
         @Override
         public Device open(Header header, boolean overcommit) {
-            return overcommit ? new OvercommittingDevice(gpu(header)) : RunDevices.open(profile(header));
+            return overcommit
+                    ? new OvercommittingDevice(gpu(header))
+                    : RunDevices.open(gpu(header).profile());
         }
     }
 

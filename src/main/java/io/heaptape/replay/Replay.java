@@ -46,7 +46,7 @@ public record Replay(Trace trace, AllocatorFactory allocator, DeviceChoice devic
             return false;
         }
         DeviceProfile captured = trace.header().device();
-        DeviceProfile named = device.profile(trace.header());
+        DeviceProfile named = device.gpu(trace.header()).profile();
         return !Retargeting.sameTypes(captured, named) || !(onAnyLimits || Retargeting.sameLimits(captured, named));
     }
 

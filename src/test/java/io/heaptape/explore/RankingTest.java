@@ -116,7 +116,7 @@ class RankingTest {
                 folder.resolve("t.jsonl"),
                 IntStream.range(0, 34)
                         .mapToObj(id -> "{'op':'allocate','id':" + id + ",'size':"
-                                + (id == 0 ? 4 * Sizes.GIB : 2 * Sizes.MIB) + "}\n")
+                                + (id == 0 ? 4 * Sizes.GIB : 2 * Sizes.MIB + 4096L * id) + "}\n")
                         .collect(Collectors.joining()));
         Path toml = folder.resolve("tuned.toml");
         assertThat(Cli.run("tune", trace, "--trials", 100, "--call-cost", callCost, "-o", toml)

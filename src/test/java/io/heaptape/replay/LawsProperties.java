@@ -74,8 +74,8 @@ class LawsProperties {
         long floor = 0;
         for (long id = 1; id < 60; id++) {
             long size = 1 + random.nextLong(1L << random.nextInt(random.nextInt(12) == 0 ? 23 : 17));
-            String request =
-                    "'id':" + id + ",'size':" + size + ",'kind':'" + Words.of(Kind.values()[random.nextInt(4)]) + "'";
+            String request = "'id':" + id + ",'size':" + size + ",'kind':'"
+                    + Words.of(List.of(Kind.values()).get(random.nextInt(4))) + "'";
             int step = random.nextInt(20);
             if (step < 6 && !live.isEmpty()) {
                 trace.append("{'op':'destroy','id':" + live.remove(random.nextInt(live.size())) + "}\n");
@@ -148,7 +148,7 @@ class LawsProperties {
                             "'memory':" + memory + ",'offset':0,'size':65536");
                 }
             } else {
-                long memory = 10 + random.nextInt(4);
+                long memory = 10L + random.nextInt(4);
                 long offset = 64L * random.nextInt(1024);
                 long size = 1 + random.nextLong(memory == 13 ? longest : Math.min(longest, 65536 - offset));
                 Bound bound = new Bound(handle, memory, offset, size, random.nextBoolean());

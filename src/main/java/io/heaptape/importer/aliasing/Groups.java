@@ -47,12 +47,17 @@ final class Groups implements AutoCloseable {
     private final RequestFile requests = new RequestFile();
     private long stepCount;
 
+    @SuppressWarnings("EnumOrdinal") // The file does not outlive the process.
+    private static long cell(long row, Column column) {
+        return row * COLUMNS + column.ordinal();
+    }
+
     private long get(long row, Column column) {
-        return rows.get(row * COLUMNS + column.ordinal());
+        return rows.get(cell(row, column));
     }
 
     private void set(long row, Column column, long value) {
-        rows.set(row * COLUMNS + column.ordinal(), value);
+        rows.set(cell(row, column), value);
     }
 
     void started(RawBinds.Bind bind) {

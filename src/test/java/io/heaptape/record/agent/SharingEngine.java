@@ -10,11 +10,11 @@ import org.lwjgl.util.vma.VmaPoolCreateInfo;
 import org.lwjgl.util.vma.VmaVulkanFunctions;
 import org.lwjgl.vulkan.VK10;
 import org.lwjgl.vulkan.VK11;
-import org.lwjgl.vulkan.VkBindSparseInfo;
 import org.lwjgl.vulkan.VkBufferCreateInfo;
 import org.lwjgl.vulkan.VkImageCreateInfo;
 import org.lwjgl.vulkan.VkMemoryAllocateInfo;
 import org.lwjgl.vulkan.VkMemoryDedicatedAllocateInfo;
+import org.lwjgl.vulkan.VkMemoryRequirements;
 
 /** Shares memory, and GPUs, in the ways that a recording can get wrong. Its argument names the part to run. */
 public final class SharingEngine {
@@ -27,7 +27,8 @@ public final class SharingEngine {
     public static void main(String[] args) throws InterruptedException {
         SharingEngine engine = new SharingEngine();
         switch (args[0]) {
-            case "small-first" -> engine.smallFirst();
+            case "small-first" -> engine.smallFirst(true);
+            case "unasked" -> engine.smallFirst(false);
             case "dedicated" -> engine.dedicated();
             case "vma-dedicated" -> engine.vmaDedicated();
             case "unsized" -> engine.unsized();
@@ -35,7 +36,6 @@ public final class SharingEngine {
             case "two-instances" -> {
                 engine.buffers(1);
                 new SharingEngine().buffers(5);
-                VK10.vkQueueBindSparse(engine.gpu.queue(), VkBindSparseInfo.calloc(0, engine.stack), 0);
             }
             case "one-after-another" -> {
                 engine.buffers(3).gpu.close();
@@ -77,7 +77,7 @@ public final class SharingEngine {
         return this;
     }
 
-    private void smallFirst() {
+    private void smallFirst(boolean askForRequirements) {
         long memory = memory(16 << 20, 0);
         for (int side : new int[] {1024, 2048}) {
             VkImageCreateInfo info = VkImageCreateInfo.calloc(stack)
@@ -89,8 +89,11 @@ public final class SharingEngine {
                     .samples(1)
                     .usage(VK10.VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT);
             info.extent().set(side, side, 1);
-            Gpu.check(VK10.vkBindImageMemory(
-                    gpu.device, Gpu.create(handle -> VK10.vkCreateImage(gpu.device, info, null, handle)), memory, 0));
+            long image = Gpu.create(handle -> VK10.vkCreateImage(gpu.device, info, null, handle));
+            if (askForRequirements) {
+                VK10.vkGetImageMemoryRequirements(gpu.device, image, VkMemoryRequirements.calloc(stack));
+            }
+            Gpu.check(VK10.vkBindImageMemory(gpu.device, image, memory, 0));
         }
         VK10.vkFreeMemory(gpu.device, memory, null);
     }

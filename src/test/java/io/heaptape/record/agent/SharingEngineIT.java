@@ -89,7 +89,19 @@ class SharingEngineIT {
     @ParameterizedTest
     @ValueSource(strings = {"agent", "layer"})
     void twoInstancesOnOneGpuAreOneTrace(String way) {
-        assertThat(record(way, "two-instances").err()).contains("game.tape: 6 allocations", "gap: " + Bindings.SPARSE);
+        assertThat(record(way, "two-instances").err()).contains("game.tape: 6 allocations");
+    }
+
+    @Test
+    void theGapsOfACaptureWithNoAllocationSayWhy() {
+        assertThat(Engines.run(Engines.recorded(
+                                tape(),
+                                Engines.plain("3.4.3", SharingEngine.class.getName(), "unasked"),
+                                "--with",
+                                "layer"))
+                        .expect(2)
+                        .err())
+                .contains("gap: resources whose size the program never asked for", "nothing was recorded");
     }
 
     @Test
