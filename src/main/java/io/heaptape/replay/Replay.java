@@ -109,6 +109,10 @@ public record Replay(Trace trace, AllocatorFactory allocator, DeviceChoice devic
             warnOfFile(reader, warnings);
             List<String> notes = new ArrayList<>(
                     realism.note().or(() -> deviceNote(profile)).stream().toList());
+            if (header.source().equals("vma dump") && !recorded) {
+                notes.add(
+                        "A dump is one moment. Other allocators are spared the history that left the engine's blocks as they are.");
+            }
             if (cautions.pools() > 0 && !likeVma && !recorded) {
                 notes.add("The engine keeps " + Words.count(cautions.pools(), "custom pool")
                         + " apart. Only vma and recorded pay for that.");

@@ -165,7 +165,9 @@ class ForeignTextTest {
                 .containsEntry(Metric.DEVICE_ALLOCATIONS, 3L);
         Result tlsf = replayDump("BUFFER BUFFER", "tlsf");
         assertThat(tlsf.get(Metric.PEAK_RESERVED_BYTES)).isEqualTo(Sizes.MIB + 1024);
-        assertThat(tlsf.notes()).anyMatch(note -> note.contains("1 custom pool"));
+        assertThat(tlsf.notes())
+                .anyMatch(note -> note.contains("1 custom pool"))
+                .anyMatch(note -> note.startsWith("A dump is one moment"));
     }
 
     @ParameterizedTest
