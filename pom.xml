@@ -14,10 +14,18 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <heaptape.target>${project.basedir}/target</heaptape.target>
     <skipTests>false</skipTests>
-    <jmh.version>1.37</jmh.version>
+    <!-- Shared with src/test-dependency/pom.xml. -->
+    <approvaltests.version>32.2.0</approvaltests.version>
+    <hppc.version>0.10.0</hppc.version>
+    <jackson.version>2.23.0</jackson.version>
+    <diff-utils.version>4.18</diff-utils.version>
+    <commons-csv.version>1.14.1</commons-csv.version>
+    <tomlj.version>2.2.0</tomlj.version>
+    <junit.version>5.14.5</junit.version>
     <lwjgl.version>3.4.3</lwjgl.version>
     <!-- For the tests' older LWJGL: Linux on x64. The profiles below cover the other systems. -->
     <lwjgl.natives>natives-linux</lwjgl.natives>
+    <jmh.version>1.37</jmh.version>
     <protobuf.version>4.36.2</protobuf.version>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.*</errorprone>
     <nullaway>-Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.heaptape -XepOpt:NullAway:UnannotatedSubPackages=io.heaptape.trace.proto -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Option,picocli.CommandLine.Parameters,picocli.CommandLine.ParentCommand</nullaway>
@@ -28,7 +36,7 @@
       <dependency>
         <groupId>org.junit</groupId>
         <artifactId>junit-bom</artifactId>
-        <version>5.14.5</version>
+        <version>${junit.version}</version>
         <type>pom</type>
         <scope>import</scope>
       </dependency>
@@ -69,31 +77,31 @@
     <dependency>
       <groupId>com.carrotsearch</groupId>
       <artifactId>hppc</artifactId>
-      <version>0.10.0</version>
+      <version>${hppc.version}</version>
       <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-core</artifactId>
-      <version>2.23.0</version>
+      <version>${jackson.version}</version>
       <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>org.tomlj</groupId>
       <artifactId>tomlj</artifactId>
-      <version>2.2.0</version>
+      <version>${tomlj.version}</version>
       <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>io.github.java-diff-utils</groupId>
       <artifactId>java-diff-utils</artifactId>
-      <version>4.18</version>
+      <version>${diff-utils.version}</version>
       <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>org.apache.commons</groupId>
       <artifactId>commons-csv</artifactId>
-      <version>1.14.1</version>
+      <version>${commons-csv.version}</version>
       <optional>true</optional>
     </dependency>
     <dependency>
@@ -125,7 +133,7 @@
     <dependency>
       <groupId>com.approvaltests</groupId>
       <artifactId>approvaltests</artifactId>
-      <version>32.2.0</version>
+      <version>${approvaltests.version}</version>
       <optional>true</optional>
     </dependency>
     <dependency>
@@ -319,6 +327,24 @@
       <plugin>
         <artifactId>maven-resources-plugin</artifactId>
         <version>3.5.0</version>
+        <executions>
+          <execution>
+            <id>test-dependency</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>copy-resources</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${project.build.directory}/test-dependency</outputDirectory>
+              <resources>
+                <resource>
+                  <directory>src/test-dependency</directory>
+                  <filtering>true</filtering>
+                </resource>
+              </resources>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
@@ -339,6 +365,23 @@
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <version>3.5.1</version>
+        <executions>
+          <!-- heaptape-test has no classes. It has a jar so that a pom can name it without a type. -->
+          <execution>
+            <id>test-dependency</id>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+            <configuration>
+              <classesDirectory>${project.build.directory}/test-dependency</classesDirectory>
+              <classifier>test</classifier>
+              <attach>false</attach>
+              <archive>
+                <addMavenDescriptor>false</addMavenDescriptor>
+              </archive>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-shade-plugin</artifactId>
@@ -472,9 +515,12 @@
           <sourceFileIncludes>
             <include>io/heaptape/*.java</include>
             <include>io/heaptape/allocator/*.java</include>
-            <include>io/heaptape/device/**/*.java</include>
+            <include>io/heaptape/device/*.java</include>
+            <include>io/heaptape/device/simulated/*.java</include>
+            <include>io/heaptape/device/vulkan/*.java</include>
             <include>io/heaptape/golden/*.java</include>
             <include>io/heaptape/record/*.java</include>
+            <include>io/heaptape/replay/*.java</include>
           </sourceFileIncludes>
         </configuration>
         <executions>
@@ -488,6 +534,29 @@
       <plugin>
         <artifactId>maven-install-plugin</artifactId>
         <version>3.2.0</version>
+        <configuration>
+          <file>${project.build.directory}/${project.build.finalName}-test.jar</file>
+          <pomFile>${project.build.directory}/test-dependency/pom.xml</pomFile>
+        </configuration>
+        <executions>
+          <execution>
+            <id>test-dependency</id>
+            <phase>install</phase>
+            <goals>
+              <goal>install-file</goal>
+            </goals>
+          </execution>
+          <execution>
+            <id>test-dependency-for-src-it</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>install-file</goal>
+            </goals>
+            <configuration>
+              <localRepositoryPath>${project.build.directory}/it-repository</localRepositoryPath>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <!-- Builds the projects in src/it, which depend on the library as users' projects do. -->

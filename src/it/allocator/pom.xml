@@ -4,7 +4,7 @@
   <groupId>example</groupId>
   <artifactId>allocator</artifactId>
   <version>1</version>
-  <description>An allocator with a golden suite.</description>
+  <description>Allocators under test, with one dependency.</description>
 
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
@@ -14,56 +14,13 @@
   <dependencies>
     <dependency>
       <groupId>io.heaptape</groupId>
-      <artifactId>heaptape</artifactId>
+      <artifactId>heaptape-test</artifactId>
       <version>@project.version@</version>
-    </dependency>
-    <dependency>
-      <groupId>org.junit.jupiter</groupId>
-      <artifactId>junit-jupiter</artifactId>
-      <version>5.14.5</version>
-      <scope>test</scope>
-    </dependency>
-    <!-- What golden suites need. -->
-    <dependency>
-      <groupId>com.approvaltests</groupId>
-      <artifactId>approvaltests</artifactId>
-      <version>32.2.0</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>com.carrotsearch</groupId>
-      <artifactId>hppc</artifactId>
-      <version>0.10.0</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>com.fasterxml.jackson.core</groupId>
-      <artifactId>jackson-core</artifactId>
-      <version>2.23.0</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>io.github.java-diff-utils</groupId>
-      <artifactId>java-diff-utils</artifactId>
-      <version>4.18</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.apache.commons</groupId>
-      <artifactId>commons-csv</artifactId>
-      <version>1.14.1</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.tomlj</groupId>
-      <artifactId>tomlj</artifactId>
-      <version>2.2.0</version>
       <scope>test</scope>
     </dependency>
   </dependencies>
 
   <build>
-    <sourceDirectory>@project.basedir@/src/example/java/example/allocator</sourceDirectory>
     <plugins>
       <plugin>
         <artifactId>maven-resources-plugin</artifactId>
@@ -72,10 +29,22 @@
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.16.0</version>
+        <configuration>
+          <!-- The allocators are the examples of the main project. -->
+          <compilerArgs>
+            <arg>-sourcepath</arg>
+            <arg>@project.basedir@/src/example/java</arg>
+          </compilerArgs>
+        </configuration>
       </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
+        <configuration>
+          <systemPropertyVariables>
+            <traces>@project.basedir@/traces</traces>
+          </systemPropertyVariables>
+        </configuration>
       </plugin>
     </plugins>
   </build>

@@ -2,6 +2,7 @@ package example.engine;
 
 import static org.lwjgl.system.MemoryStack.stackPush;
 
+import example.engine.Memory.Access;
 import java.nio.ByteBuffer;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;

@@ -3,12 +3,11 @@ package io.heaptape;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
-import io.heaptape.internal.Internal;
 import java.io.IOException;
-import java.lang.reflect.Modifier;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -82,23 +81,40 @@ class ArchitectureTest {
     }
 
     @Test
-    void thePublicApiIsWhatTheDocsList() throws IOException {
-        String api = Files.readString(Path.of("docs/architecture.md"))
-                .split("## Public API", -1)[1]
-                .split("\n## ", -1)[0];
-        List<String> listed = api.lines()
-                .filter(line -> line.startsWith("| `io."))
-                .flatMap(line -> Pattern.compile("`([A-Z]\\w+)`")
-                        .matcher(line)
+    void theLoopKnowsNoAllocatorOrDeviceByName() {
+        noClasses()
+                .that()
+                .haveNameMatching("io\\.heaptape\\.replay\\.run\\.(Replayer|Subject|Resource|Held).*")
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching(
+                        ".*Vma.*|.*\\.(Follower|RecordedAllocator)|io\\.heaptape\\.(allocator\\.(block|placement|routing|config)|device\\.(real|model))\\..*")
+                .check(CLASSES);
+    }
+
+    @Test
+    void aPackageThatHoldsApiHoldsNothingElseThatIsPublic() {
+        assertThat(CLASSES.stream().filter(PublicApi::has).map(JavaClass::getName))
+                .containsExactlyInAnyOrderElementsOf(PublicApi.TYPES);
+    }
+
+    @Test
+    void theApiNamesNoInternalType() {
+        assertThat(ReleasedApiTest.members()
+                        .flatMap(line -> Pattern.compile("(io\\.heaptape[a-z.]*)\\.[A-Z]")
+                                .matcher(line)
+                                .results()
+                                .map(name -> name.group(1)))
+                        .distinct())
+                .containsExactlyInAnyOrderElementsOf(PublicApi.PACKAGES);
+    }
+
+    @Test
+    void theJavadocHasTheApiAlone() throws IOException {
+        assertThat(Pattern.compile("<include>(io/heaptape.*)/\\*\\.java<")
+                        .matcher(Files.readString(Path.of("pom.xml")))
                         .results()
-                        .map(name -> line.split("`", -1)[1] + "." + name.group(1)))
-                .toList();
-        assertThat(CLASSES.stream()
-                        .filter(type -> type.isTopLevelClass()
-                                && Modifier.isPublic(type.reflect().getModifiers()))
-                        .filter(type -> !type.isAnnotatedWith(Internal.class))
-                        .map(type -> type.getName())
-                        .filter(name -> !name.matches("io\\.heaptape\\.(internal|trace\\.proto)\\..*")))
-                .containsExactlyInAnyOrderElementsOf(listed);
+                        .map(folder -> folder.group(1).replace('/', '.')))
+                .containsExactlyInAnyOrderElementsOf(PublicApi.PACKAGES);
     }
 }

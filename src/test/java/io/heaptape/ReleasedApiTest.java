@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
-import io.heaptape.internal.Internal;
 import io.heaptape.testing.Cli;
 import java.io.IOException;
 import java.lang.reflect.Constructor;
@@ -26,12 +25,14 @@ class ReleasedApiTest {
         today().forEach(System.out::println);
     }
 
-    private static List<String> today() {
-        Stream<String> members = new ClassFileImporter()
+    static Stream<String> members() {
+        return new ClassFileImporter()
                 .withImportOption(new ImportOption.DoNotIncludeTests()).importPackages("io.heaptape").stream()
-                        .filter(type -> !type.getName().matches("io\\.heaptape\\.(internal|trace\\.proto)\\..*"))
-                        .filter(type -> type.isTopLevelClass() && !type.isAnnotatedWith(Internal.class))
+                        .filter(PublicApi::has)
                         .flatMap(type -> signatures(type.reflect()));
+    }
+
+    private static List<String> today() {
         Stream<String> flags = Stream.of(Cli.run("completion").out())
                 .flatMap(script -> Pattern.compile(
                                 "(?s)function _picocli_heaptape_(\\w+)\\(\\).*?flag_opts=\"(.*?)\".*?arg_opts=\"(.*?)\"")
@@ -41,7 +42,7 @@ class ReleasedApiTest {
                                 .strip()
                                 .split(" +", -1))
                         .map(flag -> "heaptape " + command.group(1) + " " + flag.replace("'", "")));
-        return Stream.concat(members, flags).sorted().toList();
+        return Stream.concat(members(), flags).sorted().toList();
     }
 
     private static Stream<String> signatures(Class<?> type) {

@@ -11,10 +11,10 @@ import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.EventList;
 import io.heaptape.trace.Header;
@@ -100,12 +100,12 @@ public final class Bench {
         List<Object> cells = new ArrayList<>(List.of(name));
         Result result = null;
         for (String allocator : List.of("tlsf", "vma")) {
-            result = new Replay(trace, Allocators.named(allocator), DeviceChoice.RECORDED).run();
+            result = new Run(trace, Allocators.named(allocator), DeviceChoice.RECORDED).run();
             cells.addAll(List.of(
                     String.format(Locale.ROOT, "%.3f", result.overFloor()), result.get(Metric.DEVICE_ALLOCATIONS)));
         }
         Standings.Entrant best = VmaAtItsBest.find(
-                        List.of(new Replay(trace, Allocators.named("vma"), DeviceChoice.RECORDED)),
+                        List.of(new Run(trace, Allocators.named("vma"), DeviceChoice.RECORDED)),
                         Ranking.DEFAULT,
                         new Workers(2, (what, done, total) -> {}))
                 .orElseThrow();

@@ -6,7 +6,7 @@ import io.heaptape.allocator.Request;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.explore.Workload;
 import io.heaptape.importer.Traces;
-import io.heaptape.replay.DeviceChoice;
+import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.EventList;
 import io.heaptape.trace.Header;

@@ -2,9 +2,9 @@ package io.heaptape.bench;
 
 import io.heaptape.allocator.Allocators;
 import io.heaptape.importer.Traces;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.TapeWriter;
 import java.io.IOException;
@@ -25,7 +25,7 @@ public class ReplayBench {
     public String workload;
 
     private Path file;
-    private Replay replay;
+    private Run replay;
 
     @Setup
     public void setUp() throws IOException {
@@ -33,7 +33,7 @@ public class ReplayBench {
         try (OutputStream out = Files.newOutputStream(file)) {
             Calls.trace(workload).copyTo(new TapeWriter("bench", out, Header.EMPTY));
         }
-        replay = new Replay(Traces.open(file), Allocators.named("tlsf"), DeviceChoice.RECORDED);
+        replay = new Run(Traces.open(file), Allocators.named("tlsf"), DeviceChoice.RECORDED);
     }
 
     @Benchmark

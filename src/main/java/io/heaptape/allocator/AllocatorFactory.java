@@ -1,5 +1,6 @@
 package io.heaptape.allocator;
 
+import io.heaptape.allocator.config.Labelled;
 import io.heaptape.device.Device;
 import io.heaptape.internal.Words;
 import java.util.List;

@@ -1,10 +1,16 @@
 package io.heaptape.allocator;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.allocator.block.BlockAllocator;
+import io.heaptape.allocator.block.BlockSettings;
+import io.heaptape.allocator.config.OfRanges;
+import io.heaptape.allocator.config.Strategies;
 import io.heaptape.device.Device;
+import io.heaptape.internal.Fields;
 import io.heaptape.internal.Words;
 import java.nio.file.Path;
 import java.util.Objects;
+import java.util.function.LongFunction;
 
 /** Makes allocators from the same text that {@code --allocator} takes. */
 public final class Allocators {
@@ -19,6 +25,16 @@ public final class Allocators {
         ClassLoader loader = Objects.requireNonNullElse(
                 Thread.currentThread().getContextClassLoader(), Allocators.class.getClassLoader());
         return Strategies.parse(text, Strategies.available(loader), Path.of(""), "allocator " + Words.quote(text));
+    }
+
+    /**
+     * Heaptape's block allocator around your own way to find offsets. {@link AllocatorFactory#withOptions} takes the
+     * options of {@code tlsf}, such as {@code block}.
+     *
+     * @param forBlock makes the range allocator of a new block, given its size
+     */
+    public static AllocatorFactory ofRanges(String name, LongFunction<RangeAllocator> forBlock) {
+        return new OfRanges(name, forBlock, BlockSettings.read(new Fields(name, 0)));
     }
 
     /**

@@ -1,11 +1,9 @@
 package io.heaptape.allocator;
 
+import io.heaptape.allocator.base.HeapBudget;
+import io.heaptape.allocator.routing.Routes;
 import io.heaptape.device.Device;
-import io.heaptape.internal.Words;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 
 /**
  * Sends each request to the first route that matches it, or else to a default. Each route has an allocator of its own,
@@ -15,29 +13,25 @@ public final class Routing implements AllocatorFactory {
     /** The name of the route that takes what no other does. */
     public static final String DEFAULT = "default";
 
-    record Route(String name, Predicate<Request> matches, AllocatorFactory allocator, boolean overflows) {}
+    private final Routes routes;
 
-    private final List<Route> routes;
-    private final HeapBudget budget;
-
-    private Routing(List<Route> routes, HeapBudget budget) {
+    private Routing(Routes routes) {
         this.routes = routes;
-        this.budget = budget;
     }
 
     /** A routing with only its default. */
     public static Routing withDefault(AllocatorFactory allocator) {
-        return new Routing(List.of(new Route(DEFAULT, request -> true, allocator, false)), HeapBudget.NONE);
+        return new Routing(Routes.withDefault(allocator, HeapBudget.NONE));
     }
 
     /** Adds a route after those so far. A request that it matches and cannot place fails. */
     public Routing route(String name, Predicate<Request> matches, AllocatorFactory allocator) {
-        return with(new Route(name, matches, allocator, false));
+        return new Routing(routes.with(new Routes.Route(name, matches, allocator, false)));
     }
 
     /** Adds a route that passes what it cannot place to the routes after it. */
     public Routing overflowingRoute(String name, Predicate<Request> matches, AllocatorFactory allocator) {
-        return with(new Route(name, matches, allocator, true));
+        return new Routing(routes.with(new Routes.Route(name, matches, allocator, true)));
     }
 
     /** Lets all routes together use no more than so many bytes of a heap. */
@@ -45,25 +39,12 @@ public final class Routing implements AllocatorFactory {
         if (heap < 0 || bytes < 0) {
             throw new IllegalArgumentException("a budget of " + bytes + " bytes for heap " + heap + " cannot be");
         }
-        return budget(budget.with(heap, bytes));
-    }
-
-    Routing budget(HeapBudget whole) {
-        return new Routing(routes, whole);
-    }
-
-    Routing with(Route route) {
-        if (route.name.isEmpty() || routes.stream().anyMatch(other -> other.name.equals(route.name))) {
-            throw new IllegalArgumentException("the route's name " + Words.quote(route.name) + " is empty or taken");
-        }
-        List<Route> more = new ArrayList<>(routes);
-        more.add(routes.size() - 1, route);
-        return new Routing(List.copyOf(more), budget);
+        return new Routing(new Routes(routes.routes(), routes.budget().with(heap, bytes)));
     }
 
     @Override
     public Allocator create(Device device) {
-        return new RoutingAllocator(device, routes, budget);
+        return routes.create(device);
     }
 
     @Override
@@ -73,10 +54,6 @@ public final class Routing implements AllocatorFactory {
 
     @Override
     public String version() {
-        return routes.stream()
-                .map(route -> route.allocator.version())
-                .filter(version -> !version.isEmpty())
-                .distinct()
-                .collect(Collectors.joining(", "));
+        return routes.version();
     }
 }

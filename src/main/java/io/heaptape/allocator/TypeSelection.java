@@ -1,8 +1,8 @@
 package io.heaptape.allocator;
 
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.device.FlagNames;
 import io.heaptape.device.MemoryFlags;
+import io.heaptape.device.files.FlagNames;
 import java.util.stream.IntStream;
 
 /** The choice of a memory type for a request. */

@@ -3,7 +3,6 @@ package io.heaptape.capture;
 import io.heaptape.HeaptapeException;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Words;
 import io.heaptape.trace.Event;
@@ -31,7 +30,6 @@ import org.jspecify.annotations.Nullable;
  *
  * @param say takes lines of progress and warning
  */
-@Internal
 public record Capture(List<String> command, Path output, Way way, boolean callSites, Consumer<String> say) {
     /** How to record. */
     public enum Way {

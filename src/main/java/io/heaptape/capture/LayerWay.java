@@ -5,7 +5,7 @@ import io.heaptape.importer.Traces;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.TextInput;
-import io.heaptape.record.TapeNames;
+import io.heaptape.record.journal.TapeNames;
 import io.heaptape.trace.TapeWriter;
 import io.heaptape.trace.Trace;
 import java.io.File;

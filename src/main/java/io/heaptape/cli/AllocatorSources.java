@@ -4,7 +4,7 @@ import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.vma.VmaLibrary;
 import io.heaptape.internal.FilePaths;
-import io.heaptape.replay.AllocatorChoice;
+import io.heaptape.replay.choice.AllocatorChoice;
 import java.io.File;
 import java.net.MalformedURLException;
 import java.net.URL;

@@ -1,6 +1,6 @@
 package io.heaptape.cli;
 
-import io.heaptape.golden.Suite;
+import io.heaptape.golden.suite.Suite;
 import io.heaptape.internal.Words;
 import picocli.CommandLine.Command;
 

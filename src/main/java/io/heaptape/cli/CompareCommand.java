@@ -10,9 +10,9 @@ import io.heaptape.explore.Workers;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Shard;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Replay;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.run.Run;
 import io.heaptape.report.ComparisonCsv;
 import io.heaptape.report.ComparisonJson;
 import io.heaptape.report.ComparisonOutput;
@@ -119,7 +119,7 @@ final class CompareCommand extends RunCommand {
                 traces -> compare(share.of(Comparison.plan(traces, factories, choices)), standings, workers, survey));
     }
 
-    private int compare(List<Replay> plan, Standings standings, Workers workers, @Nullable Survey survey) {
+    private int compare(List<Run> plan, Standings standings, Workers workers, @Nullable Survey survey) {
         ComparisonOutput output = json
                 ? new ComparisonJson(survey)
                 : csv ? new ComparisonCsv(timed) : new ComparisonTables(markdown, survey);
@@ -144,7 +144,7 @@ final class CompareCommand extends RunCommand {
         return finding ? Main.FINDING : Main.FINE;
     }
 
-    private List<String> verdict(List<Replay> plan, Standings standings, Workers workers) {
+    private List<String> verdict(List<Run> plan, Standings standings, Workers workers) {
         List<String> lines = new ArrayList<>(Verdicts.of(standings));
         if (VmaAtItsBest.isOwed(standings)) {
             boolean quick = events <= QUICK_EVENTS

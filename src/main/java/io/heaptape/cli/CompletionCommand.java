@@ -1,9 +1,9 @@
 package io.heaptape.cli;
 
-import io.heaptape.allocator.Strategies;
-import io.heaptape.allocator.Strategy;
-import io.heaptape.replay.AllocatorChoice;
-import io.heaptape.replay.DeviceChoice;
+import io.heaptape.allocator.config.Strategies;
+import io.heaptape.allocator.config.Strategy;
+import io.heaptape.replay.choice.AllocatorChoice;
+import io.heaptape.replay.choice.DeviceChoice;
 import java.util.Iterator;
 import java.util.stream.Stream;
 import picocli.AutoComplete;

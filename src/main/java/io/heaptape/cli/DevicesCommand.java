@@ -1,12 +1,12 @@
 package io.heaptape.cli;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.device.Gpu;
+import io.heaptape.device.files.Gpu;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.DeviceChoice;
+import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.report.Listings;
 import io.heaptape.trace.Header;
 import java.nio.file.Path;

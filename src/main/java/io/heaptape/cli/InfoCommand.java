@@ -1,7 +1,7 @@
 package io.heaptape.cli;
 
 import io.heaptape.importer.Traces;
-import io.heaptape.replay.TraceInfo;
+import io.heaptape.replay.run.TraceInfo;
 import io.heaptape.report.JsonReport;
 import io.heaptape.report.TextReport;
 import io.heaptape.trace.Trace;

@@ -3,10 +3,9 @@ package io.heaptape.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.Replay;
 import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Trace;
 import io.heaptape.trace.TraceReader;
 import java.io.BufferedWriter;
@@ -36,7 +35,6 @@ import picocli.CommandLine.Command;
             "1:a violation, a new failed allocation, or a golden mismatch",
             "2:wrong usage or unreadable input"
         })
-@Internal
 public final class Main {
     static final int FINE = 0;
     static final int FINDING = 1;
@@ -163,7 +161,7 @@ public final class Main {
     /** Warns of what a reader, which has reached the end of a trace, could not read. */
     void warn(Trace trace, TraceReader reader) {
         Findings warnings = new Findings(() -> 0);
-        Replay.warnOfFile(reader, warnings);
+        Run.warnOfFile(reader, warnings);
         warnings.kept().forEach(warning -> say("warning: " + Words.printable(trace.name()) + ": " + warning.message()));
     }
 

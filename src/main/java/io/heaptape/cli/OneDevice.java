@@ -1,6 +1,6 @@
 package io.heaptape.cli;
 
-import io.heaptape.replay.DeviceChoice;
+import io.heaptape.replay.choice.DeviceChoice;
 import picocli.CommandLine.Option;
 
 /** The option that names the device of a single run. */

@@ -2,16 +2,16 @@ package io.heaptape.cli;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
-import io.heaptape.allocator.Strategies;
+import io.heaptape.allocator.config.Strategies;
 import io.heaptape.explore.Comparison;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.OutputFile;
-import io.heaptape.replay.AllocatorChoice;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Faults;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
-import io.heaptape.replay.RunRecorder;
+import io.heaptape.replay.choice.AllocatorChoice;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.choice.Faults;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
+import io.heaptape.replay.run.RunRecorder;
 import io.heaptape.report.HtmlReport;
 import io.heaptape.report.JsonReport;
 import io.heaptape.report.TextReport;
@@ -77,7 +77,7 @@ final class ReplayCommand extends RunCommand {
         }
         try (OutputFile page = html == null ? null : OutputFile.create(html, inputs());
                 Trace trace = Traces.open(input)) {
-            Replay replay = new Replay(trace, factory, chosen);
+            Run replay = new Run(trace, factory, chosen);
             Result result = run(replay);
             if (page != null) {
                 page.commit(HtmlReport.ofRuns(List.of(Comparison.Row.alone(replay, result)), 1, ""));
@@ -110,7 +110,7 @@ final class ReplayCommand extends RunCommand {
         return given == null ? 0 : given;
     }
 
-    private Result run(Replay replay) {
+    private Result run(Run replay) {
         if (record == null) {
             return replay.run();
         }

@@ -3,7 +3,7 @@ package io.heaptape.cli;
 import io.heaptape.HeaptapeException;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.FilePaths;
-import io.heaptape.replay.DeviceChoice;
+import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.trace.Trace;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -6,7 +6,7 @@ import io.heaptape.explore.Shrinker;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.Replay;
+import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Trace;
 import java.nio.file.Path;
 import java.util.List;
@@ -49,7 +49,7 @@ final class ShrinkCommand extends RunCommand {
                         OutputFile.create(output, inputs(List.of(input), List.of(allocator), List.of(device.text)));
                 Trace trace = Traces.open(input)) {
 
-            Shrinker.Shrunk shrunk = Shrinker.shrink(new Replay(trace, factory, device(device.text)))
+            Shrinker.Shrunk shrunk = Shrinker.shrink(new Run(trace, factory, device(device.text)))
                     .orElseThrow(() -> new HeaptapeException(
                             input.toString(),
                             "does not fail with " + allocator + " on " + device.text

@@ -1,6 +1,6 @@
 package io.heaptape.cli;
 
-import io.heaptape.golden.Suite;
+import io.heaptape.golden.suite.Suite;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import picocli.CommandLine.Mixin;

@@ -1,11 +1,11 @@
 package io.heaptape.cli;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.allocator.Strategies;
+import io.heaptape.allocator.config.Strategies;
 import io.heaptape.explore.Tuner;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.DeviceChoice;
+import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.report.TuningReport;
 import java.nio.file.Path;
 import java.util.ArrayList;

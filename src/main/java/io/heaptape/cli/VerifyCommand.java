@@ -1,7 +1,7 @@
 package io.heaptape.cli;
 
-import io.heaptape.golden.Suite;
-import io.heaptape.golden.Verdict;
+import io.heaptape.golden.suite.Suite;
+import io.heaptape.golden.suite.Verdict;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Shard;
 import io.heaptape.report.HtmlReport;

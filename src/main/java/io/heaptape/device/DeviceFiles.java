@@ -1,6 +1,7 @@
 package io.heaptape.device;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.device.files.Gpu;
 import java.nio.file.Path;
 import java.util.List;
 

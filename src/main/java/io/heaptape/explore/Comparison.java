@@ -2,12 +2,11 @@ package io.heaptape.explore;
 
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.Allocators;
-import io.heaptape.allocator.Strategies;
-import io.heaptape.internal.Internal;
-import io.heaptape.replay.AllocatorChoice;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
+import io.heaptape.allocator.config.Strategies;
+import io.heaptape.replay.choice.AllocatorChoice;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Trace;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -19,7 +18,6 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Replays every combination of traces, allocators and devices, and ranks the results. */
-@Internal
 public final class Comparison {
     /**
      * A run, and how it stands in its group.
@@ -28,9 +26,9 @@ public final class Comparison {
      * @param device its device's name, and where that came from if another device has the same
      */
     public record Row(
-            Replay replay, Result result, @Nullable Double nanosPerCall, String device, long cost, boolean dominated) {
+            Run replay, Result result, @Nullable Double nanosPerCall, String device, long cost, boolean dominated) {
         /** A run that is in no comparison. */
-        public static Row alone(Replay replay, Result result) {
+        public static Row alone(Run replay, Result result) {
             return new Row(replay, result, null, result.device().name(), Ranking.DEFAULT.cost(result), false);
         }
     }
@@ -39,18 +37,17 @@ public final class Comparison {
     public record Group(
             DeviceChoice device, List<Row> rows, @Nullable Result baseline) {}
 
-    private record Run(
-            Replay replay, Result result, @Nullable Double nanosPerCall) {}
+    private record Made(Run replay, Result result, @Nullable Double nanosPerCall) {}
 
     private final Ranking ranking;
     /** How many devices of each name a trace runs on, by the names of both. */
     private final Map<List<String>, Long> namesakes;
 
     private final Consumer<Group> groups;
-    private final List<Run> rows = new ArrayList<>();
-    private @Nullable Run recorded;
+    private final List<Made> rows = new ArrayList<>();
+    private @Nullable Made recorded;
 
-    private Comparison(List<Replay> plan, Ranking ranking, Consumer<Group> groups) {
+    private Comparison(List<Run> plan, Ranking ranking, Consumer<Group> groups) {
         this.ranking = ranking;
         this.groups = groups;
         this.namesakes = plan.stream()
@@ -71,19 +68,19 @@ public final class Comparison {
      *
      * @param allocators if empty, the default one, and {@code recorded} for each trace that has placements
      */
-    public static List<Replay> plan(List<Trace> traces, List<AllocatorFactory> allocators, List<DeviceChoice> devices) {
-        List<Replay> plan = new ArrayList<>();
+    public static List<Run> plan(List<Trace> traces, List<AllocatorFactory> allocators, List<DeviceChoice> devices) {
+        List<Run> plan = new ArrayList<>();
         for (Trace trace : traces) {
             List<AllocatorFactory> chosen = allocators.isEmpty() ? defaults(trace) : allocators;
-            Map<DeviceChoice, Map<String, Replay>> byDevice = new LinkedHashMap<>();
+            Map<DeviceChoice, Map<String, Run>> byDevice = new LinkedHashMap<>();
             // The capture device comes first, since `recorded` there is the baseline of the others.
             byDevice.put(DeviceChoice.RECORDED, new LinkedHashMap<>());
             for (DeviceChoice device : devices) {
                 for (AllocatorFactory allocator : chosen) {
-                    Replay replay = new Replay(trace, allocator, device);
+                    Run replay = new Run(trace, allocator, device);
                     DeviceChoice actual = replay.staysOnCaptureDevice() ? DeviceChoice.RECORDED : device;
                     byDevice.computeIfAbsent(actual, unused -> new LinkedHashMap<>())
-                            .putIfAbsent(allocator.name(), new Replay(trace, allocator, actual));
+                            .putIfAbsent(allocator.name(), new Run(trace, allocator, actual));
                 }
             }
             byDevice.values().forEach(runs -> plan.addAll(runs.values()));
@@ -97,7 +94,7 @@ public final class Comparison {
     }
 
     /** Makes the runs of a plan, and hands over their groups in order. It keeps no more than one group. */
-    public static void run(List<Replay> plan, Ranking ranking, Workers workers, boolean timed, Consumer<Group> groups) {
+    public static void run(List<Run> plan, Ranking ranking, Workers workers, boolean timed, Consumer<Group> groups) {
         Comparison comparison = new Comparison(plan, ranking, groups);
         SharedRuns shared = new SharedRuns(plan);
         // Runs would disturb each other's times, and compete for a real device's memory.
@@ -106,13 +103,13 @@ public final class Comparison {
                 .map(
                         "replaying",
                         plan,
-                        replay ->
-                                new Run(replay, shared.run(replay), timed ? TimedAllocator.nanosPerCall(replay) : null),
+                        replay -> new Made(
+                                replay, shared.run(replay), timed ? TimedAllocator.nanosPerCall(replay) : null),
                         comparison::add);
         comparison.endGroup();
     }
 
-    private void add(Run row) {
+    private void add(Made row) {
         if (!rows.isEmpty()
                 && !(sameTrace(rows.get(0), row) && rows.get(0).replay.device().equals(row.replay.device()))) {
             endGroup();
@@ -120,7 +117,7 @@ public final class Comparison {
         rows.add(row);
     }
 
-    private static boolean sameTrace(Run a, Run b) {
+    private static boolean sameTrace(Made a, Made b) {
         return a.result.trace().equals(b.result.trace());
     }
 
@@ -128,8 +125,8 @@ public final class Comparison {
         if (rows.isEmpty()) {
             return;
         }
-        Run first = rows.get(0);
-        Run earlier = recorded != null && sameTrace(recorded, first) ? recorded : null;
+        Made first = rows.get(0);
+        Made earlier = recorded != null && sameTrace(recorded, first) ? recorded : null;
         recorded = rows.stream()
                 .filter(row -> AllocatorChoice.isRecorded(row.replay.allocator()))
                 .findFirst()
@@ -138,14 +135,14 @@ public final class Comparison {
         groups.accept(new Group(
                 first.replay.device(),
                 rows.stream()
-                        .sorted(Comparator.comparing(Run::result, ranking.bestFirst()))
+                        .sorted(Comparator.comparing(Made::result, ranking.bestFirst()))
                         .map(this::row)
                         .toList(),
                 baseline));
         rows.clear();
     }
 
-    private Row row(Run run) {
+    private Row row(Made run) {
         Result result = run.result;
         String name = result.device().name();
         boolean unique = namesakes.getOrDefault(List.of(result.trace(), name), 1L) == 1;

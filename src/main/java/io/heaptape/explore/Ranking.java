@@ -1,9 +1,8 @@
 package io.heaptape.explore;
 
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Sizes;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Result;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
 import java.util.Comparator;
 
 /**
@@ -12,7 +11,6 @@ import java.util.Comparator;
  *
  * @param callCost the bytes that a device allocation counts as
  */
-@Internal
 public record Ranking(long callCost) {
     /** The size below which Khronos's best-practices layer calls an allocation too small. */
     public static final Ranking DEFAULT = new Ranking(256 * Sizes.KIB);

@@ -1,15 +1,15 @@
 package io.heaptape.explore;
 
 import io.heaptape.allocator.AllocatorFactory;
-import io.heaptape.allocator.Headroom;
+import io.heaptape.allocator.block.Headroom;
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.device.Gpu;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Observer;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
+import io.heaptape.device.files.Gpu;
 import io.heaptape.replay.check.LiveBlock;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Observer;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Trace;
 import java.util.HashMap;
 import java.util.List;
@@ -58,8 +58,7 @@ final class SharedRuns {
         }
 
         private @Nullable Result make(Family family) {
-            Result roomy = new Replay(
-                            family.trace, family.allocator, new DeviceChoice.Simulated("", "", family.unbounded))
+            Result roomy = new Run(family.trace, family.allocator, new DeviceChoice.Simulated("", "", family.unbounded))
                     .run(this);
             // A failure's message has the device's figures in it.
             return roomy.failures().count() == 0 ? roomy : null;
@@ -78,13 +77,13 @@ final class SharedRuns {
 
     private final Map<Family, Probe> probes = new HashMap<>();
 
-    SharedRuns(List<Replay> plan) {
+    SharedRuns(List<Run> plan) {
         plan.forEach(replay ->
                 familyOf(replay).ifPresent(family -> probes.computeIfAbsent(family, unused -> new Probe()).waiting++));
     }
 
     /** The capture device is in none, since requests are not restated for it. */
-    private static Optional<Family> familyOf(Replay replay) {
+    private static Optional<Family> familyOf(Run replay) {
         return replay.device() instanceof DeviceChoice.Simulated simulated
                         && simulated.given() != null
                         && simulated.given().remarks().isEmpty()
@@ -99,7 +98,7 @@ final class SharedRuns {
     }
 
     /** The result of one of the plan's runs. */
-    Result run(Replay replay) {
+    Result run(Run replay) {
         return familyOf(replay)
                 .flatMap(family -> Objects.requireNonNull(probes.get(family))
                         .resultOn(

@@ -2,11 +2,10 @@ package io.heaptape.explore;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.internal.Internal;
-import io.heaptape.replay.AllocatorChoice;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
-import io.heaptape.replay.check.Finding;
+import io.heaptape.replay.Finding;
+import io.heaptape.replay.choice.AllocatorChoice;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.EventList;
 import io.heaptape.trace.Header;
@@ -24,7 +23,6 @@ import java.util.stream.Stream;
  * <p>Where an allocation lands depends on all that came before, so that can end well above the least possible. It is
  * done again from the stretches that lead up to the failure's other occurrences, and the smallest result wins.
  */
-@Internal
 public final class Shrinker {
     /** A trace that was cut down, how many events it had, and the failure as it shows now. */
     public record Shrunk(EventList trace, long eventsBefore, Finding finding) {}
@@ -32,16 +30,16 @@ public final class Shrinker {
     private static final int STARTS = 40;
     private static final int PAIRS_UP_TO = 40;
 
-    private final Replay original;
+    private final Run original;
     private final Symptom symptom;
 
-    private Shrinker(Replay original, Symptom symptom) {
+    private Shrinker(Run original, Symptom symptom) {
         this.original = original;
         this.symptom = symptom;
     }
 
     /** Shrinks a run's trace, unless the run has no violation or new failure. */
-    public static Optional<Shrunk> shrink(Replay replay) {
+    public static Optional<Shrunk> shrink(Run replay) {
         List<Event> all = EventList.of(replay.trace()).events();
         boolean recorded = AllocatorChoice.isRecorded(replay.allocator());
         // To any other allocator, the recorded one's doings mean nothing.
@@ -62,8 +60,8 @@ public final class Shrinker {
                 : event;
     }
 
-    private static Result run(Replay replay, List<Event> events) {
-        return new Replay(
+    private static Result run(Run replay, List<Event> events) {
+        return new Run(
                         new EventList(replay.trace().name(), replay.trace().header(), events),
                         replay.allocator(),
                         replay.device())

@@ -1,9 +1,8 @@
 package io.heaptape.explore;
 
-import io.heaptape.internal.Internal;
-import io.heaptape.replay.AllocatorChoice;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Result;
+import io.heaptape.replay.choice.AllocatorChoice;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.DoubleSummaryStatistics;
@@ -15,7 +14,6 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Who wins a comparison, over all its traces and devices. */
-@Internal
 public final class Standings {
     /** An allocator's figures, as geometric means and maxima over its runs. */
     public static final class Entrant {

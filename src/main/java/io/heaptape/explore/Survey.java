@@ -1,12 +1,11 @@
 package io.heaptape.explore;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.device.Gpu;
-import io.heaptape.internal.Internal;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Result;
-import io.heaptape.replay.check.Finding;
+import io.heaptape.device.files.Gpu;
+import io.heaptape.replay.Finding;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
 import io.heaptape.trace.Header;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -20,7 +19,6 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 
 /** Folders of device reports: their distinct memory layouts, and on which GPUs each workload fits. */
-@Internal
 public final class Survey {
     /** How a run fared, from best to worst. */
     public enum Fit {

@@ -1,9 +1,9 @@
 package io.heaptape.explore;
 
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Result;
-import io.heaptape.replay.Shortage;
-import io.heaptape.replay.check.Finding;
+import io.heaptape.replay.Finding;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Shortage;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Outcome;
 import java.util.HashSet;

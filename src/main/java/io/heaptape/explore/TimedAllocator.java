@@ -3,10 +3,10 @@ package io.heaptape.explore;
 import io.heaptape.allocator.Allocation;
 import io.heaptape.allocator.Allocator;
 import io.heaptape.allocator.AllocatorFactory;
-import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
-import io.heaptape.replay.AllocatorChoice;
-import io.heaptape.replay.Replay;
+import io.heaptape.allocator.base.CustomPools;
+import io.heaptape.replay.choice.AllocatorChoice;
+import io.heaptape.replay.run.Run;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,7 +26,7 @@ final class TimedAllocator implements Allocator, CustomPools {
     }
 
     /** The mean of the fastest of several runs, so that the JIT has had its turn; null where there is nothing to time. */
-    static @Nullable Double nanosPerCall(Replay replay) {
+    static @Nullable Double nanosPerCall(Run replay) {
         if (AllocatorChoice.isRecorded(replay.allocator())) {
             return null;
         }
@@ -36,7 +36,7 @@ final class TimedAllocator implements Allocator, CustomPools {
             return runs.get(runs.size() - 1);
         };
         do {
-            new Replay(replay.trace(), timing, replay.device()).run();
+            new Run(replay.trace(), timing, replay.device()).run();
         } while (runs.size() < MOST_RUNS && runs.size() * runs.get(0).calls < ENOUGH_CALLS);
         return runs.stream()
                 .filter(run -> run.calls > 0)

@@ -1,13 +1,12 @@
 package io.heaptape.explore;
 
 import io.heaptape.allocator.AllocatorFactory;
-import io.heaptape.allocator.Strategies;
-import io.heaptape.internal.Internal;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
-import io.heaptape.replay.check.Finding;
+import io.heaptape.allocator.config.Strategies;
+import io.heaptape.replay.Finding;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Trace;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -27,7 +26,6 @@ import org.jspecify.annotations.Nullable;
  * Searches for the configuration that costs least, within a limit on device allocations. It varies the best that it
  * has found, in rounds, from a fixed seed: the outcome depends on neither the clock nor the number of threads.
  */
-@Internal
 public final class Tuner {
     /**
      * A configuration, and how it did on all traces and devices.
@@ -136,7 +134,7 @@ public final class Tuner {
     public Trial measure(String toml) {
         AllocatorFactory allocator = Strategies.parseToml(toml);
         List<Result> results = traces.stream()
-                .flatMap(trace -> devices.stream().map(device -> new Replay(trace, allocator, device).run()))
+                .flatMap(trace -> devices.stream().map(device -> new Run(trace, allocator, device).run()))
                 .toList();
         return new Trial(
                 toml,

@@ -2,15 +2,13 @@ package io.heaptape.explore;
 
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.Allocators;
-import io.heaptape.internal.Internal;
-import io.heaptape.replay.Replay;
+import io.heaptape.replay.run.Run;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** One setting makes VMA far tighter, so a comparison with its default alone would flatter any other allocator. */
-@Internal
 public final class VmaAtItsBest {
     private static final String DEFAULT = "vma";
 
@@ -27,7 +25,7 @@ public final class VmaAtItsBest {
     }
 
     /** Makes a plan's runs of VMA again with each power of two from 1 to 128 MiB, and returns the best. */
-    public static Optional<Standings.Entrant> find(List<Replay> plan, Ranking ranking, Workers workers) {
+    public static Optional<Standings.Entrant> find(List<Run> plan, Ranking ranking, Workers workers) {
         List<AllocatorFactory> sized = IntStream.range(0, 8)
                 .mapToObj(power -> Allocators.named("vma:block=" + (1 << power) + "MiB"))
                 .toList();
@@ -37,7 +35,7 @@ public final class VmaAtItsBest {
                         .filter(replay -> replay.allocator().name().equals(DEFAULT))
                         .flatMap(replay -> Stream.concat(
                                 Stream.of(replay),
-                                sized.stream().map(vma -> new Replay(replay.trace(), vma, replay.device()))))
+                                sized.stream().map(vma -> new Run(replay.trace(), vma, replay.device()))))
                         .toList(),
                 ranking,
                 workers,

@@ -1,6 +1,5 @@
 package io.heaptape.explore;
 
-import io.heaptape.internal.Internal;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
@@ -15,7 +14,6 @@ import java.util.function.Function;
  * Does work on several threads, and hands over the results in the order of the items, so that no output depends on the
  * number of threads.
  */
-@Internal
 public record Workers(int threads, Meter meter) {
     /** Hears how far some work has come. */
     @FunctionalInterface

@@ -3,7 +3,6 @@ package io.heaptape.explore;
 import io.heaptape.allocator.Request;
 import io.heaptape.device.Kind;
 import io.heaptape.device.MemoryFlags;
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Sizes;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
@@ -18,7 +17,6 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** A synthetic workload. Its events depend only on their number and the seed, on every system. */
-@Internal
 public enum Workload {
     /** 10,000 slots; each step frees a random one and fills it again. */
     CHURN {

@@ -1,5 +1,7 @@
 package io.heaptape.golden;
 
+import io.heaptape.golden.suite.GoldenCase;
+import io.heaptape.golden.suite.Verdict;
 import java.nio.file.Files;
 import java.util.Objects;
 import org.approvaltests.approvers.ApprovalApprover;

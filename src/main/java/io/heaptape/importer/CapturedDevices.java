@@ -1,9 +1,9 @@
 package io.heaptape.importer;
 
-import io.heaptape.device.DeviceJson;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.files.DeviceJson;
 import io.heaptape.internal.Fields;
-import io.heaptape.record.IntentRule;
+import io.heaptape.record.raw.IntentRule;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashSet;

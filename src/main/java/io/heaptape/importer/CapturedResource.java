@@ -5,7 +5,7 @@ import io.heaptape.device.CreateInfo;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
 import io.heaptape.internal.Fields;
-import io.heaptape.record.Bindings;
+import io.heaptape.record.raw.Bindings;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

@@ -1,7 +1,6 @@
 package io.heaptape.importer;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.TemporaryFiles;
 import io.heaptape.internal.TextInput;
@@ -19,7 +18,6 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /** Opens a trace in any format. One that is not a tape file is read once, into a temporary tape. */
-@Internal
 public final class Traces {
     private static final List<Importer> IMPORTERS = List.of(
             new GfxReconstructImporter(List.of()),

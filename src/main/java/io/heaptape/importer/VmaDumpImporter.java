@@ -1,17 +1,17 @@
 package io.heaptape.importer;
 
-import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.VmaParameters;
-import io.heaptape.device.DeviceJson;
+import io.heaptape.allocator.base.CustomPools;
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.device.FlagNames;
 import io.heaptape.device.Kind;
+import io.heaptape.device.files.DeviceJson;
+import io.heaptape.device.files.FlagNames;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.TextInput;
-import io.heaptape.record.Ids;
-import io.heaptape.record.IntentRule;
+import io.heaptape.record.raw.Ids;
+import io.heaptape.record.raw.IntentRule;
 import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;

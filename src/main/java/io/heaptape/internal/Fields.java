@@ -12,7 +12,6 @@ import org.jspecify.annotations.Nullable;
  * Named values from a JSON object, a TOML table or a list of options, read by type. Errors name the file, line and
  * key. Keys match as {@link Words#fold} has it, and a null value counts as absent.
  */
-@Internal
 public final class Fields {
     private record Entry(String key, Object value, long line) {}
 

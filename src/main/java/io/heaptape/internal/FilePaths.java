@@ -18,7 +18,6 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Paths as users give them, and searches whose order is the same on every system. */
-@Internal
 public final class FilePaths {
     private FilePaths() {}
 

@@ -24,7 +24,6 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Reads JSON into {@link Fields}, and writes maps, lists, numbers and text as JSON. */
-@Internal
 public final class Json {
     static final int MAX_NESTING = 100;
 

@@ -10,7 +10,6 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** An array of longs in a temporary file, of which a few pages are in memory. It is all zeros at first. Not thread-safe. */
-@Internal
 public final class LongFile implements AutoCloseable {
     private static final int PAGE_LONGS = 512;
     private static final int PAGES = 512;

@@ -13,7 +13,6 @@ import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
 
 /** A file that appears whole or not at all: it is written under another name and moved into place by {@link #commit}. */
-@Internal
 public final class OutputFile implements AutoCloseable {
     private final Path target;
     private final Path destination;

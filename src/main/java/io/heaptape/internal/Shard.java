@@ -7,7 +7,6 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
 /** One of several shares of some work, counted from 1. Together the shares have each item once. */
-@Internal
 public record Shard(int index, int count) {
     public static final Shard ALL = new Shard(1, 1);
 

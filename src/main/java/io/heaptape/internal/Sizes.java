@@ -8,7 +8,6 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Byte counts as people write and read them. */
-@Internal
 public final class Sizes {
     public static final long KIB = 1L << 10;
     public static final long MIB = 1L << 20;

@@ -6,7 +6,6 @@ import java.util.List;
 import java.util.stream.Collectors;
 
 /** Plain-text columns. */
-@Internal
 public final class Table {
     private final String alignments;
     private final List<List<String>> rows = new ArrayList<>();

@@ -6,7 +6,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 
 /** Files in the system's temporary folder, which go when the JVM ends if they have not been deleted by then. */
-@Internal
 public final class TemporaryFiles {
     private TemporaryFiles() {}
 

@@ -25,7 +25,6 @@ import org.jspecify.annotations.Nullable;
  * The one place where text files are decoded. It undoes gzip, reads UTF-8, UTF-16 and UTF-32 with or without a
  * byte-order mark, and takes any line ending.
  */
-@Internal
 public final class TextInput implements AutoCloseable {
     /** The most characters in one line, and in a file that is read whole. */
     public static final int MAX_CHARS = 32 << 20;

@@ -14,7 +14,6 @@ import org.tomlj.TomlPosition;
 import org.tomlj.TomlTable;
 
 /** Reads a TOML file into {@link Fields}. */
-@Internal
 public final class TomlFile {
     private TomlFile() {}
 

@@ -10,7 +10,6 @@ import java.util.Locale;
 import java.util.function.Function;
 
 /** Names as users type and read them. */
-@Internal
 public final class Words {
     private Words() {}
 

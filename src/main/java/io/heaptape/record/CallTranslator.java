@@ -2,6 +2,7 @@ package io.heaptape.record;
 
 import io.heaptape.allocator.Allocation;
 import io.heaptape.device.Block;
+import io.heaptape.record.journal.Journal;
 import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;

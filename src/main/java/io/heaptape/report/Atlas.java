@@ -2,11 +2,11 @@ package io.heaptape.report;
 
 import io.heaptape.device.Kind;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.ProgressObserver;
-import io.heaptape.replay.Result;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.ProgressObserver;
+import io.heaptape.replay.measure.Result;
 import io.heaptape.trace.Event;
 import java.util.ArrayList;
 import java.util.Comparator;

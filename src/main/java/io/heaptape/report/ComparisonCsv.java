@@ -2,18 +2,16 @@ package io.heaptape.report;
 
 import io.heaptape.explore.Comparison;
 import io.heaptape.explore.Standings;
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Result;
-import io.heaptape.replay.check.Finding;
+import io.heaptape.replay.Finding;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import org.apache.commons.csv.CSVFormat;
 
 /** A comparison as CSV: a row for each run, with sizes in bytes. */
-@Internal
 public final class ComparisonCsv implements ComparisonOutput {
     // Scripts may count columns, so a released one keeps its place, and new ones come last.
     private static final List<Metric> FIRST =

@@ -3,10 +3,9 @@ package io.heaptape.report;
 import io.heaptape.explore.Comparison;
 import io.heaptape.explore.Standings;
 import io.heaptape.explore.Survey;
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.Metric;
+import io.heaptape.replay.measure.Metric;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -14,7 +13,6 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** A comparison as one JSON object, with a result for each run. */
-@Internal
 public final class ComparisonJson implements ComparisonOutput {
     private static final String START = "{\n  \"results\": [";
 

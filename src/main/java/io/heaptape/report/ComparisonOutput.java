@@ -2,11 +2,9 @@ package io.heaptape.report;
 
 import io.heaptape.explore.Comparison;
 import io.heaptape.explore.Standings;
-import io.heaptape.internal.Internal;
 import java.util.List;
 
 /** Turns a comparison into text a group at a time, so that none of it need be kept. */
-@Internal
 public interface ComparisonOutput {
     /** The text for the next group. */
     String group(Comparison.Group group);

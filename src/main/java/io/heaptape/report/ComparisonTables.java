@@ -3,12 +3,11 @@ package io.heaptape.report;
 import io.heaptape.explore.Comparison;
 import io.heaptape.explore.Standings;
 import io.heaptape.explore.Survey;
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Result;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -22,7 +21,6 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A comparison as tables and sentences, for a terminal or in Markdown. */
-@Internal
 public final class ComparisonTables implements ComparisonOutput {
     private static final int FINDINGS_SHOWN = 3;
     private static final int GPUS_SHOWN = 5;

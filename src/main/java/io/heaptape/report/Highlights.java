@@ -1,8 +1,8 @@
 package io.heaptape.report;
 
 import io.heaptape.internal.Words;
-import io.heaptape.replay.ProgressObserver;
 import io.heaptape.replay.check.LiveAllocation;
+import io.heaptape.replay.measure.ProgressObserver;
 import java.util.Comparator;
 import java.util.List;
 import java.util.LongSummaryStatistics;

@@ -5,15 +5,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.github.difflib.text.DiffRow;
 import com.github.difflib.text.DiffRowGenerator;
 import io.heaptape.explore.Comparison;
-import io.heaptape.golden.Verdict;
+import io.heaptape.golden.suite.Verdict;
 import io.heaptape.importer.Traces;
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
-import io.heaptape.replay.check.Finding;
+import io.heaptape.replay.Finding;
 import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Trace;
 import java.io.IOException;
 import java.io.InputStream;
@@ -32,7 +31,6 @@ import java.util.stream.Stream;
  * A report as one HTML file that works offline. Each run is replayed once more for it, when its length and peak are
  * known. All that a trace names reaches the page as JSON, and the script puts it there as text.
  */
-@Internal
 public final class HtmlReport {
     /** The most runs, or failed cases, in one report. */
     public static final int MAX_RUNS = 24;
@@ -68,7 +66,7 @@ public final class HtmlReport {
                 try (Trace trace = Traces.open(evidence.trace())) {
                     runs.add(run(
                             Comparison.Row.alone(
-                                    new Replay(trace, evidence.allocator(), evidence.device()), evidence.result()),
+                                    new Run(trace, evidence.allocator(), evidence.device()), evidence.result()),
                             2 * failed.size()));
                 }
                 if (evidence.approved() != null) {

@@ -1,14 +1,13 @@
 package io.heaptape.report;
 
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.AllocatorChoice;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Result;
-import io.heaptape.replay.TraceInfo;
-import io.heaptape.replay.check.Finding;
+import io.heaptape.replay.Finding;
 import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.choice.AllocatorChoice;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.TraceInfo;
 import io.heaptape.trace.Header;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -16,7 +15,6 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** What {@code --json} prints. Scripts depend on its keys. */
-@Internal
 public final class JsonReport {
     /** Keys that {@code info} always has, as null when the trace holds no placements. */
     private static final List<Metric> OF_BLOCKS =

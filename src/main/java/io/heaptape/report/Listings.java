@@ -1,11 +1,10 @@
 package io.heaptape.report;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.allocator.Strategy;
+import io.heaptape.allocator.config.Strategy;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Profiles;
-import io.heaptape.device.vulkan.Gpus;
-import io.heaptape.internal.Internal;
+import io.heaptape.device.real.Gpus;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;
@@ -16,7 +15,6 @@ import java.util.Objects;
 import java.util.stream.Collectors;
 
 /** What there is to choose from, as text. */
-@Internal
 public final class Listings {
     private Listings() {}
 

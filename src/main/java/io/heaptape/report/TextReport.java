@@ -1,19 +1,17 @@
 package io.heaptape.report;
 
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Result;
-import io.heaptape.replay.TraceInfo;
 import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.TraceInfo;
 import io.heaptape.trace.Header;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Collectors;
 
 /** Results as a person reads them in a terminal. */
-@Internal
 public final class TextReport {
     static final String LAZY =
             "A tiling GPU commits none of its lazily allocated memory, which the floor and peak reserved include.";

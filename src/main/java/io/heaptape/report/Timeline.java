@@ -1,13 +1,13 @@
 package io.heaptape.report;
 
 import io.heaptape.internal.Words;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Progress;
-import io.heaptape.replay.ProgressObserver;
-import io.heaptape.replay.Result;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
 import io.heaptape.replay.check.Usage;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Progress;
+import io.heaptape.replay.measure.ProgressObserver;
+import io.heaptape.replay.measure.Result;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
 import java.util.ArrayList;

@@ -2,18 +2,16 @@ package io.heaptape.report;
 
 import io.heaptape.explore.Tuner;
 import io.heaptape.internal.Fields;
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.TomlFile;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.Shortage;
+import io.heaptape.replay.run.Shortage;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 
 /** What {@code tune} found, as text. */
-@Internal
 public final class TuningReport {
     private static final int ROWS = 12;
 

@@ -2,7 +2,6 @@ package io.heaptape.report;
 
 import io.heaptape.explore.Ranking;
 import io.heaptape.explore.Standings;
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
 import java.util.ArrayList;
@@ -10,7 +9,6 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The sentences that sum a comparison up. Each states both figures: reserved bytes and device allocations. */
-@Internal
 public final class Verdicts {
     private Verdicts() {}
 

@@ -1,7 +1,7 @@
 package io.heaptape.trace;
 
-import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
+import io.heaptape.allocator.base.CustomPools;
 import io.heaptape.trace.proto.Wire;
 import java.util.HashMap;
 import java.util.Map;

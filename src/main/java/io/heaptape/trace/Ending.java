@@ -1,6 +1,5 @@
 package io.heaptape.trace;
 
-import io.heaptape.internal.Internal;
 import java.util.Collection;
 import java.util.List;
 
@@ -11,7 +10,6 @@ import java.util.List;
  * @param leaked the ids that are leaks even then, since their device or allocator was destroyed
  * @param remarks what an importer ignored in its input, or put in the place of something there
  */
-@Internal
 public record Ending(boolean running, List<Long> leaked, List<String> remarks) {
     /** The program came to its end. */
     public static final Ending PLAIN = new Ending(false, List.of(), List.of());

@@ -1,13 +1,11 @@
 package io.heaptape.trace;
 
-import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
-import io.heaptape.internal.Internal;
+import io.heaptape.allocator.base.CustomPools;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One entry of a trace. Its {@link #op} tells which record it is. */
-@Internal
 public sealed interface Event {
     /** The size of a range that runs to the end of its allocation. */
     long TO_END = 0;
@@ -17,8 +15,13 @@ public sealed interface Event {
 
     Op op();
 
+    /** An event that has a request. */
+    sealed interface Asking extends Event {
+        Request request();
+    }
+
     /** The choice of a memory type, which is -1 if there was none or it is not known. */
-    record Select(Request request, int type) implements Event {
+    record Select(Request request, int type) implements Asking {
         @Override
         public Op op() {
             return Op.SELECT;
@@ -26,7 +29,7 @@ public sealed interface Event {
     }
 
     /** A request, with its outcome if that is known. */
-    record Allocate(long id, Request request, @Nullable Outcome outcome) implements Event {
+    record Allocate(long id, Request request, @Nullable Outcome outcome) implements Asking {
         @Override
         public Op op() {
             return Op.ALLOCATE;
@@ -34,7 +37,7 @@ public sealed interface Event {
     }
 
     /** A resource bound at an offset inside the live resource {@code of}. */
-    record Alias(long id, long of, long offset, Request request) implements Event {
+    record Alias(long id, long of, long offset, Request request) implements Asking {
         @Override
         public Op op() {
             return Op.ALIAS;

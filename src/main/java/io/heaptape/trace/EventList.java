@@ -1,6 +1,5 @@
 package io.heaptape.trace;
 
-import io.heaptape.internal.Internal;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
@@ -9,7 +8,6 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A trace that is held in memory, with no threads or times. */
-@Internal
 public record EventList(String name, Header header, List<Event> events) implements Trace {
     /** Reads a whole trace. */
     public static EventList of(Trace trace) {

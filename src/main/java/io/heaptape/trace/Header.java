@@ -1,7 +1,6 @@
 package io.heaptape.trace;
 
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.internal.Internal;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,7 +12,6 @@ import org.jspecify.annotations.Nullable;
  * @param synthetic whether the workload was generated
  * @param rawBinds whether resources that were bound over each other are yet to be joined. Never so once it is opened
  */
-@Internal
 public record Header(
         String source,
         String program,

@@ -1,6 +1,7 @@
 package io.heaptape.trace;
 
 import io.heaptape.internal.Words;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
@@ -9,7 +10,7 @@ final class JsonLine {
     private final Map<String, Object> values = new LinkedHashMap<>();
 
     JsonLine put(String key, Object value) {
-        values.put(key, value);
+        values.put(key, value instanceof Integer number ? Long.valueOf(number) : value);
         return this;
     }
 
@@ -19,6 +20,6 @@ final class JsonLine {
     }
 
     Map<String, Object> values() {
-        return values;
+        return Collections.unmodifiableMap(values);
     }
 }

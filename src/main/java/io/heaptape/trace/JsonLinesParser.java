@@ -1,11 +1,10 @@
 package io.heaptape.trace;
 
-import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
-import io.heaptape.device.DeviceJson;
+import io.heaptape.allocator.base.CustomPools;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.files.DeviceJson;
 import io.heaptape.internal.Fields;
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
 import java.util.ArrayList;
 import java.util.EnumMap;
@@ -16,7 +15,6 @@ import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Reads single lines of a JSON Lines trace. */
-@Internal
 public final class JsonLinesParser {
     private static final List<Op> OPS = List.of(Op.values());
     private static final Map<Op, List<String>> KEYS = new EnumMap<>(Op.class);

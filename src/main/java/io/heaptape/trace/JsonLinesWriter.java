@@ -1,17 +1,16 @@
 package io.heaptape.trace;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.allocator.CustomPools;
-import io.heaptape.device.DeviceJson;
-import io.heaptape.internal.Internal;
+import io.heaptape.allocator.base.CustomPools;
+import io.heaptape.device.files.DeviceJson;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.Words;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.List;
+import java.util.Map;
 
 /** Writes a trace as JSON Lines, leaving out every value that is the default. */
-@Internal
 public final class JsonLinesWriter implements TraceWriter {
     private final String name;
     private final Writer out;
@@ -21,22 +20,32 @@ public final class JsonLinesWriter implements TraceWriter {
         this.name = name;
         this.out = out;
         if (!header.equals(Header.EMPTY)) {
-            JsonLine line = new JsonLine()
-                    .put("op", "header")
-                    .put("source", header.source(), "")
-                    .put("program", header.program(), "")
-                    .put("allocator", header.allocator(), "")
-                    .put("allocatorVersion", header.allocatorVersion(), "")
-                    .put("synthetic", header.synthetic(), false);
-            put(header.device() == null ? line : line.put("device", DeviceJson.write(header.device())));
+            put(values(header));
         }
+    }
+
+    /** The keys of a header's line. */
+    public static Map<String, Object> values(Header header) {
+        JsonLine line = new JsonLine()
+                .put("op", "header")
+                .put("source", header.source(), "")
+                .put("program", header.program(), "")
+                .put("allocator", header.allocator(), "")
+                .put("allocatorVersion", header.allocatorVersion(), "")
+                .put("synthetic", header.synthetic(), false);
+        return (header.device() == null ? line : line.put("device", DeviceJson.write(header.device()))).values();
     }
 
     @Override
     public void write(Event event, long thread, long micros) {
+        put(values(event, thread, micros));
+    }
+
+    /** The keys of an event's line. */
+    public static Map<String, Object> values(Event event, long thread, long micros) {
         JsonLine line = new JsonLine().put("op", Words.of(event.op()));
         describe(event, line);
-        put(line.put("thread", thread, 0L).put("micros", micros, 0L));
+        return line.put("thread", thread, 0L).put("micros", micros, 0L).values();
     }
 
     private static void describe(Event event, JsonLine line) {
@@ -94,9 +103,9 @@ public final class JsonLinesWriter implements TraceWriter {
         }
     }
 
-    private void put(JsonLine line) {
+    private void put(Map<String, Object> line) {
         try {
-            out.write(Json.line(line.values()) + "\n");
+            out.write(Json.line(line) + "\n");
         } catch (IOException e) {
             throw new HeaptapeException("cannot write " + name, e);
         }
@@ -109,7 +118,8 @@ public final class JsonLinesWriter implements TraceWriter {
                     .put("op", "end")
                     .put("running", ending.running(), false)
                     .put("leaked", ending.leaked(), List.of())
-                    .put("remarks", ending.remarks(), List.of()));
+                    .put("remarks", ending.remarks(), List.of())
+                    .values());
         }
         try {
             out.flush();

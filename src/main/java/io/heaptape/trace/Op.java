@@ -1,10 +1,8 @@
 package io.heaptape.trace;
 
-import io.heaptape.internal.Internal;
 import org.jspecify.annotations.Nullable;
 
 /** The sorts of event. */
-@Internal
 public enum Op {
     SELECT(1),
     ALLOCATE(2),

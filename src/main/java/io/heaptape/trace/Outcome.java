@@ -1,9 +1,6 @@
 package io.heaptape.trace;
 
-import io.heaptape.internal.Internal;
-
 /** What became of a request. */
-@Internal
 public sealed interface Outcome {
     /** A placement, with the size that was set aside. */
     record Placed(long block, long offset, int type, long size) implements Outcome {}

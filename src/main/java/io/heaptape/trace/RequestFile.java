@@ -2,7 +2,6 @@ package io.heaptape.trace;
 
 import com.google.protobuf.InvalidProtocolBufferException;
 import io.heaptape.allocator.Request;
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.LongFile;
 import io.heaptape.internal.TemporaryFiles;
 import io.heaptape.trace.proto.Wire;
@@ -10,7 +9,6 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 
 /** Requests that are put aside in a temporary file, each known by its position there. Not thread-safe. */
-@Internal
 public final class RequestFile implements AutoCloseable {
     private final LongFile file = new LongFile();
     private long end;

@@ -1,12 +1,10 @@
 package io.heaptape.trace;
 
-import io.heaptape.internal.Internal;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.zip.CRC32;
 
 /** The constants of the {@code .tape} framing, which {@code heaptape.proto} describes. */
-@Internal
 public final class TapeFormat {
     public static final int MAGIC_BYTES = 8;
 

@@ -3,7 +3,6 @@ package io.heaptape.trace;
 import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.InvalidProtocolBufferException;
 import io.heaptape.HeaptapeException;
-import io.heaptape.internal.Internal;
 import io.heaptape.trace.proto.Wire;
 import java.io.IOException;
 import java.io.InputStream;
@@ -13,7 +12,6 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a {@code .tape}, holding one chunk at a time. */
-@Internal
 public final class TapeReader implements TraceReader {
     private final FrameReader frames;
     private final Header header;

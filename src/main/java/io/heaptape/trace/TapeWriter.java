@@ -2,7 +2,6 @@ package io.heaptape.trace;
 
 import com.google.protobuf.MessageLite;
 import io.heaptape.HeaptapeException;
-import io.heaptape.internal.Internal;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -11,7 +10,6 @@ import java.nio.ByteBuffer;
 import java.util.zip.DeflaterOutputStream;
 
 /** Writes a {@code .tape}. Each frame goes to the stream in one call. Not thread-safe. */
-@Internal
 public final class TapeWriter implements TraceWriter {
     private final String name;
     private final OutputStream out;

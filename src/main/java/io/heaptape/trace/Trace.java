@@ -1,9 +1,6 @@
 package io.heaptape.trace;
 
-import io.heaptape.internal.Internal;
-
 /** A trace that can be read any number of times, also at once. */
-@Internal
 public interface Trace extends AutoCloseable {
     /** The name to show in results and errors. */
     String name();

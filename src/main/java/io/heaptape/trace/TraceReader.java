@@ -1,12 +1,10 @@
 package io.heaptape.trace;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.internal.Internal;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /** The events of a trace, one at a time. Unreadable input is a {@link HeaptapeException}. */
-@Internal
 public interface TraceReader extends AutoCloseable {
 
     /** The next event, or null at the end. */

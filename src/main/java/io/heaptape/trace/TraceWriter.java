@@ -1,10 +1,8 @@
 package io.heaptape.trace;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.internal.Internal;
 
 /** Takes the events of a trace, one at a time. A failure to write is a {@link HeaptapeException}. */
-@Internal
 public interface TraceWriter {
     void write(Event event, long thread, long micros);
 

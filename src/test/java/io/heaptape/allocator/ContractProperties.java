@@ -9,7 +9,7 @@ import io.heaptape.device.Kind;
 import io.heaptape.device.MemoryFlags;
 import io.heaptape.device.simulated.SimulatedDevice;
 import io.heaptape.internal.Sizes;
-import io.heaptape.record.TappedDevice;
+import io.heaptape.record.journal.TappedDevice;
 import io.heaptape.testing.Devices;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;

@@ -5,12 +5,14 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import io.heaptape.allocator.AllocationException.Reason;
+import io.heaptape.allocator.config.Strategies;
+import io.heaptape.allocator.config.Strategy;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.MemoryFlags;
 import io.heaptape.device.simulated.SimulatedDevice;
 import io.heaptape.internal.Sizes;
-import io.heaptape.record.TappedDevice;
+import io.heaptape.record.journal.TappedDevice;
 import io.heaptape.testing.Devices;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;

@@ -3,8 +3,8 @@ package io.heaptape.allocator;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.internal.Sizes;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Result;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
 import io.heaptape.testing.Devices;
 import io.heaptape.testing.Runs;
 import org.junit.jupiter.api.Test;

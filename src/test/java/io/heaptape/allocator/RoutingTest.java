@@ -11,9 +11,9 @@ import io.heaptape.importer.Traces;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Sizes;
 import io.heaptape.record.Recorder;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Replay;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.run.Run;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Devices;
 import io.heaptape.testing.Runs;
@@ -181,11 +181,9 @@ class RoutingTest {
         }
         try (Trace trace = Traces.open(tape)) {
             Runs.Log log = new Runs.Log();
-            new Replay(trace, routes, DeviceChoice.RECORDED).run(log);
+            new Run(trace, routes, DeviceChoice.RECORDED).run(log);
             assertThat(log.events).isEqualTo(Runs.events(trace)).contains(new Event.Release("frame", List.of(3L)));
-            assertThat(new Replay(trace, SMALL_BLOCKS, DeviceChoice.RECORDED)
-                            .run()
-                            .get(Metric.PEAK_LIVE_BYTES))
+            assertThat(new Run(trace, SMALL_BLOCKS, DeviceChoice.RECORDED).run().get(Metric.PEAK_LIVE_BYTES))
                     .isEqualTo(610);
         }
     }

@@ -10,9 +10,9 @@ import io.heaptape.device.simulated.SimulatedDevice;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Sizes;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.testing.Devices;
 import io.heaptape.testing.Runs;
 import io.heaptape.trace.Event;
@@ -160,7 +160,7 @@ class StrategiesTest {
         for (Path file : FilePaths.matching(Path.of("traces"), "*.tape", "")) {
             try (Trace trace = Traces.open(file)) {
                 for (Profiles.Entry entry : Profiles.all()) {
-                    Result result = new Replay(
+                    Result result = new Run(
                                     trace, Allocators.named(strategy), new DeviceChoice.Simulated(entry.profile()))
                             .run();
                     assertThat(result.violations().kept())

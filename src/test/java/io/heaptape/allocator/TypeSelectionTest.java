@@ -11,7 +11,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Profiles;
-import io.heaptape.replay.Result;
+import io.heaptape.replay.measure.Result;
 import io.heaptape.testing.Runs;
 import io.heaptape.trace.Outcome;
 import java.util.List;

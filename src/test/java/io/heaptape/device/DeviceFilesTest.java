@@ -3,10 +3,11 @@ package io.heaptape.device;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.heaptape.device.files.DeviceJson;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Sizes;
-import io.heaptape.replay.DeviceChoice;
+import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.testing.Needs;
 import io.heaptape.testing.Runs;
 import java.nio.file.Path;

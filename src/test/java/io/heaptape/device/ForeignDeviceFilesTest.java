@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
 import io.heaptape.internal.Sizes;
-import io.heaptape.replay.DeviceChoice;
+import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Devices;
 import io.heaptape.testing.Needs;

@@ -2,7 +2,7 @@ package io.heaptape.explore;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.heaptape.device.DeviceJson;
+import io.heaptape.device.files.DeviceJson;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.Sizes;

@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.allocator.Allocators;
 import io.heaptape.cli.Main;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Runs;
 import io.heaptape.trace.Event;
@@ -82,7 +82,7 @@ class ShrinkTest {
     }
 
     private static Result replay(List<Event> events, String allocator) {
-        return new Replay(new EventList("", Header.EMPTY, events), Allocators.named(allocator), DeviceChoice.RECORDED)
+        return new Run(new EventList("", Header.EMPTY, events), Allocators.named(allocator), DeviceChoice.RECORDED)
                 .run();
     }
 

@@ -6,17 +6,17 @@ import static org.assertj.core.api.Assertions.tuple;
 import example.allocator.BumpAllocator;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.cli.Main;
-import io.heaptape.device.DeviceJson;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.files.DeviceJson;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.TextInput;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Observer;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
 import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Observer;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.report.JsonReport;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Devices;
@@ -114,7 +114,7 @@ class SurveyTest {
         Trace trace = new EventList("t", Header.EMPTY, events);
         Random random = new Random(5);
         AllocatorFactory factory = Runs.allocator(allocator);
-        List<Replay> plan = IntStream.range(0, 150)
+        List<Run> plan = IntStream.range(0, 150)
                 .mapToObj(i -> new DeviceProfile(
                         "gpu" + i,
                         List.of(
@@ -123,11 +123,11 @@ class SurveyTest {
                         List.of(new DeviceProfile.MemoryType(0, 1), new DeviceProfile.MemoryType(1, 6)),
                         new DeviceProfile.Limits(
                                 1024, 64, 1 + random.nextInt(150), 1 + random.nextLong(20 * Sizes.MIB))))
-                .map(profile -> new Replay(trace, factory, new DeviceChoice.Simulated(profile)))
+                .map(profile -> new Run(trace, factory, new DeviceChoice.Simulated(profile)))
                 .toList();
         SharedRuns shared = new SharedRuns(plan);
         Set<Findings> distinctRuns = new HashSet<>();
-        for (Replay replay : plan) {
+        for (Run replay : plan) {
             Result result = shared.run(replay);
             distinctRuns.add(result.violations());
             assertThat(JsonReport.replay(result)).isEqualTo(JsonReport.replay(replay.run()));

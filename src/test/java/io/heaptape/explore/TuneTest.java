@@ -6,10 +6,10 @@ import io.heaptape.allocator.Allocators;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.TomlFile;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.testing.Cli;
 import io.heaptape.trace.Trace;
 import java.io.IOException;
@@ -68,7 +68,7 @@ class TuneTest {
     void theJavaApiLoadsTheFile() {
         tune(GAME, "--trials", 20).expect(0);
         try (Trace trace = Traces.open(Path.of(GAME))) {
-            Result result = new Replay(trace, Allocators.named(toml().toString()), DeviceChoice.RECORDED).run();
+            Result result = new Run(trace, Allocators.named(toml().toString()), DeviceChoice.RECORDED).run();
             assertThat(result.get(Metric.PEAK_RESERVED_BYTES))
                     .isEqualTo(replay(GAME).number("peakReservedBytes"));
         }

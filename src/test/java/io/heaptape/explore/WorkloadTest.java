@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.heaptape.allocator.Allocators;
 import io.heaptape.allocator.Request;
 import io.heaptape.internal.Sizes;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.testing.Runs;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.EventList;
@@ -37,7 +37,7 @@ class WorkloadTest {
     void aWorkloadOfAnyLengthReplaysWithNothingToSay(Workload workload) {
         for (int count : new int[] {1, 2, 777, 25_000}) {
             EventList trace = new EventList("", Header.EMPTY, events(workload, count, 3));
-            Result result = new Replay(trace, Allocators.named("tlsf"), DeviceChoice.RECORDED).run();
+            Result result = new Run(trace, Allocators.named("tlsf"), DeviceChoice.RECORDED).run();
             assertThat(result.get(Metric.EVENTS)).isEqualTo(count);
             assertThat(result.hasFinding()).isFalse();
             assertThat(result.warnings().kept()).isEmpty();

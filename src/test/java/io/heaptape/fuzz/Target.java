@@ -6,12 +6,12 @@ import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.device.DeviceFiles;
 import io.heaptape.device.Profiles;
-import io.heaptape.golden.Suite;
+import io.heaptape.golden.suite.Suite;
 import io.heaptape.importer.Traces;
-import io.heaptape.replay.AllocatorChoice;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
+import io.heaptape.replay.choice.AllocatorChoice;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.testing.RawTape;
 import io.heaptape.testing.Runs;
 import io.heaptape.trace.Trace;
@@ -79,9 +79,9 @@ public enum Target {
     private static void replay(Path file) {
         try (Trace trace = Traces.open(file)) {
             for (String allocator : List.of("tlsf", "buddy", "linear")) {
-                check(new Replay(trace, Runs.allocator(allocator), DeviceChoice.RECORDED).run());
+                check(new Run(trace, Runs.allocator(allocator), DeviceChoice.RECORDED).run());
             }
-            Result recorded = new Replay(trace, Runs.allocator("recorded"), DeviceChoice.RECORDED).run();
+            Result recorded = new Run(trace, Runs.allocator("recorded"), DeviceChoice.RECORDED).run();
             assertThat(recorded.violations().kept())
                     .noneMatch(finding -> finding.message().contains(" threw java."));
         }

@@ -7,10 +7,10 @@ import io.heaptape.allocator.Request;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Profiles;
 import io.heaptape.internal.Sizes;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.testing.Runs;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Trace;
@@ -154,7 +154,7 @@ class ForeignTextTest {
 
     private static Result replayDump(String kinds, String allocator) {
         try (Trace trace = Runs.trace(dump(kinds))) {
-            return new Replay(trace, Runs.allocator(allocator), DeviceChoice.RECORDED).run();
+            return new Run(trace, Runs.allocator(allocator), DeviceChoice.RECORDED).run();
         }
     }
 

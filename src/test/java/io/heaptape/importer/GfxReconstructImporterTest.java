@@ -12,10 +12,10 @@ import io.heaptape.device.Kind;
 import io.heaptape.device.MemoryFlags;
 import io.heaptape.device.Profiles;
 import io.heaptape.internal.Words;
-import io.heaptape.record.Bindings;
-import io.heaptape.replay.AllocatorChoice;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Replay;
+import io.heaptape.record.raw.Bindings;
+import io.heaptape.replay.choice.AllocatorChoice;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.run.Run;
 import io.heaptape.testing.Runs;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
@@ -75,7 +75,7 @@ class GfxReconstructImporterTest {
     private List<Event> events() {
         try (Trace trace = Runs.trace(capture.toString())) {
             assertThat(trace.header().program()).isEqualTo("game");
-            assertThat(new Replay(trace, AllocatorChoice.RECORDED, DeviceChoice.RECORDED)
+            assertThat(new Run(trace, AllocatorChoice.RECORDED, DeviceChoice.RECORDED)
                             .run()
                             .violations()
                             .kept())

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.tuple;
 
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Fields;
-import io.heaptape.replay.TraceInfo;
+import io.heaptape.replay.run.TraceInfo;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Needs;
 import io.heaptape.testing.Runs;

@@ -16,11 +16,11 @@ import io.heaptape.device.Profiles;
 import io.heaptape.device.simulated.SimulatedDevice;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.Sizes;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Observer;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
-import io.heaptape.replay.check.Finding;
+import io.heaptape.replay.Finding;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Observer;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Runs;
 import io.heaptape.trace.Event;
@@ -67,7 +67,7 @@ class RecorderTest {
 
     private Result replay(String allocator, Observer... observers) {
         try (Trace trace = Traces.open(tape())) {
-            return new Replay(trace, Runs.allocator(allocator), DeviceChoice.RECORDED).run(observers);
+            return new Run(trace, Runs.allocator(allocator), DeviceChoice.RECORDED).run(observers);
         }
     }
 

@@ -2,10 +2,11 @@ package io.heaptape.replay;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.heaptape.device.DeviceJson;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.files.DeviceJson;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.TextInput;
+import io.heaptape.replay.measure.Result;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Devices;
 import io.heaptape.testing.Runs;

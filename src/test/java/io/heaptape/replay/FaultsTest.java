@@ -3,6 +3,11 @@ package io.heaptape.replay;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.device.Profiles;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.choice.Faults;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Runs;
 import io.heaptape.trace.Trace;
@@ -53,7 +58,7 @@ class FaultsTest {
                 for (; ; n++) {
                     Faults faults =
                             new Faults(new DeviceChoice.Simulated(Profiles.named("gtx1060")), map ? 0 : n, map ? n : 0);
-                    Result result = new Replay(trace, Runs.allocator(allocator), faults).run();
+                    Result result = new Run(trace, Runs.allocator(allocator), faults).run();
                     if (!faults.unmet().isEmpty()) {
                         break;
                     }

@@ -2,11 +2,12 @@ package io.heaptape.replay;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.heaptape.device.DeviceJson;
 import io.heaptape.device.Profiles;
+import io.heaptape.device.files.DeviceJson;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.Sizes;
+import io.heaptape.replay.measure.Metric;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Devices;
 import io.heaptape.testing.Runs;

@@ -2,11 +2,16 @@ package io.heaptape.replay;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.heaptape.allocator.Strategies;
-import io.heaptape.allocator.Strategy;
+import io.heaptape.allocator.config.Strategies;
+import io.heaptape.allocator.config.Strategy;
 import io.heaptape.device.Kind;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
+import io.heaptape.replay.run.TraceInfo;
 import io.heaptape.testing.Devices;
 import io.heaptape.testing.RawCapture;
 import io.heaptape.testing.Runs;
@@ -31,7 +36,7 @@ class LawsProperties {
     private static List<Result> assertLaws(String text, DeviceChoice device) {
         try (Trace trace = Runs.trace(text)) {
             List<Result> results = ALLOCATORS.stream()
-                    .map(allocator -> new Replay(trace, Runs.allocator(allocator), device).run())
+                    .map(allocator -> new Run(trace, Runs.allocator(allocator), device).run())
                     .toList();
             long floor = TraceInfo.of(trace).figures().get(Metric.FLOOR_BYTES);
             for (Result result : results) {

@@ -9,6 +9,7 @@ import io.heaptape.allocator.Request;
 import io.heaptape.cli.Main;
 import io.heaptape.device.Block;
 import io.heaptape.internal.FilePaths;
+import io.heaptape.replay.measure.Result;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Devices;
 import io.heaptape.testing.Runs;

@@ -3,10 +3,12 @@ package io.heaptape.replay;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.heaptape.device.DeviceJson;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Profiles;
+import io.heaptape.device.files.DeviceJson;
 import io.heaptape.internal.Json;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
 import io.heaptape.testing.Devices;
 import io.heaptape.testing.Runs;
 import java.util.List;

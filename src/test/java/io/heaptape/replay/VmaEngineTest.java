@@ -2,12 +2,14 @@ package io.heaptape.replay;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.heaptape.device.DeviceJson;
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.device.Gpu;
 import io.heaptape.device.Profiles;
+import io.heaptape.device.files.DeviceJson;
+import io.heaptape.device.files.Gpu;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.Sizes;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Devices;
 import io.heaptape.testing.Runs;

@@ -1,9 +1,9 @@
 package io.heaptape.testing;
 
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Observer;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Observer;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Trace;
 import java.util.HashSet;
 import java.util.Locale;
@@ -108,7 +108,7 @@ public final class RawCapture {
     /** A run on the capture device. */
     public Result replay(String allocator, Observer... observers) {
         try (Trace trace = Runs.trace(toString())) {
-            return new Replay(trace, Runs.allocator(allocator), DeviceChoice.RECORDED).run(observers);
+            return new Run(trace, Runs.allocator(allocator), DeviceChoice.RECORDED).run(observers);
         }
     }
 

@@ -4,13 +4,13 @@ import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.OutputFile;
-import io.heaptape.replay.AllocatorChoice;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Observer;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
-import io.heaptape.replay.check.Finding;
+import io.heaptape.replay.Finding;
 import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.choice.AllocatorChoice;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Observer;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.EventList;
 import io.heaptape.trace.Outcome;
@@ -58,7 +58,7 @@ public final class Runs {
 
     public static Result replay(String lines, AllocatorFactory allocator, DeviceProfile device, Observer... observers) {
         try (Trace trace = trace(lines)) {
-            return new Replay(trace, allocator, new DeviceChoice.Simulated(device)).run(observers);
+            return new Run(trace, allocator, new DeviceChoice.Simulated(device)).run(observers);
         }
     }
 

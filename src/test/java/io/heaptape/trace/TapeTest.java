@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.VmaParameters;
+import io.heaptape.allocator.base.CustomPools;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;

@@ -1,7 +1,6 @@
 package io.heaptape.allocator.placement;
 
 import io.heaptape.device.Kind;
-import io.heaptape.internal.Internal;
 import java.util.Comparator;
 import java.util.NavigableSet;
 import java.util.TreeSet;
@@ -14,7 +13,6 @@ import org.jspecify.annotations.Nullable;
  * <p>A range of any size is treated as the start of one huge node. Nodes wholly past its end are always free and never
  * listed, and a node across its end serves only what fits before that.
  */
-@Internal
 public final class Buddy implements Placement {
     private static final int ROOT = 51;
 

@@ -1,13 +1,11 @@
 package io.heaptape.allocator.placement;
 
 import io.heaptape.device.Kind;
-import io.heaptape.internal.Internal;
 import java.util.NavigableSet;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /** Takes the first free span that fits, in order of range and offset. Every slot is whole pages, so kinds never clash. */
-@Internal
 public final class FirstFit extends MergingPlacement {
     private final NavigableSet<Integer> free = new TreeSet<>(spans::compareAddresses);
 

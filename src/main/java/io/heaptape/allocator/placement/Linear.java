@@ -1,7 +1,6 @@
 package io.heaptape.allocator.placement;
 
 import io.heaptape.device.Kind;
-import io.heaptape.internal.Internal;
 import java.util.Iterator;
 import java.util.NavigableMap;
 import java.util.TreeMap;
@@ -12,7 +11,6 @@ import org.jspecify.annotations.Nullable;
  * stack gets its top back. With a single range it also wraps to a free front, as a ring, and serves upper requests
  * from the end down, as a double stack.
  */
-@Internal
 public final class Linear implements Placement {
     /** A slot, linked to the others of its stack by age. */
     private static final class Entry implements Slot {

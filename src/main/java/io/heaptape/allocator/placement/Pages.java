@@ -1,10 +1,8 @@
 package io.heaptape.allocator.placement;
 
 import io.heaptape.device.Kind;
-import io.heaptape.internal.Internal;
 
 /** Keeps linear and non-linear resources out of each other's pages of {@code bufferImageGranularity}. */
-@Internal
 public record Pages(long size) {
     /** Rounds up to a multiple of a power of two. */
     public static long alignUp(long value, long alignment) {

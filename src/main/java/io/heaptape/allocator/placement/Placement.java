@@ -1,11 +1,9 @@
 package io.heaptape.allocator.placement;
 
 import io.heaptape.device.Kind;
-import io.heaptape.internal.Internal;
 import org.jspecify.annotations.Nullable;
 
 /** Finds offsets in the ranges of one memory type. Ties break by range and offset. Not thread-safe. */
-@Internal
 public interface Placement {
     void add(Range range);
 

@@ -1,7 +1,6 @@
 package io.heaptape.allocator.placement;
 
 import io.heaptape.device.Kind;
-import io.heaptape.internal.Internal;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -17,7 +16,6 @@ import org.jspecify.annotations.Nullable;
  * The placement of the {@code pool} strategy. It cuts parts off the unused tail of a range, and when no tail has room,
  * uses the smallest destroyed part that is big enough again, whole. Parts are never split or merged.
  */
-@Internal
 public final class Recycling implements Placement {
     private static final class State {
         final Occupancy occupancy;

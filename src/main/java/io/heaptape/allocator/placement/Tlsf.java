@@ -1,7 +1,6 @@
 package io.heaptape.allocator.placement;
 
 import io.heaptape.device.Kind;
-import io.heaptape.internal.Internal;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -10,7 +9,6 @@ import org.jspecify.annotations.Nullable;
  * bitmaps find the next class that has any. Each class is a heap, whose top is nearly always the best fit across all
  * ranges. When it is too small or misaligned, the search goes on below it, so no span that fits is ever hidden.
  */
-@Internal
 public final class Tlsf extends MergingPlacement {
     private static final int SECOND_LEVEL_BITS = 5;
     private static final int SECOND_LEVELS = 1 << SECOND_LEVEL_BITS;

@@ -6,7 +6,7 @@ import io.heaptape.device.Device;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Mapping;
-import io.heaptape.device.vulkan.StructureChain;
+import io.heaptape.device.real.StructureChain;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;

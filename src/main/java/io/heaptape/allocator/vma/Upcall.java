@@ -5,7 +5,6 @@ import static org.lwjgl.system.MemoryUtil.memGetLong;
 import static org.lwjgl.system.libffi.LibFFI.ffi_type_sint32;
 import static org.lwjgl.system.libffi.LibFFI.ffi_type_uint64;
 
-import io.heaptape.internal.Internal;
 import java.lang.invoke.MethodHandles;
 import org.lwjgl.system.APIUtil;
 import org.lwjgl.system.Callback;
@@ -16,7 +15,6 @@ import org.lwjgl.system.CallbackI;
  * them integers or pointers, and on every 64-bit ABI a callee may ignore those it was not given, as a caller may the
  * result. A 32-bit argument must be cast, since its upper half is undefined.
  */
-@Internal
 @FunctionalInterface
 public interface Upcall extends CallbackI {
     Callback.Descriptor DESCRIPTOR = new Callback.Descriptor(

@@ -10,7 +10,6 @@ import io.heaptape.allocator.Request;
 import io.heaptape.allocator.VmaParameters;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.MemoryFlags;
-import io.heaptape.internal.Internal;
 import java.util.Objects;
 import org.lwjgl.util.vma.Vma;
 import org.lwjgl.vulkan.VK11;
@@ -19,7 +18,6 @@ import org.lwjgl.vulkan.VK11;
  * The intent that VMA's usage and flags stand for: the flags with which our type selection chooses as VMA does. It uses
  * only LWJGL's constants, which are compiled in.
  */
-@Internal
 public final class VmaIntent {
     private static final int SEQUENTIAL = Vma.VMA_ALLOCATION_CREATE_HOST_ACCESS_SEQUENTIAL_WRITE_BIT;
     private static final int RANDOM = Vma.VMA_ALLOCATION_CREATE_HOST_ACCESS_RANDOM_BIT;

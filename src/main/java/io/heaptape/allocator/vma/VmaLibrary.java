@@ -2,7 +2,6 @@ package io.heaptape.allocator.vma;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.Internal;
 import java.io.IOException;
 import java.net.JarURLConnection;
 import java.net.URL;
@@ -22,7 +21,6 @@ import org.lwjgl.system.Configuration;
 import org.lwjgl.system.Platform;
 
 /** The native VMA library, of which a JVM can have one: LWJGL's, or the build that {@link #PROPERTY} names. */
-@Internal
 public final class VmaLibrary {
     /** The system property that names an lwjgl-vma natives jar, or the library file from one. */
     public static final String PROPERTY = "heaptape.vma.library";

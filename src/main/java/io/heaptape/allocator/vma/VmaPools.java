@@ -1,6 +1,6 @@
 package io.heaptape.allocator.vma;
 
-import io.heaptape.allocator.CustomPools;
+import io.heaptape.allocator.base.CustomPools;
 import io.heaptape.device.DeviceProfile;
 import java.util.LinkedHashMap;
 import java.util.Map;

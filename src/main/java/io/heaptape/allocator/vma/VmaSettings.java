@@ -2,13 +2,12 @@ package io.heaptape.allocator.vma;
 
 import io.heaptape.allocator.Allocator;
 import io.heaptape.allocator.AllocatorFactory;
-import io.heaptape.allocator.CustomPools;
-import io.heaptape.allocator.HeapBudget;
-import io.heaptape.allocator.Strategy;
+import io.heaptape.allocator.base.CustomPools;
+import io.heaptape.allocator.base.HeapBudget;
+import io.heaptape.allocator.config.Strategy;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Fields;
-import io.heaptape.internal.Internal;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -18,7 +17,6 @@ import org.jspecify.annotations.Nullable;
  * @param block {@code preferredLargeHeapBlockSize}, or a custom pool's {@code blockSize}; 0 for VMA's own choice
  * @param pool the custom pool that each memory type gets, in place of the engine's pools
  */
-@Internal
 public record VmaSettings(long block, Choice strategy, HeapBudget heapLimit, CustomPools.@Nullable Pool pool)
         implements AllocatorFactory {
     /** VMA's allocation strategies, with their {@code VmaAllocationCreateFlags}. */

@@ -1,6 +1,5 @@
 package io.heaptape.importer.aliasing;
 
-import io.heaptape.internal.Internal;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Trace;
 import io.heaptape.trace.TraceReader;
@@ -10,7 +9,6 @@ import io.heaptape.trace.TraceWriter;
  * Makes one allocation of the resources that a program bound over each other, whatever the order of its binds. That
  * takes hindsight, so the agent and the importer both write binds as they come, and this reads them afterwards.
  */
-@Internal
 public final class Aliasing {
     private Aliasing() {}
 

@@ -1,6 +1,5 @@
 package io.heaptape.record.agent;
 
-import io.heaptape.internal.Internal;
 import java.lang.instrument.Instrumentation;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -12,7 +11,6 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The entry point of {@code -javaagent:heaptape-agent.jar=game.tape}, and of the code that it adds to LWJGL. */
-@Internal
 public final class Agent {
     /** The environment variable that stands in for the agent's argument, which needs no quoting there. */
     public static final String ARGUMENT_VARIABLE = "HEAPTAPE_RECORD";

@@ -2,9 +2,8 @@ package io.heaptape.record.agent;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.Kind;
-import io.heaptape.internal.Internal;
-import io.heaptape.record.Bindings;
-import io.heaptape.record.IntentRule;
+import io.heaptape.record.raw.Bindings;
+import io.heaptape.record.raw.IntentRule;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -15,7 +14,6 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The resources and memory of one {@code VkDevice}. */
-@Internal
 public final class DeviceState {
     /** A buffer or image. The two may have equal handles. */
     public record Key(long handle, boolean image) {}

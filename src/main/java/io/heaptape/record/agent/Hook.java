@@ -1,10 +1,8 @@
 package io.heaptape.record.agent;
 
-import io.heaptape.internal.Internal;
 import org.jspecify.annotations.Nullable;
 
 /** Hears of the engine's calls to one part of LWJGL. */
-@Internal
 public interface Hook {
     /** What to do when a call has returned. */
     @FunctionalInterface

@@ -8,7 +8,7 @@ import java.io.InputStream;
 final class HookLoader extends ClassLoader {
     private static final String HOOKS = HookLoader.class.getPackageName() + ".hooks.";
     /** Named without its class, which the agent's own loader must not try to link. */
-    private static final String VULKAN = DeviceProfile.class.getPackageName() + ".vulkan.";
+    private static final String VULKAN = DeviceProfile.class.getPackageName() + ".real.";
 
     private final ClassLoader engine;
 

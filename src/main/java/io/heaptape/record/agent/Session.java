@@ -1,10 +1,9 @@
 package io.heaptape.record.agent;
 
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.internal.Internal;
-import io.heaptape.record.Ids;
-import io.heaptape.record.Journal;
-import io.heaptape.record.Landmarks;
+import io.heaptape.record.journal.Journal;
+import io.heaptape.record.raw.Ids;
+import io.heaptape.record.raw.Landmarks;
 import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
 import java.util.ArrayList;
@@ -16,7 +15,6 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 
 /** The recording of one GPU. Its monitor guards all that is tracked for it, so events keep the order of the changes. */
-@Internal
 public final class Session implements Journal.Translator<Event> {
     final Ids ids = new Ids();
     private final DeviceProfile profile;

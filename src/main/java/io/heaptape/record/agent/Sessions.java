@@ -3,10 +3,9 @@ package io.heaptape.record.agent;
 import io.heaptape.HeaptapeException;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
-import io.heaptape.record.Journal;
-import io.heaptape.record.TapeNames;
+import io.heaptape.record.journal.Journal;
+import io.heaptape.record.journal.TapeNames;
 import io.heaptape.trace.Header;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -20,7 +19,6 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The recordings of this JVM: a tape for each GPU that the engine allocates on, which is begun at first need. */
-@Internal
 public final class Sessions {
     private static final int SITE_FRAMES = 3;
     private static final String OWN_PACKAGE = Sessions.class.getPackageName();

@@ -1,12 +1,11 @@
 package io.heaptape.record.agent;
 
 import io.heaptape.allocator.AllocationException;
-import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
+import io.heaptape.allocator.base.CustomPools;
 import io.heaptape.allocator.vma.VmaIntent;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.MemoryFlags;
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
@@ -25,7 +24,6 @@ import org.jspecify.annotations.Nullable;
 import org.lwjgl.vulkan.VK10;
 
 /** The blocks, pools and allocations of one VMA allocator, by their handles. */
-@Internal
 public final class VmaState {
     /** Where VMA says that an allocation is. */
     public record Place(long memory, long offset, long size, boolean persistentlyMapped) {}

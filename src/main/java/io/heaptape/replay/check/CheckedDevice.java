@@ -6,7 +6,6 @@ import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Mapping;
 import io.heaptape.device.MemoryFlags;
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
 import java.util.List;
 import java.util.function.LongSupplier;
@@ -16,7 +15,6 @@ import org.jspecify.annotations.Nullable;
  * Checks an allocator's calls to the device, and keeps the layout's blocks. A call that would be undefined behaviour
  * on a real driver is reported and not passed on.
  */
-@Internal
 public final class CheckedDevice implements Device {
     private final Device device;
     private final DeviceProfile profile;

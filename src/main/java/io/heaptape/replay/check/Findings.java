@@ -1,7 +1,7 @@
 package io.heaptape.replay.check;
 
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
+import io.heaptape.replay.Finding;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -13,7 +13,6 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** Counts every finding, and keeps the first few of each rule, so that memory stays bounded on any trace. */
-@Internal
 public final class Findings {
     private static final int KEPT_PER_RULE = 100;
 

@@ -3,7 +3,6 @@ package io.heaptape.replay.check;
 import com.carrotsearch.hppc.LongObjectHashMap;
 import io.heaptape.device.Block;
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.internal.Internal;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -11,7 +10,6 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The live blocks and allocations of a run, and what they add up to. */
-@Internal
 public final class Layout {
     /** Hears of each change, after it is made. */
     public interface Listener {

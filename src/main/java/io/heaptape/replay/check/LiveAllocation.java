@@ -2,14 +2,12 @@ package io.heaptape.replay.check;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.Kind;
-import io.heaptape.internal.Internal;
 import io.heaptape.internal.Words;
 import io.heaptape.trace.Outcome;
 import org.jspecify.annotations.Nullable;
 
 /** An allocation, as the harness saw it placed. */
-@Internal
-public final class LiveAllocation {
+public class LiveAllocation {
     private final long id;
     final Request request;
     final LiveBlock block;
@@ -22,7 +20,7 @@ public final class LiveAllocation {
     final long alignment;
 
     final long granted;
-    private final int type;
+    final int type;
     private final long born;
     private String name;
     long maps;
@@ -32,16 +30,17 @@ public final class LiveAllocation {
     @Nullable
     LiveAllocation atomSharer;
 
-    LiveAllocation(long id, Request request, LiveBlock block, Outcome.Placed placed, long born) {
-        this.type = placed.type();
+    protected LiveAllocation(
+            long id, Request request, LiveBlock block, long offset, int type, long granted, long born) {
+        this.type = type;
         this.kind = request.kind();
         this.alignment = request.alignment();
         this.id = id;
         this.request = request;
         this.block = block;
-        this.offset = placed.offset();
+        this.offset = offset;
         this.end = offset + request.size();
-        this.granted = placed.size();
+        this.granted = granted;
         this.born = born;
         this.name = request.name();
         this.distinct = kind != Kind.UNKNOWN || !request.inferred();
@@ -66,6 +65,11 @@ public final class LiveAllocation {
 
     public long offset() {
         return offset;
+    }
+
+    /** The size that was asked for. */
+    public long bytes() {
+        return end - offset;
     }
 
     public Outcome.Placed outcome() {

@@ -6,14 +6,12 @@ import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
 import io.heaptape.device.Mapping;
 import io.heaptape.device.MemoryFlags;
-import io.heaptape.internal.Internal;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A block, as the harness saw it allocated, and the allocations in it. */
-@Internal
 public final class LiveBlock {
     final Block block;
     final int heap;
@@ -22,7 +20,7 @@ public final class LiveBlock {
     final long atom;
 
     final boolean nonCoherent;
-    private final int flags;
+    final int flags;
     private final long page;
 
     /** The allocations that lie within the block and overlap no other. */

@@ -1,15 +1,17 @@
 package io.heaptape.replay.check;
 
 import io.heaptape.device.Mapping;
-import io.heaptape.internal.Internal;
 import java.nio.ByteBuffer;
 
 /** Checks the buffers that an allocator returns for maps, and that its flushes reach the device. */
-@Internal
 public final class MappingChecker {
     private final Findings violations;
 
-    public MappingChecker(Findings violations) {
+    private final boolean captured;
+
+    /** Where the placements are {@code captured}, the device's flushes are events of their own, which a trace need not have. */
+    public MappingChecker(Findings violations, boolean captured) {
+        this.captured = captured;
         this.violations = violations;
     }
 
@@ -69,7 +71,10 @@ public final class MappingChecker {
     public void synced(LiveAllocation allocation, long offset, long size) {
         LiveBlock block = allocation.block;
         long start = allocation.offset + offset;
-        if (block.nonCoherent && !block.freed && (block.syncStart > start || block.syncEnd < start + size)) {
+        if (!captured
+                && block.nonCoherent
+                && !block.freed
+                && (block.syncStart > start || block.syncEnd < start + size)) {
             violations.add(
                     Rule.ATOM_SIZE,
                     "the device is not asked to flush or invalidate all " + size + " B at byte " + start + " of block "

@@ -2,7 +2,6 @@ package io.heaptape.replay.check;
 
 import io.heaptape.device.Device;
 import io.heaptape.device.Mapping;
-import io.heaptape.internal.Internal;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.IdentityHashMap;
@@ -11,7 +10,6 @@ import java.util.IdentityHashMap;
  * Writes a pattern into each allocation when it is first mapped, and reads it back before the allocation is destroyed.
  * It reads through the device, not the allocator, so that the run stays the same as one without it.
  */
-@Internal
 public final class PatternChecker {
     private record Written(long start, int size) {}
 

@@ -5,13 +5,10 @@ import io.heaptape.device.Block;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
-import io.heaptape.internal.Internal;
-import io.heaptape.trace.Outcome;
 import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** Checks each placement that an allocator returns, and adds it to the layout. */
-@Internal
 public final class PlacementChecker {
     private final DeviceProfile profile;
     private final TypeRules types;
@@ -40,33 +37,44 @@ public final class PlacementChecker {
         this.violations = violations;
     }
 
-    /** Checks where a request was placed, and returns the harness's record of it. */
-    public LiveAllocation check(long id, Request request, Block block, Outcome.Placed placed, long event) {
-        LiveBlock found = layout.find(block);
-        LiveBlock live = found != null ? found : new LiveBlock(block, profile, event);
-        LiveAllocation allocation = new LiveAllocation(id, request, live, placed, event);
-        if (found == null) {
+    /** The layout's record of a block, or one of a freed block if the device has none such. */
+    public LiveBlock blockOf(Block block, long event) {
+        LiveBlock live = layout.find(block);
+        if (live == null) {
+            live = new LiveBlock(block, profile, event);
             live.freed = true;
+        }
+        return live;
+    }
+
+    /** Checks where a request was placed, and adds it to the layout. */
+    public void check(LiveAllocation allocation) {
+        Request request = allocation.request;
+        Block block = allocation.block.block;
+        if (allocation.block.freed) {
             report(Rule.FREED_IN_USE, allocation, "is in a block that was freed, or that the device never gave");
             layout.add(allocation, true);
-            return allocation;
+            return;
         }
-        String typeFault = placed.type() == block.type()
+        String typeFault = allocation.type == block.type()
                 ? types.fault(request, block.type())
-                : "is said to be of memory type " + placed.type() + ", and the block is of type " + block.type();
+                : "is said to be of memory type " + allocation.type + ", and the block is of type " + block.type();
         if (typeFault != null) {
             report(Rule.WRONG_TYPE, allocation, typeFault);
         }
-        if (placed.size() < request.size()) {
-            report(Rule.TOO_SMALL, allocation, "is given only " + placed.size() + " B" + BindRule.SIZE.of(request));
+        if (allocation.granted < request.size()) {
+            report(
+                    Rule.TOO_SMALL,
+                    allocation,
+                    "is given only " + allocation.granted + " B" + BindRule.SIZE.of(request));
         }
-        if (Long.numberOfTrailingZeros(placed.offset()) < Long.numberOfTrailingZeros(request.alignment())) {
+        if (Long.numberOfTrailingZeros(allocation.offset) < Long.numberOfTrailingZeros(request.alignment())) {
             report(
                     Rule.MISALIGNED,
                     allocation,
                     "needs alignment " + request.alignment() + BindRule.ALIGNMENT.of(request));
         }
-        boolean inside = placed.offset() >= 0 && request.size() <= block.size() - placed.offset();
+        boolean inside = allocation.offset >= 0 && request.size() <= block.size() - allocation.offset;
         if (!inside) {
             report(
                     Rule.OUT_OF_BOUNDS,
@@ -74,7 +82,6 @@ public final class PlacementChecker {
                     "does not lie within the block's " + block.size() + " B" + BindRule.SIZE.of(request));
         }
         layout.add(allocation, !inside || !checkNeighbours(allocation));
-        return allocation;
     }
 
     /** Checks the answer to a select. */
@@ -83,11 +90,6 @@ public final class PlacementChecker {
         if (fault != null) {
             violations.add(Rule.WRONG_TYPE, "the selection for " + request + " " + fault);
         }
-    }
-
-    /** Whether the device has an acceptable type that would suit an allocation better than its own. */
-    public boolean isFallback(LiveAllocation allocation) {
-        return !allocation.block.freed && types.isFallback(allocation.request, allocation.block.block.type());
     }
 
     /** Checks an allocation against the others in its block, and says whether it overlaps none. */
@@ -172,12 +174,15 @@ public final class PlacementChecker {
         }
     }
 
-    /** Reports a resource that was bound in the memory of an allocation, although its block is another resource's. */
-    public void misbound(long id, LiveAllocation within) {
-        violations.add(
-                Rule.NOT_DEDICATED,
-                "#" + id + " is bound in block " + within.block.block.id() + ", which is dedicated to another resource"
-                        + BindRule.IS_DEDICATED.of(within.request));
+    /** Reports a recorded bind to another resource's block, and says whether it is of this run. Other placements have their own blocks. */
+    public boolean misbound(long id, LiveAllocation within) {
+        if (captured) {
+            violations.add(
+                    Rule.NOT_DEDICATED,
+                    "#" + id + " is bound in block " + within.block.block.id()
+                            + ", which is dedicated to another resource" + BindRule.IS_DEDICATED.of(within.request));
+        }
+        return captured;
     }
 
     /** The engine's word settles an unknown kind, and does not excuse two that are known to differ. */

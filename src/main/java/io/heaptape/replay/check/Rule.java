@@ -1,9 +1,6 @@
 package io.heaptape.replay.check;
 
-import io.heaptape.internal.Internal;
-
 /** What an allocator can do wrong. The written names are stable. */
-@Internal
 public enum Rule {
     OVERLAP,
     OUT_OF_BOUNDS,

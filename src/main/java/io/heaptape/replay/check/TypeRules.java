@@ -2,12 +2,12 @@ package io.heaptape.replay.check;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.device.FlagNames;
 import io.heaptape.device.MemoryFlags;
+import io.heaptape.device.files.FlagNames;
 import org.jspecify.annotations.Nullable;
 
 /** Which memory types a request may be in, and which suit it best. */
-record TypeRules(DeviceProfile profile) {
+public record TypeRules(DeviceProfile profile) {
     /** What is wrong with a type for a request, as the end of a sentence, or null. */
     @Nullable
     String fault(Request request, int type) {
@@ -46,8 +46,9 @@ record TypeRules(DeviceProfile profile) {
     }
 
     /** Whether there is an acceptable type that would suit a request better. Tile memory is better for none. */
-    boolean isFallback(Request request, int own) {
-        int misfit = misfit(request, profile.types().get(own).flags());
+    public boolean isFallback(LiveAllocation allocation) {
+        Request request = allocation.request;
+        int misfit = allocation.block.freed ? 0 : misfit(request, allocation.block.flags);
         for (int type = 0; misfit > 0 && type < profile.types().size(); type++) {
             int flags = profile.types().get(type).flags();
             if ((request.typeBits() >>> type & 1) != 0

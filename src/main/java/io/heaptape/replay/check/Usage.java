@@ -1,9 +1,6 @@
 package io.heaptape.replay.check;
 
-import io.heaptape.internal.Internal;
-
 /** The bytes and blocks in use at this moment, in one heap or in all. */
-@Internal
 public final class Usage {
     long live;
     long reserved;

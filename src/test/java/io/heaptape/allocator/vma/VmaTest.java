@@ -10,7 +10,7 @@ import io.heaptape.allocator.Request;
 import io.heaptape.cli.Main;
 import io.heaptape.device.Block;
 import io.heaptape.device.Device;
-import io.heaptape.device.ForwardingDevice;
+import io.heaptape.device.model.ForwardingDevice;
 import io.heaptape.device.simulated.SimulatedDevice;
 import io.heaptape.internal.Fields;
 import io.heaptape.testing.Cli;

@@ -8,11 +8,11 @@ import io.heaptape.allocator.VmaParameters;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.AllocatorChoice;
-import io.heaptape.replay.DeviceChoice;
-import io.heaptape.replay.Metric;
-import io.heaptape.replay.Replay;
-import io.heaptape.replay.Result;
+import io.heaptape.replay.choice.AllocatorChoice;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.run.Run;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Drivers;
 import io.heaptape.testing.Runs;
@@ -56,7 +56,7 @@ class AgentIT {
 
     private static Result recorded(Path tape) {
         try (Trace trace = Traces.open(tape)) {
-            Result result = new Replay(trace, AllocatorChoice.RECORDED, DeviceChoice.RECORDED).run();
+            Result result = new Run(trace, AllocatorChoice.RECORDED, DeviceChoice.RECORDED).run();
             assertThat(result.violations().kept()).isEmpty();
             return result;
         }
@@ -67,7 +67,7 @@ class AgentIT {
             Runs.Log captured = new Runs.Log();
             Runs.Log replayed = new Runs.Log();
             captured.events.addAll(Runs.events(trace));
-            new Replay(trace, Allocators.named("vma"), DeviceChoice.RECORDED).run(replayed);
+            new Run(trace, Allocators.named("vma"), DeviceChoice.RECORDED).run(replayed);
             assertThat(replayed.placements()).isNotEmpty().isEqualTo(captured.placements());
             assertThat(Runs.only(Event.BlockAllocate.class, replayed.events))
                     .isEqualTo(Runs.only(Event.BlockAllocate.class, captured.events));

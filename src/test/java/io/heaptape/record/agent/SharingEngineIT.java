@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.heaptape.allocator.Request;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Sizes;
-import io.heaptape.record.Bindings;
+import io.heaptape.record.raw.Bindings;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Drivers;
 import io.heaptape.testing.Needs;

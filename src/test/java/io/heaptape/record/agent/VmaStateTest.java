@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.Profiles;
-import io.heaptape.record.Journal;
+import io.heaptape.record.journal.Journal;
 import io.heaptape.testing.Runs;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.heaptape.allocator.Request;
 import io.heaptape.device.Block;
 import io.heaptape.testing.Devices;
-import io.heaptape.trace.Outcome;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
@@ -23,10 +22,7 @@ class OffsetIndexTest {
             long offset = random.nextInt(2000);
             index.seek(offset);
             if (growing && !model.containsKey(offset)) {
-                model.put(
-                        offset,
-                        new LiveAllocation(
-                                step, Request.builder(1).build(), block, new Outcome.Placed(1, offset, 0, 1), step));
+                model.put(offset, new LiveAllocation(step, Request.builder(1).build(), block, offset, 0, 1, step));
                 index.insert(model.get(offset));
                 index.seek(offset);
             } else if (model.remove(offset) != null) {

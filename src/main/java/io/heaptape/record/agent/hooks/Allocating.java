@@ -1,6 +1,6 @@
 package io.heaptape.record.agent.hooks;
 
-import io.heaptape.device.vulkan.StructureChain;
+import io.heaptape.device.real.StructureChain;
 import io.heaptape.record.agent.DeviceState;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;

@@ -4,7 +4,7 @@ import io.heaptape.allocator.Request;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
-import io.heaptape.device.vulkan.StructureChain;
+import io.heaptape.device.real.StructureChain;
 import io.heaptape.record.agent.DeviceState;
 import org.lwjgl.system.JNI;
 import org.lwjgl.system.MemoryStack;

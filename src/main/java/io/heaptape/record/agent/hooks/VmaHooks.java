@@ -1,7 +1,6 @@
 package io.heaptape.record.agent.hooks;
 
-import io.heaptape.allocator.CustomPools;
-import io.heaptape.internal.Internal;
+import io.heaptape.allocator.base.CustomPools;
 import io.heaptape.record.agent.DeviceState;
 import io.heaptape.record.agent.Hook;
 import io.heaptape.record.agent.Sessions;
@@ -24,7 +23,6 @@ import org.lwjgl.util.vma.VmaPoolCreateInfo;
 import org.lwjgl.vulkan.VK10;
 
 /** Follows an engine's calls to VMA. */
-@Internal
 public final class VmaHooks implements Hook {
     private final Sessions sessions;
     private final Map<Long, WatchedAllocator> allocators = new ConcurrentHashMap<>();

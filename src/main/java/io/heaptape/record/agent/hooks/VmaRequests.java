@@ -1,15 +1,15 @@
 package io.heaptape.record.agent.hooks;
 
-import io.heaptape.allocator.CustomPools;
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.VmaParameters;
+import io.heaptape.allocator.base.CustomPools;
 import io.heaptape.allocator.vma.VmaIntent;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.Kind;
-import io.heaptape.record.IntentRule;
 import io.heaptape.record.agent.DeviceState;
 import io.heaptape.record.agent.Hook;
 import io.heaptape.record.agent.VmaState;
+import io.heaptape.record.raw.IntentRule;
 import java.nio.IntBuffer;
 import org.jspecify.annotations.Nullable;
 import org.lwjgl.PointerBuffer;

@@ -1,12 +1,11 @@
 package io.heaptape.record.agent.hooks;
 
 import io.heaptape.allocator.Request;
-import io.heaptape.device.vulkan.VulkanProfiles;
-import io.heaptape.internal.Internal;
-import io.heaptape.record.Bindings;
+import io.heaptape.device.real.VulkanProfiles;
 import io.heaptape.record.agent.DeviceState;
 import io.heaptape.record.agent.Hook;
 import io.heaptape.record.agent.Sessions;
+import io.heaptape.record.raw.Bindings;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
@@ -24,7 +23,6 @@ import org.lwjgl.vulkan.VkPhysicalDevice;
 import org.lwjgl.vulkan.VkQueue;
 
 /** Follows an engine that calls Vulkan itself. VMA's own calls are native, and never come here. */
-@Internal
 public final class VulkanHooks implements Hook {
     private record Known(DeviceState state, Requirements requirements) {}
 

@@ -1,7 +1,7 @@
 package io.heaptape.record.agent.hooks;
 
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.device.vulkan.VulkanProfiles;
+import io.heaptape.device.real.VulkanProfiles;
 import io.heaptape.internal.Sizes;
 import io.heaptape.record.agent.DeviceState;
 import io.heaptape.record.agent.Sessions;

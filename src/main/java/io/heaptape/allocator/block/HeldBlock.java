@@ -1,0 +1,30 @@
+package io.heaptape.allocator.block;
+
+import io.heaptape.allocator.base.SharedMapping;
+import io.heaptape.allocator.placement.Range;
+import io.heaptape.device.Block;
+import io.heaptape.device.Device;
+
+/** A block that a {@link BlockAllocator} holds. */
+final class HeldBlock implements Range {
+    final Block block;
+    final SharedMapping mapping;
+    int allocations;
+    /** Whether a request forced it to be far larger than the pool's other blocks. */
+    boolean outsize;
+
+    HeldBlock(Device device, Block block) {
+        this.block = block;
+        this.mapping = new SharedMapping(device, block);
+    }
+
+    @Override
+    public long id() {
+        return block.id();
+    }
+
+    @Override
+    public long size() {
+        return block.size();
+    }
+}

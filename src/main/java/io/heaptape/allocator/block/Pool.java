@@ -1,0 +1,115 @@
+package io.heaptape.allocator.block;
+
+import io.heaptape.allocator.PooledAllocator;
+import io.heaptape.allocator.Request;
+import io.heaptape.allocator.placement.Placement;
+import io.heaptape.allocator.placement.Slot;
+import io.heaptape.device.DeviceProfile;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** The shared blocks of one memory type, and the placement over them. */
+final class Pool {
+    final int type;
+    final Placement placement;
+    /** Whether an outsize block has been given back, so that a small request would not pin it. */
+    boolean unpinned;
+
+    private final long leastAlignment;
+    private final Set<HeldBlock> blocks = new LinkedHashSet<>();
+    private final TreeSet<HeldBlock> empty =
+            new TreeSet<>(Comparator.comparingLong(HeldBlock::size).thenComparingLong(HeldBlock::id));
+    private long bytes;
+    private long emptyBytes;
+    private long allocations;
+    private long usedBytes;
+
+    Pool(DeviceProfile profile, int type, Placement placement) {
+        this.type = type;
+        this.placement = placement;
+        // Allocations that each start on an atom share none, so their sizes need no rounding.
+        this.leastAlignment =
+                profile.types().get(type).nonCoherent() ? profile.limits().nonCoherentAtomSize() : 1;
+    }
+
+    int blockCount() {
+        return blocks.size();
+    }
+
+    long bytes() {
+        return bytes;
+    }
+
+    PooledAllocator.PoolUsage usage() {
+        return new PooledAllocator.PoolUsage(blocks.size(), allocations, bytes - usedBytes, bytes);
+    }
+
+    long emptyBytes() {
+        return emptyBytes;
+    }
+
+    /** The empty blocks that can go without leaving fewer than a minimum of blocks, smallest first. */
+    List<HeldBlock> spare(long minBlocks) {
+        return empty.isEmpty()
+                ? List.of()
+                : empty.stream().limit(Math.max(0, blocks.size() - minBlocks)).toList();
+    }
+
+    HeldBlock largestEmpty() {
+        return empty.last();
+    }
+
+    void add(HeldBlock block) {
+        blocks.add(block);
+        bytes += block.size();
+        markEmpty(block);
+        placement.add(block);
+    }
+
+    /** Takes out an empty block. */
+    void remove(HeldBlock block) {
+        placement.remove(block);
+        markUsed(block);
+        blocks.remove(block);
+        bytes -= block.size();
+    }
+
+    @Nullable
+    Slot place(Request request) {
+        Slot slot = placement.place(
+                request.size(), Math.max(request.alignment(), leastAlignment), request.kind(), request.upper());
+        if (slot == null) {
+            return null;
+        }
+        allocations++;
+        usedBytes += slot.size();
+        if (((HeldBlock) slot.range()).allocations++ == 0) {
+            markUsed((HeldBlock) slot.range());
+        }
+        return slot;
+    }
+
+    void free(Slot slot) {
+        HeldBlock block = (HeldBlock) slot.range();
+        allocations--;
+        usedBytes -= slot.size();
+        placement.free(slot);
+        if (--block.allocations == 0) {
+            markEmpty(block);
+        }
+    }
+
+    private void markEmpty(HeldBlock block) {
+        empty.add(block);
+        emptyBytes += block.size();
+    }
+
+    private void markUsed(HeldBlock block) {
+        empty.remove(block);
+        emptyBytes -= block.size();
+    }
+}

@@ -1,0 +1,129 @@
+package io.heaptape.allocator.config;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.block.BlockAllocator;
+import io.heaptape.allocator.block.BlockSettings;
+import io.heaptape.allocator.block.Headroom;
+import io.heaptape.allocator.placement.Buddy;
+import io.heaptape.allocator.placement.FirstFit;
+import io.heaptape.allocator.placement.Linear;
+import io.heaptape.allocator.placement.Pages;
+import io.heaptape.allocator.placement.Placement;
+import io.heaptape.allocator.placement.Recycling;
+import io.heaptape.allocator.placement.Tlsf;
+import io.heaptape.allocator.vma.VmaSettings;
+import io.heaptape.internal.Fields;
+import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.TomlFile;
+import io.heaptape.internal.Words;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.ServiceConfigurationError;
+import java.util.ServiceLoader;
+import java.util.function.BiFunction;
+
+/** The registry of strategies, and the reading of what names an allocator. */
+public final class Strategies {
+    public static final String DEFAULT = "tlsf";
+
+    public static final List<Strategy> BUILT_IN = List.of(
+            shared(
+                    "tlsf",
+                    "best fit across shared blocks, by two-level segregated fit",
+                    (pages, settings) -> new Tlsf(pages)),
+            shared(
+                    "first-fit",
+                    "the first free span that fits, in whole pages",
+                    (pages, settings) -> new FirstFit(pages)),
+            shared("buddy", "power-of-two splitting and merging", (pages, settings) -> new Buddy(pages)),
+            shared(
+                    "linear",
+                    "after the last allocation; with max-blocks=1 also a ring or a double stack",
+                    (pages, settings) -> new Linear(pages, settings.maxBlocks() == 1)),
+            shared(
+                    "pool",
+                    "a block's unused tail, or else a destroyed range, whole; nothing merges",
+                    (pages, settings) -> new Recycling(pages)),
+            new Strategy("passthrough", "a device allocation for each request", List.of(), options ->
+                    (Headroom.Factory) BlockAllocator::new),
+            new Strategy("vma", "the real Vulkan Memory Allocator", VmaSettings.OPTIONS, VmaSettings::read));
+
+    private Strategies() {}
+
+    private static Strategy shared(String name, String summary, BiFunction<Pages, BlockSettings, Placement> placement) {
+        return new Strategy(name, summary, BlockSettings.OPTIONS, options -> {
+            BlockSettings settings = BlockSettings.read(options);
+            return (Headroom.Factory)
+                    device -> new BlockAllocator(device, settings, pages -> placement.apply(pages, settings));
+        });
+    }
+
+    /** The built-in strategies, and the allocators that a class loader provides. */
+    public static List<Strategy> available(ClassLoader loader) {
+        List<Strategy> all = new ArrayList<>(BUILT_IN);
+        try {
+            ServiceLoader.load(AllocatorFactory.class, loader).forEach(own -> register(all, own));
+        } catch (ServiceConfigurationError | LinkageError e) {
+            throw new HeaptapeException(
+                    "an allocator on the class path",
+                    "cannot be loaded: " + e.getMessage() + (e.getCause() == null ? "" : ": " + e.getCause()));
+        }
+        return all;
+    }
+
+    /** Adds a user's allocator to a list of strategies. */
+    public static void register(List<Strategy> strategies, AllocatorFactory own) {
+        String place =
+                "allocator " + Words.quote(own.name()) + " of " + own.getClass().getName();
+        if (own.name().isBlank() || own.name().contains(":") || isFile(own.name())) {
+            throw new HeaptapeException(place, "a name cannot be empty, hold a colon or end in .toml");
+        }
+        if (strategies.stream().anyMatch(known -> Words.fold(known.name()).equals(Words.fold(own.name())))) {
+            throw new HeaptapeException(place, "the name is taken; give it another");
+        }
+        strategies.add(Strategy.of(own));
+    }
+
+    /** Whether a text names a TOML file rather than a strategy. */
+    public static boolean isFile(String text) {
+        return text.strip().toLowerCase(Locale.ROOT).endsWith(".toml");
+    }
+
+    /**
+     * Reads {@code name[:option=value,...]}, or the TOML file that a text names.
+     *
+     * @param folder what a path is relative to
+     * @param place where the text came from, for errors
+     */
+    public static AllocatorFactory parse(String text, List<Strategy> known, Path folder, String place) {
+        String plain = text.strip();
+        return (isFile(plain)
+                        ? AllocatorFile.read(TomlFile.read(FilePaths.resolve(folder, plain, place)), known)
+                        : configure(plain, new Fields(place, 0), known, place))
+                .named(plain);
+    }
+
+    /** Reads the text of a TOML file that uses only the built-in strategies. */
+    public static AllocatorFactory parseToml(String text) {
+        return AllocatorFile.read(TomlFile.parse(text, "configuration"), BUILT_IN);
+    }
+
+    /** Reads {@code name[:option=value,...]}, adding its options to those given. */
+    static AllocatorFactory configure(String text, Fields options, List<Strategy> known, String place) {
+        String[] parts = text.split(":", 2);
+        for (String option : parts.length == 1 ? new String[0] : parts[1].split(",", -1)) {
+            String[] pair = option.split("=", 2);
+            if (pair.length == 2) {
+                options.put(pair[0].strip(), pair[1].strip());
+            } else if (!option.isBlank()) {
+                throw new HeaptapeException(place, "expected option=value, not " + Words.quote(option));
+            }
+        }
+        return new Fields(place, 0)
+                .checked(() -> Words.choose("allocator", parts[0], known, Strategy::name))
+                .with(options);
+    }
+}

@@ -1,0 +1,5 @@
+/** Raw Vulkan calls as events, for the agent and the importer alike. */
+@NullMarked
+package io.heaptape.record.raw;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,22 @@
+package io.heaptape.replay.measure;
+
+import io.heaptape.replay.check.Layout;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Header;
+
+/** Watches a replay. It hears nothing of the allocator's shutdown. */
+public interface Observer extends Layout.Listener {
+    /** Called first, with the header that a trace of this run would have. */
+    default void begin(Header header, Progress progress) {}
+
+    /** An event of the trace, before it is replayed. */
+    default void read(Event event) {}
+
+    /** An event of this run: a call to the allocator with its outcome here, or a call to the device. */
+    default void ran(Event event) {}
+
+    /** Reserved bytes are at their highest so far and, for that many, so are live bytes. */
+    default void peak() {}
+
+    default void end() {}
+}

@@ -1,0 +1,5 @@
+/** Observers of a run, and its figures. */
+@NullMarked
+package io.heaptape.replay.measure;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,27 @@
+package io.heaptape.replay.restate;
+
+import io.heaptape.allocator.Request;
+import io.heaptape.replay.check.LiveAllocation;
+import java.nio.ByteBuffer;
+import java.util.Optional;
+
+/** A device's own requirements, and what a run does with its placements there. On a simulated device, that is nothing. */
+public interface Realism extends Restater {
+    Realism NONE = new Realism() {};
+
+    /** The request last given its {@link #requirements} was placed, soundly if that broke no rule. */
+    default void placed(LiveAllocation allocation, boolean sound) {}
+
+    default void failed() {}
+
+    /** Why an alias cannot be at an offset in an allocation, if it cannot. */
+    default Optional<String> misfit(LiveAllocation allocation, long offset, Request alias) {
+        return Optional.empty();
+    }
+
+    /** A range of an allocation was mapped, and the buffer is known to be right. */
+    default void mapped(LiveAllocation allocation, long offset, int size, ByteBuffer buffer) {}
+
+    /** An allocation is about to be freed. */
+    default void freeing(LiveAllocation allocation) {}
+}

@@ -1,0 +1,50 @@
+package io.heaptape.replay.run;
+
+import io.heaptape.allocator.Allocation;
+import io.heaptape.allocator.Request;
+import io.heaptape.replay.check.LiveAllocation;
+import io.heaptape.replay.check.LiveBlock;
+import io.heaptape.trace.Event;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** The one record of a live allocation: where the checker saw it placed, what its allocator gave, and the engine's use. */
+final class Held extends LiveAllocation implements Resource {
+    final Allocation allocation;
+    final String route;
+    private final long size;
+    /** The resources that keep it live: itself until it is destroyed, and its aliases. */
+    int users;
+
+    private @Nullable Maps maps;
+
+    Held(Event.Allocate event, Request request, LiveBlock block, Allocation allocation, long born) {
+        super(event.id(), request, block, allocation.offset(), allocation.type(), allocation.size(), born);
+        this.allocation = allocation;
+        this.route = Objects.requireNonNullElse(allocation.route(), "");
+        this.size = event.request().size();
+    }
+
+    @Override
+    public Held memory() {
+        return this;
+    }
+
+    @Override
+    public long start() {
+        return 0;
+    }
+
+    @Override
+    public long size() {
+        return size;
+    }
+
+    @Override
+    public Maps maps() {
+        if (maps == null) {
+            maps = new Maps();
+        }
+        return maps;
+    }
+}

@@ -1,0 +1,27 @@
+package io.heaptape.replay.run;
+
+/** An id of the trace that has memory in this run: an allocation, or an alias in one. */
+sealed interface Resource permits Held, Resource.Alias {
+    /** How often the engine has mapped a resource. */
+    final class Maps {
+        long open;
+        /** Those that worked when they were recorded and not in this run, whose unmaps are skipped. */
+        long failed;
+    }
+
+    /** A resource inside another's allocation. */
+    record Alias(long id, Held memory, long start, long size, Maps maps) implements Resource {}
+
+    long id();
+
+    /** The allocation that it is in. */
+    Held memory();
+
+    /** Where it starts in that. */
+    long start();
+
+    /** Its size in the trace. */
+    long size();
+
+    Maps maps();
+}

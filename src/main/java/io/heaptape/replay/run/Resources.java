@@ -1,0 +1,128 @@
+package io.heaptape.replay.run;
+
+import com.carrotsearch.hppc.LongObjectHashMap;
+import io.heaptape.replay.choice.BadEventException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/** The engine's live resources by their ids in the trace, and the bytes that they need. */
+final class Resources {
+    private static final int MAX_LIVE = 1 << 21;
+
+    /** The bytes of an allocation that failed in this run, and how many ids would be keeping them live. */
+    private static final class Missing {
+        final long bytes;
+        int users;
+
+        Missing(long bytes) {
+            this.bytes = bytes;
+        }
+    }
+
+    private final LongObjectHashMap<Resource> byId = new LongObjectHashMap<>();
+    private final LongObjectHashMap<Missing> missing = new LongObjectHashMap<>();
+    private long needed;
+    private long floor;
+
+    /** The most bytes that would have been live, had every allocation succeeded. */
+    long floor() {
+        return floor;
+    }
+
+    @Nullable
+    Resource get(long id) {
+        return byId.get(id);
+    }
+
+    /** Whether an id is live, and has no memory in this run, so that its events are skipped. */
+    boolean isMissing(long id) {
+        return missing.containsKey(id);
+    }
+
+    void add(Resource resource) {
+        requireNew(
+                resource.id(),
+                byId.put(resource.id(), resource) != null || (!missing.isEmpty() && isMissing(resource.id())));
+        if (resource.memory().users++ == 0) {
+            need(resource.memory().bytes());
+        }
+    }
+
+    /** Adds an allocation that failed. */
+    void addMissing(long id, long bytes) {
+        addMissing(id, new Missing(bytes));
+        need(bytes);
+    }
+
+    /** Adds an alias of an id that has no memory, or is not live. */
+    void addAliasOfMissing(long id, long of) {
+        addMissing(id, missing.getOrDefault(of, new Missing(0)));
+    }
+
+    private void addMissing(long id, Missing claim) {
+        requireNew(id, missing.put(id, claim) != null || byId.containsKey(id));
+        claim.users++;
+    }
+
+    private void requireNew(long id, boolean wasLive) {
+        if (wasLive) {
+            throw new BadEventException("id " + id + " is allocated again while it is live");
+        }
+        if (byId.size() + missing.size() > MAX_LIVE) {
+            throw new BadEventException("more than " + MAX_LIVE + " allocations and aliases are live at once");
+        }
+    }
+
+    private void need(long bytes) {
+        needed += bytes;
+        floor = needed < 0 ? Long.MAX_VALUE : Math.max(floor, needed);
+    }
+
+    @Nullable
+    Resource remove(long id) {
+        Resource resource = byId.remove(id);
+        if (resource != null && --resource.memory().users == 0) {
+            needed -= resource.memory().bytes();
+        }
+        return resource;
+    }
+
+    /** Ends an id that has no memory, and says whether it was one. */
+    boolean removeMissing(long id) {
+        Missing claim = missing.remove(id);
+        if (claim != null && --claim.users == 0) {
+            needed -= claim.bytes;
+        }
+        return claim != null;
+    }
+
+    /** Every resource that has memory, by id. */
+    List<Resource> all() {
+        List<Resource> all = new ArrayList<>(byId.size());
+        for (var entry : byId) {
+            all.add(entry.value);
+        }
+        all.sort(Comparator.comparingLong(Resource::id));
+        return all;
+    }
+
+    /** Removes resources, and returns the allocations that they were the last to use, oldest first. */
+    List<Held> removeAll(List<Resource> resources) {
+        resources.forEach(resource -> remove(resource.id()));
+        return resources.stream()
+                .map(Resource::memory)
+                .filter(held -> held.users == 0)
+                .distinct()
+                .sorted(Comparator.comparingLong(Held::born))
+                .toList();
+    }
+
+    /** Removes every id, and returns the allocations, oldest first. */
+    List<Held> clear() {
+        LongStream.of(missing.keys().toArray()).forEach(this::removeMissing);
+        return removeAll(all());
+    }
+}

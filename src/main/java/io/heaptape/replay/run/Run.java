@@ -1,0 +1,189 @@
+package io.heaptape.replay.run;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.allocator.Allocator;
+import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.base.BaseAllocator;
+import io.heaptape.allocator.base.CustomPools;
+import io.heaptape.device.Device;
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.files.Gpu;
+import io.heaptape.device.real.RealDevice;
+import io.heaptape.internal.Words;
+import io.heaptape.record.journal.TappedDevice;
+import io.heaptape.replay.check.CheckedDevice;
+import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.check.Layout;
+import io.heaptape.replay.check.MappingChecker;
+import io.heaptape.replay.check.PlacementChecker;
+import io.heaptape.replay.choice.AllocatorChoice;
+import io.heaptape.replay.choice.BadEventException;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.choice.Follower;
+import io.heaptape.replay.measure.Cautions;
+import io.heaptape.replay.measure.Observer;
+import io.heaptape.replay.measure.Observers;
+import io.heaptape.replay.measure.Progress;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.measure.Statistics;
+import io.heaptape.replay.measure.Warning;
+import io.heaptape.replay.restate.OtherDevice;
+import io.heaptape.replay.restate.RealResources;
+import io.heaptape.replay.restate.Realism;
+import io.heaptape.replay.restate.Restatement;
+import io.heaptape.replay.restate.VmaEngine;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Header;
+import io.heaptape.trace.Trace;
+import io.heaptape.trace.TraceReader;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * One checked run of a trace against an allocator on a device.
+ *
+ * @param onAnyLimits whether {@code recorded} may run on a device with other limits than the capture device's
+ */
+public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, boolean onAnyLimits) {
+    public Run(Trace trace, AllocatorFactory allocator, DeviceChoice device) {
+        this(trace, allocator, device, false);
+    }
+
+    /**
+     * Whether this run has to be on the capture device, whatever was asked for: recorded placements mean nothing where
+     * the memory types are others, and were never meant to keep to other limits.
+     */
+    public boolean staysOnCaptureDevice() {
+        if (!AllocatorChoice.isRecorded(allocator)) {
+            return false;
+        }
+        DeviceProfile captured = trace.header().device();
+        DeviceProfile named = device.gpu(trace.header()).profile();
+        return !OtherDevice.sameTypes(captured, named) || !(onAnyLimits || OtherDevice.sameLimits(captured, named));
+    }
+
+    public Result run(Observer... observers) {
+        Header header = trace.header();
+        DeviceChoice chosen = staysOnCaptureDevice() ? DeviceChoice.RECORDED : device;
+        Gpu gpu = chosen.gpu(header);
+        try (TraceReader reader = trace.open();
+                Device opened = chosen.open(header, AllocatorChoice.isRecorded(allocator))) {
+            return run(reader, opened, gpu, List.of(observers));
+        }
+    }
+
+    private Result run(TraceReader reader, Device opened, Gpu gpu, List<Observer> others) {
+        boolean recorded = AllocatorChoice.isRecorded(allocator);
+        DeviceProfile profile = opened.profile();
+        Layout layout = new Layout(profile);
+        Progress progress = new Progress(layout, reader);
+        Findings violations = new Findings(progress::event);
+        Findings warnings = new Findings(progress::event);
+        gpu.remarks().forEach(remark -> warnings.add(Warning.INPUT, remark));
+        Header header = trace.header();
+        Header own = new Header(
+                "replay", header.program(), profile, allocator.name(), allocator.version(), header.synthetic());
+        Observers observers = new Observers();
+        observers.set(others);
+        Cautions cautions = new Cautions(profile, layout, warnings);
+        Statistics statistics = new Statistics(profile, progress, observers);
+        // Statistics come last, so that the others have heard of a change by the time they hear that it is a peak.
+        layout.listen(
+                Stream.concat(others.stream(), Stream.of(cautions, statistics)).toList());
+        others.forEach(observer -> observer.begin(own, progress));
+
+        CheckedDevice checked = new CheckedDevice(opened, layout, violations, progress::event);
+        Allocator created = create(new TappedDevice(checked, event -> {
+            observers.ran(event);
+            statistics.ran(event);
+        }));
+        if (!(opened instanceof RealDevice) && created instanceof BaseAllocator<?> ours && ours.leavesMappingsAlone()) {
+            checked.standInForMappings();
+        }
+        DeviceProfile captured = recorded ? profile : header.device();
+        VmaEngine engine = new VmaEngine(captured, gpu, recorded || created instanceof CustomPools);
+        Realism realism =
+                opened instanceof RealDevice real ? new RealResources(real, !recorded, violations) : Realism.NONE;
+        Restatement restatement =
+                new Restatement(engine, new OtherDevice(captured, profile, !(opened instanceof RealDevice)), realism);
+        Subject subject = new Subject(
+                created,
+                progress,
+                new PlacementChecker(profile, layout, violations, engine::promisedAlike, recorded),
+                new MappingChecker(violations, recorded),
+                realism,
+                new Shortage(created instanceof BaseAllocator<?> ours ? ours.limits() : profile, layout),
+                violations);
+        Replayer replayer = new Replayer(subject, restatement, progress, observers, warnings);
+        Follower follower = created instanceof Follower given ? given : event -> {};
+        try {
+            for (Event event = progress.next(); event != null; event = progress.next()) {
+                observers.read(event);
+                cautions.read(event);
+                statistics.read(event);
+                follower.follow(event);
+                replayer.play(event);
+            }
+            others.forEach(Observer::end);
+            Leaks.report(replayer.resources.all(), reader.ending(), warnings);
+            warnOfFile(reader, warnings);
+            return new Result(
+                    trace.name(),
+                    allocator.name(),
+                    allocator.version(),
+                    profile,
+                    statistics.totals(replayer.resources.floor(), replayer.failures.count(), replayer.skipped),
+                    statistics.heaps(),
+                    violations,
+                    warnings,
+                    replayer.failures,
+                    replayer.newFailures,
+                    statistics.peakEvent(),
+                    reader.cutShortAt().isPresent(),
+                    Stream.concat(restatement.notes().stream(), note(profile).stream())
+                            .toList());
+        } catch (BadEventException e) {
+            throw new HeaptapeException(trace.name() + ", event " + progress.event(), String.valueOf(e.getMessage()));
+        } finally {
+            observers.set(List.of());
+            layout.listen(List.of());
+            subject.shutdown(replayer.resources.clear());
+        }
+    }
+
+    private Allocator create(Device watched) {
+        try {
+            return Objects.requireNonNull(allocator.create(watched), "the factory returned null");
+        } catch (HeaptapeException e) {
+            throw e;
+        } catch (RuntimeException | LinkageError | AssertionError e) {
+            throw new HeaptapeException("allocator " + Words.quote(allocator.name()), "cannot be created: " + e);
+        }
+    }
+
+    /** Warns of what a reader, which has reached the end, could not read. */
+    public static void warnOfFile(TraceReader reader, Findings warnings) {
+        reader.ending().remarks().forEach(remark -> warnings.add(Warning.INPUT, 0, remark));
+        reader.cutShortAt()
+                .ifPresent(at -> warnings.add(
+                        Warning.CUT_SHORT,
+                        "the trace is cut short at byte " + at + ", as after a crash; every whole chunk was read"));
+        if (reader.unknownEvents() > 0) {
+            warnings.add(
+                    Warning.UNKNOWN_EVENTS,
+                    "skipped " + Words.count(reader.unknownEvents(), "event") + " that only a newer Heaptape knows");
+        }
+    }
+
+    private Optional<String> note(DeviceProfile profile) {
+        if (staysOnCaptureDevice()) {
+            return Optional.of("\"recorded\" ran on the capture device, " + profile.name()
+                    + ": its placements mean nothing on other memory types or limits.");
+        }
+        return Optional.of(
+                        "A dump is one moment. Other allocators are spared the history that left the engine's blocks as they are.")
+                .filter(unused -> trace.header().source().equals("vma dump") && !AllocatorChoice.isRecorded(allocator));
+    }
+}

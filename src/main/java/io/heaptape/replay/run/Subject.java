@@ -1,0 +1,252 @@
+package io.heaptape.replay.run;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.allocator.Allocation;
+import io.heaptape.allocator.AllocationException;
+import io.heaptape.allocator.Allocator;
+import io.heaptape.allocator.Request;
+import io.heaptape.allocator.base.CustomPools;
+import io.heaptape.device.Block;
+import io.heaptape.device.DeviceException;
+import io.heaptape.internal.Words;
+import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.check.LiveAllocation;
+import io.heaptape.replay.check.MappingChecker;
+import io.heaptape.replay.check.PlacementChecker;
+import io.heaptape.replay.check.Rule;
+import io.heaptape.replay.check.Usage;
+import io.heaptape.replay.choice.BadEventException;
+import io.heaptape.replay.measure.Progress;
+import io.heaptape.replay.restate.Realism;
+import io.heaptape.trace.Event;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The allocator under test. Every call to it goes through here, so that its answers are checked, and whatever it
+ * throws is a finding at that event.
+ */
+final class Subject {
+    final PlacementChecker placements;
+    final Realism realism;
+    final Shortage shortage;
+
+    private final Allocator allocator;
+    private final Progress progress;
+    private final MappingChecker mappings;
+    private final Findings violations;
+
+    Subject(
+            Allocator allocator,
+            Progress progress,
+            PlacementChecker placements,
+            MappingChecker mappings,
+            Realism realism,
+            Shortage shortage,
+            Findings violations) {
+        this.allocator = allocator;
+        this.progress = progress;
+        this.placements = placements;
+        this.mappings = mappings;
+        this.realism = realism;
+        this.shortage = shortage;
+        this.violations = violations;
+    }
+
+    /** Reports what an allocator threw, unless the fault is the input's or has been reported already. */
+    private void blame(String call, Throwable thrown) {
+        if (thrown instanceof HeaptapeException || thrown instanceof BadEventException) {
+            throw (RuntimeException) thrown;
+        }
+        if ((thrown.getCause() == null ? thrown : thrown.getCause()) instanceof OutOfMemoryError memory) {
+            throw memory;
+        }
+        if (!(thrown instanceof DeviceException refusal
+                && refusal.result() == DeviceException.VALIDATION_FAILED
+                && violations.count() > 0)) {
+            StackTraceElement[] stack = thrown.getStackTrace();
+            violations.add(
+                    Rule.ALLOCATOR_ERROR, call + " threw " + thrown + (stack.length == 0 ? "" : " at " + stack[0]));
+        }
+    }
+
+    /** The chosen type, or -1. */
+    int select(Request request) {
+        try {
+            int type = allocator.select(request);
+            placements.checkSelection(request, type);
+            return type;
+        } catch (AllocationException e) {
+            return -1;
+        } catch (Throwable e) {
+            blame("select for " + request, e);
+            return -1;
+        }
+    }
+
+    /**
+     * Places a request, or returns null if the allocator misbehaved.
+     *
+     * @throws AllocationException if the allocator has no room
+     */
+    @Nullable
+    Held allocate(Event.Allocate event, Request request) {
+        long before = violations.count();
+        Held held = null;
+        try {
+            held = place(event, request);
+            return held;
+        } finally {
+            if (held == null) {
+                realism.failed();
+            } else {
+                realism.placed(held, violations.count() == before);
+            }
+        }
+    }
+
+    private @Nullable Held place(Event.Allocate event, Request request) {
+        long id = event.id();
+        Held held;
+        try {
+            Allocation allocation = allocator.allocate(request);
+            Block block = allocation == null ? null : allocation.block();
+            if (block == null) {
+                violations.add(
+                        Rule.ALLOCATOR_ERROR,
+                        "allocate of " + LiveAllocation.describe(id, request.name(), request) + " returned "
+                                + (allocation == null ? "null" : "no block"));
+                return null;
+            }
+            held = new Held(event, request, placements.blockOf(block, progress.event()), allocation, progress.event());
+        } catch (AllocationException e) {
+            throw e;
+        } catch (Throwable e) {
+            if (e instanceof DeviceException refusal && refusal.result() != DeviceException.VALIDATION_FAILED) {
+                throw new AllocationException(
+                        refusal.result() == DeviceException.TOO_MANY_OBJECTS
+                                ? AllocationException.Reason.COUNT_LIMIT
+                                : AllocationException.Reason.HEAP_FULL,
+                        String.valueOf(e.getMessage()));
+            }
+            blame("allocate of " + LiveAllocation.describe(id, request.name(), request), e);
+            return null;
+        }
+        placements.check(held);
+        return held;
+    }
+
+    /** Maps a range, and returns null or else why that failed. */
+    @Nullable
+    String map(Held held, long offset, int size) {
+        ByteBuffer buffer;
+        try {
+            buffer = allocator.map(held.allocation, offset, size);
+        } catch (DeviceException e) {
+            return String.valueOf(e.getMessage());
+        } catch (Throwable e) {
+            blame("map of " + held, e);
+            return "the allocator threw";
+        }
+        if (buffer == null) {
+            violations.add(Rule.ALLOCATOR_ERROR, "map of " + held + " returned null");
+            return "the allocator returned null";
+        }
+        placements.checkAtoms(held);
+        if (mappings.mapped(held, offset, size, buffer)) {
+            realism.mapped(held, offset, size, buffer);
+        }
+        return null;
+    }
+
+    void unmap(Held held) {
+        mappings.unmapping(held);
+        try {
+            allocator.unmap(held.allocation);
+        } catch (Throwable e) {
+            blame("unmap of " + held, e);
+        }
+    }
+
+    void sync(Held held, long offset, long size, boolean flush) {
+        mappings.syncing(held);
+        try {
+            if (flush) {
+                allocator.flush(held.allocation, offset, size);
+            } else {
+                allocator.invalidate(held.allocation, offset, size);
+            }
+        } catch (Throwable e) {
+            blame((flush ? "flush of " : "invalidate of ") + held, e);
+            return;
+        }
+        mappings.synced(held, offset, size);
+    }
+
+    private void forget(Held held) {
+        realism.freeing(held);
+        progress.layout().remove(held);
+    }
+
+    void destroy(Held held) {
+        forget(held);
+        try {
+            allocator.destroy(held.allocation);
+        } catch (Throwable e) {
+            blame("destroy of " + held, e);
+        }
+    }
+
+    /** Makes a call about custom pools, if the allocator has such things. */
+    void pools(String name, Consumer<CustomPools> call) {
+        try {
+            if (allocator instanceof CustomPools pools) {
+                call.accept(pools);
+            }
+        } catch (Throwable e) {
+            blame(name, e);
+        }
+    }
+
+    boolean hasRoute(String route) {
+        try {
+            return allocator.routes().contains(route);
+        } catch (Throwable e) {
+            blame("routes", e);
+            return false;
+        }
+    }
+
+    /** Releases a route, or every route if it is empty, given what is live there. */
+    void release(String route, List<Held> live) {
+        live.forEach(this::forget);
+        try {
+            if (route.isEmpty()) {
+                allocator.release();
+            } else {
+                allocator.release(route);
+            }
+        } catch (Throwable e) {
+            blame("release", e);
+        }
+    }
+
+    /** Shuts the allocator down, given what is still live, and checks that it gives every block back. */
+    void shutdown(List<Held> live) {
+        live.forEach(this::forget);
+        try {
+            allocator.shutdown();
+        } catch (Throwable e) {
+            blame("shutdown", e);
+            return;
+        }
+        Usage left = progress.layout().total();
+        if (left.blocks() > 0) {
+            violations.add(
+                    Rule.ALLOCATOR_ERROR,
+                    "shutdown kept " + Words.count(left.blocks(), "block") + " of " + left.reserved() + " B in all");
+        }
+    }
+}

@@ -1,0 +1,133 @@
+package io.heaptape.replay.run;
+
+import com.carrotsearch.hppc.LongHashSet;
+import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.device.MemoryFlags;
+import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.check.Rule;
+import io.heaptape.replay.choice.AllocatorChoice;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Observer;
+import io.heaptape.replay.measure.Progress;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.measure.Warning;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Header;
+import io.heaptape.trace.Op;
+import io.heaptape.trace.Trace;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a trace holds, and what its recorded allocator did.
+ *
+ * @param figures the metrics that the trace alone decides; those of blocks only if it has every placement
+ * @param ops how many events there are of each sort
+ * @param inferred how many requests have an intent that was inferred
+ * @param micros the time from the first event to the last
+ * @param violations the rules that its placements break
+ */
+public record TraceInfo(
+        String trace,
+        Header header,
+        Map<Metric, Long> figures,
+        Map<Op, Long> ops,
+        long inferred,
+        int threads,
+        long micros,
+        Findings violations,
+        Findings warnings) {
+    private static final Set<Metric> OF_REQUESTS = Set.of(
+            Metric.EVENTS,
+            Metric.FRAMES,
+            Metric.ALLOCATIONS,
+            Metric.ALIASES,
+            Metric.FAILED_ALLOCATIONS,
+            Metric.FLOOR_BYTES,
+            Metric.PEAK_LIVE_BYTES,
+            Metric.LIVE_AT_END,
+            Metric.END_LIVE_BYTES);
+
+    /** A device on which every recorded type exists, for traces that name none. */
+    private static final DeviceProfile ANY_DEVICE = new DeviceProfile(
+            "any",
+            List.of(new DeviceProfile.Heap(DeviceProfile.MAX_BYTES, 1)),
+            Collections.nCopies(
+                    32,
+                    new DeviceProfile.MemoryType(
+                            0, MemoryFlags.DEVICE_LOCAL | MemoryFlags.HOST_VISIBLE | MemoryFlags.HOST_COHERENT)),
+            new DeviceProfile.Limits(1, 1, Long.MAX_VALUE, DeviceProfile.MAX_BYTES));
+
+    public static TraceInfo of(Trace trace) {
+        Census census = new Census();
+        AllocatorFactory allocator = new AllocatorChoice.Recorded(true);
+        DeviceChoice device =
+                trace.header().device() == null ? new DeviceChoice.Simulated(ANY_DEVICE) : DeviceChoice.RECORDED;
+        Result result = new Run(trace, allocator, device).run(census);
+        Map<Metric, Long> figures = new EnumMap<>(result.totals());
+        figures.remove(Metric.SKIPPED_EVENTS);
+        figures.put(Metric.REFUSED_DEVICE_ALLOCATIONS, census.refused);
+        if (census.unplaced) {
+            figures.keySet().retainAll(OF_REQUESTS);
+            // The blocks were improvised.
+            Stream.of(Rule.values()).forEach(result.violations()::drop);
+            result.warnings().drop(Warning.OVERCOMMIT);
+        } else if (trace.header().device() == null) {
+            result.violations().drop(Rule.WRONG_TYPE);
+        }
+        return new TraceInfo(
+                trace.name(),
+                trace.header(),
+                figures,
+                census.ops,
+                census.inferred,
+                census.threads.size(),
+                Math.max(0, census.last - census.first),
+                result.violations(),
+                result.warnings());
+    }
+
+    private static final class Census implements Observer {
+        final Map<Op, Long> ops = new EnumMap<>(Op.class);
+        final LongHashSet threads = new LongHashSet();
+
+        @Nullable
+        Progress progress;
+
+        long inferred;
+        long refused;
+        long first = Long.MAX_VALUE;
+        long last;
+        boolean unplaced;
+
+        @Override
+        public void begin(Header header, Progress run) {
+            progress = run;
+        }
+
+        @Override
+        public void read(Event event) {
+            Progress now = Objects.requireNonNull(progress);
+            ops.merge(event.op(), 1L, Long::sum);
+            if (now.thread() != 0) {
+                threads.add(now.thread());
+            }
+            first = Math.min(first, now.micros());
+            last = Math.max(last, now.micros());
+            if (event instanceof Event.Allocate allocate) {
+                inferred += allocate.request().inferred() ? 1 : 0;
+                unplaced |= allocate.outcome() == null;
+            } else if (event instanceof Event.BlockAllocate allocate && allocate.result() != 0) {
+                refused++;
+            }
+        }
+    }
+}
