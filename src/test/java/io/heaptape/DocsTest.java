@@ -31,11 +31,14 @@ class DocsTest {
                     "io.heaptape.device",
                     "io.heaptape.golden",
                     "io.heaptape.record",
+                    "io.heaptape.replay",
+                    "example.allocator",
+                    "java.util",
                     "java.nio.file",
                     "java.util.stream",
                     "org.junit.jupiter.api")
             .map(name -> "import " + name + ".*;")
-            .collect(Collectors.joining());
+            .collect(Collectors.joining("", "import static org.junit.jupiter.api.Assertions.*;", ""));
 
     @TempDir
     Path folder;

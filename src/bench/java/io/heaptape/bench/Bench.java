@@ -29,7 +29,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
-import org.openjdk.jmh.runner.RunnerException;
 
 /** What tools/bench runs. The arguments are the agent's jar, and then the parts to run and any further traces. */
 public final class Bench {
@@ -39,7 +38,7 @@ public final class Bench {
 
     private Bench() {}
 
-    public static void main(String[] args) throws IOException, InterruptedException, RunnerException {
+    public static void main(String[] args) throws IOException, InterruptedException {
         List<String> rest = List.of(args).subList(1, args.length);
         List<String> parts = rest.stream().anyMatch(PARTS::contains) ? rest : PARTS;
         Path scratch = Files.createTempDirectory("heaptape-bench");

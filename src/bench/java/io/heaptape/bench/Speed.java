@@ -1,8 +1,12 @@
 package io.heaptape.bench;
 
+import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Table;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -17,30 +21,64 @@ import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
-/** Runs the JMH benchmarks, and prints each as a ratio to its peer in the same run. */
+/** Runs the JMH benchmarks in rounds, and prints each as a ratio to its peer in the same round. */
 final class Speed {
+    private static final int ROUNDS = Integer.getInteger("rounds", 5);
+
+    private record Pair(double ours, double peer) {
+        double ratio() {
+            return ours / peer;
+        }
+    }
+
     private final Map<String, Double> nanos = new HashMap<>();
-    private final Table table = new Table("lrrr").row("", "ours", "peer", "ours / peer");
+    private final Map<String, List<Pair>> rows = new LinkedHashMap<>();
 
     private Speed() {}
 
-    static void report(Path agent, Path scratch) throws RunnerException {
+    static void report(Path agent, Path scratch) {
         Speed speed = new Speed();
-        Stream.of(AllocatorBench.class, PlacementBench.class, ReplayBench.class, RecorderBench.class, AgentBench.class)
-                .forEach(bench -> speed.run(bench, ""));
-        speed.run(AgentBench.class, "+agent", "-javaagent:" + agent + "=" + scratch.resolve("agent.tape"));
-        speed.print();
+        for (int round = 1; round <= ROUNDS; round++) {
+            System.err.println("round " + round + " of " + ROUNDS);
+            Stream.of(
+                            AllocatorBench.class,
+                            ReplayBench.class,
+                            PlacementBench.class,
+                            RecorderBench.class,
+                            AgentBench.class)
+                    .forEach(bench -> speed.run(bench, ""));
+            Path tape = scratch.resolve("agent.tape");
+            speed.run(AgentBench.class, "+agent", "-javaagent:" + agent + "=" + tape);
+            OutputFile.delete(tape);
+            speed.addRound();
+        }
+        Table table = new Table("lrrrr").row("", "ours", "peer", "ours / peer", "over the rounds");
+        speed.rows.forEach((what, pairs) -> {
+            pairs.sort(Comparator.comparingDouble(Pair::ratio));
+            Pair median = pairs.get(pairs.size() / 2);
+            table.row(
+                    what,
+                    Math.round(median.ours) + " ns",
+                    Math.round(median.peer) + " ns",
+                    String.format(Locale.ROOT, "%.2f", median.ratio()),
+                    String.format(
+                            Locale.ROOT,
+                            "%.2f to %.2f",
+                            pairs.get(0).ratio(),
+                            pairs.get(pairs.size() - 1).ratio()));
+        });
+        System.out.println(table.text(""));
     }
 
-    /** Keeps the median of the iterations of two JVMs, which a busy neighbour disturbs less than the mean. */
+    /** Keeps the median of the iterations, which a busy neighbour disturbs less than the mean. */
     private void run(Class<?> bench, String suffix, String... jvmArguments) {
-        System.err.println("measuring " + bench.getSimpleName() + suffix);
+
         try {
             for (RunResult result : new Runner(new OptionsBuilder()
                             .include(bench.getName())
                             .mode(Mode.AverageTime)
                             .timeUnit(TimeUnit.NANOSECONDS)
-                            .forks(Integer.getInteger("forks", 2))
+                            .forks(1)
                             .warmupIterations(3)
                             .warmupTime(TimeValue.seconds(1))
                             .measurementIterations(5)
@@ -70,14 +108,10 @@ final class Speed {
     }
 
     private void row(String what, double ours, double peer) {
-        table.row(
-                what,
-                Math.round(ours) + " ns",
-                Math.round(peer) + " ns",
-                String.format(Locale.ROOT, "%.2f", ours / peer));
+        rows.computeIfAbsent(what, unused -> new ArrayList<>()).add(new Pair(ours, peer));
     }
 
-    private void print() {
+    private void addRound() {
         for (String workload :
                 Stream.concat(Stream.of("churn"), Bench.GAMES.stream()).toList()) {
             int calls = Calls.of(workload).slots.length;
@@ -111,6 +145,5 @@ final class Speed {
                 "what the agent adds to a create and destroy / their own cost",
                 per("createAndDestroy+agent", AgentBench.PAIRS) - own,
                 own);
-        System.out.println(table.text(""));
     }
 }

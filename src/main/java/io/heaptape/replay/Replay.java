@@ -1,5 +1,6 @@
 package io.heaptape.replay;
 
+import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.importer.Traces;

@@ -135,6 +135,11 @@ public final class TapeReader implements TraceReader {
     }
 
     @Override
+    public boolean endsChunk() {
+        return !chunk.hasNext();
+    }
+
+    @Override
     public long thread() {
         return chunk.thread();
     }

@@ -17,6 +17,11 @@ public interface TraceReader extends AutoCloseable {
     /** The time of the event last returned, in microseconds since recording began. */
     long micros();
 
+    /** Whether the event last returned is the last of what the reader holds in memory. */
+    default boolean endsChunk() {
+        return false;
+    }
+
     /** Where the file stops short of its end marker, if it does. Known once {@link #next} has returned null. */
     OptionalLong cutShortAt();
 

@@ -5,7 +5,6 @@ import static io.heaptape.allocator.placement.Spans.HIGHER_KIND;
 import static io.heaptape.allocator.placement.Spans.LOWER;
 import static io.heaptape.allocator.placement.Spans.LOWER_KIND;
 import static io.heaptape.allocator.placement.Spans.NONE;
-import static io.heaptape.allocator.placement.Spans.OWN_KIND;
 
 import io.heaptape.device.Kind;
 import java.util.IdentityHashMap;
@@ -44,20 +43,18 @@ abstract class MergingPlacement implements Placement {
 
     /** Uses a part of a listed span, and lists what is left on either side. */
     final Slot carve(int free, long offset, long size, Kind kind) {
-        int code = Spans.code(kind);
+
         delist(free);
         int used = free;
         if (offset > spans.offset(free)) {
             used = spans.split(free, offset);
-            spans.kind(free, HIGHER_KIND, code);
+
             list(free);
         }
         if (spans.size(used) > size) {
-            int rest = spans.split(used, offset + size);
-            spans.kind(rest, LOWER_KIND, code);
-            list(rest);
+            list(spans.split(used, offset + size));
         }
-        spans.kind(used, OWN_KIND, code);
+        spans.announce(used, Spans.code(kind));
         return new Used(spans.range(used), offset, size, used);
     }
 
@@ -66,20 +63,16 @@ abstract class MergingPlacement implements Placement {
         int span = ((Used) slot).span;
         int lower = spans.link(span, LOWER);
         int higher = spans.link(span, HIGHER);
-        int lowerKind = spans.kind(lower, OWN_KIND);
-        int higherKind = spans.kind(higher, OWN_KIND);
-        spans.kind(span, OWN_KIND, 0);
-        spans.kind(span, LOWER_KIND, lowerKind);
-        spans.kind(span, HIGHER_KIND, higherKind);
-        if (higher != NONE && higherKind == 0) {
+        if (higher != NONE && spans.link(span, HIGHER_KIND) == 0) {
             delist(higher);
             spans.absorb(span, higher);
         }
-        if (lower != NONE && lowerKind == 0) {
+        if (lower != NONE && spans.link(span, LOWER_KIND) == 0) {
             delist(lower);
             spans.absorb(lower, span);
             span = lower;
         }
+        spans.announce(span, 0);
         list(span);
     }
 }

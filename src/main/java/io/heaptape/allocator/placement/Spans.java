@@ -28,17 +28,13 @@ final class Spans {
     static final int PREVIOUS = 4;
 
     private static final int RANGE = 5;
-    /** The kinds of a free span's neighbours are kept with it, so that a search need not visit them. */
-    private static final int KINDS = 6;
+    // The kinds of a span's neighbours are kept with it, so that they need no visit. 0 is a free one, or none.
+    static final int LOWER_KIND = 6;
+    static final int HIGHER_KIND = 7;
 
     private static final int OFFSET = 8;
     private static final int SIZE = 10;
     private static final int FIELDS = 12;
-
-    // Where in KINDS each is. A kind of 0 is none: the span is free, or has no such neighbour.
-    static final int OWN_KIND = 0;
-    static final int LOWER_KIND = 4;
-    static final int HIGHER_KIND = 8;
 
     private static final @Nullable Kind[] BY_CODE = {null, Kind.BUFFER, Kind.OPTIMAL_IMAGE, Kind.UNKNOWN};
 
@@ -64,12 +60,10 @@ final class Spans {
         fields[span + field] = to;
     }
 
-    int kind(int span, int which) {
-        return fields[span + KINDS] >> which & 0xf;
-    }
-
-    void kind(int span, int which, int code) {
-        fields[span + KINDS] = (fields[span + KINDS] & ~(0xf << which)) | code << which;
+    /** Tells a span's neighbours its kind. */
+    void announce(int span, int code) {
+        fields[fields[span + LOWER] + HIGHER_KIND] = code;
+        fields[fields[span + HIGHER] + LOWER_KIND] = code;
     }
 
     long offset(int span) {
@@ -130,7 +124,8 @@ final class Spans {
         fields[span + LOWER] = lower;
         fields[span + HIGHER] = higher;
         fields[span + RANGE] = range;
-        fields[span + KINDS] = 0;
+        fields[span + LOWER_KIND] = 0;
+        fields[span + HIGHER_KIND] = 0;
         wide(span + OFFSET, offset);
         wide(span + SIZE, size);
         return span;
@@ -146,8 +141,8 @@ final class Spans {
      * off in the same page is of their sort.
      */
     long fit(int span, long size, long alignment, Kind kind, Pages pages) {
-        Kind lower = BY_CODE[kind(span, LOWER_KIND)];
-        Kind higher = BY_CODE[kind(span, HIGHER_KIND)];
+        Kind lower = BY_CODE[link(span, LOWER_KIND)];
+        Kind higher = BY_CODE[link(span, HIGHER_KIND)];
         long from = offset(span);
         long to = from + size(span);
         long start = Pages.alignUp(lower == null ? from : pages.above(from, lower, kind), alignment);
@@ -158,7 +153,8 @@ final class Spans {
     int split(int span, long at) {
         int higher = link(span, HIGHER);
         int upper = create(fields[span + RANGE], at, offset(span) + size(span) - at, span, higher);
-        kind(upper, HIGHER_KIND, kind(span, HIGHER_KIND));
+        link(upper, HIGHER_KIND, link(span, HIGHER_KIND));
+        link(span, HIGHER_KIND, 0);
         wide(span + SIZE, at - offset(span));
         link(higher, LOWER, upper);
         link(span, HIGHER, upper);
@@ -169,7 +165,7 @@ final class Spans {
     void absorb(int span, int upper) {
         int higher = link(upper, HIGHER);
         wide(span + SIZE, size(span) + size(upper));
-        kind(span, HIGHER_KIND, kind(upper, HIGHER_KIND));
+        link(span, HIGHER_KIND, link(upper, HIGHER_KIND));
         link(span, HIGHER, higher);
         link(higher, LOWER, span);
         recycle(upper);

@@ -48,7 +48,7 @@ public final class VmaState {
         final Request request;
         final Memory memory;
         final long id;
-        final Set<Long> aliases = new LinkedHashSet<>();
+        Set<Long> aliases = Set.of();
         boolean hasResource;
         /** Whether VMA has tied its block to the resource that it was made for. */
         boolean tied;
@@ -82,7 +82,7 @@ public final class VmaState {
         void end() {
             if (id == live.id) {
                 live.hasResource = false;
-            } else if (live.aliases.remove(id)) {
+            } else if (!live.freed && live.aliases.remove(id)) {
                 session.log(new Event.Drop(Op.DESTROY, id));
             }
         }
@@ -186,6 +186,22 @@ public final class VmaState {
         }
     }
 
+    /** Notes a new resource with its allocation, taking the lock once. */
+    public void created(DeviceState.Key resource, Request created, long handle, Request request, Place place) {
+        synchronized (session) {
+            device.created(resource, created);
+            allocated(handle, request, place, resource);
+        }
+    }
+
+    /** Notes that a resource is about to be destroyed with its allocation. */
+    public void destroying(DeviceState.Key resource, long handle) {
+        synchronized (session) {
+            device.destroying(resource);
+            freeing(handle);
+        }
+    }
+
     /** Notes an allocation, and the resource that it is for if that is known. */
     public void allocated(long handle, Request request, Place place, DeviceState.@Nullable Key resource) {
         synchronized (session) {
@@ -219,6 +235,7 @@ public final class VmaState {
                 resource.use = new Use(live, live.id);
             } else {
                 resource.use = new Use(live, session.ids.nextAllocation());
+                live.aliases = live.aliases.isEmpty() ? new LinkedHashSet<>() : live.aliases;
                 live.aliases.add(resource.use.id);
                 session.log(new Event.Alias(resource.use.id, live.id, offset, request));
             }
@@ -233,8 +250,9 @@ public final class VmaState {
         synchronized (session) {
             Live live = allocations.remove(handle);
             if (live != null) {
-                live.aliases.forEach(alias -> session.log(new Event.Drop(Op.DESTROY, alias)));
-                live.aliases.clear();
+                for (long alias : live.aliases) {
+                    session.log(new Event.Drop(Op.DESTROY, alias));
+                }
                 live.freed = true;
                 live.memory.allocations--;
                 session.log(new Event.Drop(Op.DESTROY, live.id));

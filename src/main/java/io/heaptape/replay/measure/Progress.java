@@ -3,13 +3,16 @@ package io.heaptape.replay.measure;
 import io.heaptape.replay.check.Layout;
 import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
+import io.heaptape.trace.ReadAhead;
 import io.heaptape.trace.TraceReader;
-import org.jspecify.annotations.Nullable;
 
-/** Where a replay stands, for observers to read. */
+/** Where a replay stands, for observers to read.  */
 public final class Progress {
+
     private final Layout layout;
     private final TraceReader reader;
+    private ReadAhead.Batch batch = new ReadAhead.Batch();
+    private int inBatch;
     private long event;
     private long frames;
 
@@ -18,11 +21,12 @@ public final class Progress {
         this.reader = reader;
     }
 
-    /** Moves on to the next event, and returns it; or null at the end. */
-    public @Nullable Event next() {
-        Event next = reader.next();
-        event += next == null ? 0 : 1;
-        return next;
+    /** Moves on to the next event, which is at an index of a batch, and returns it. */
+    public Event advance(ReadAhead.Batch to, int index) {
+        batch = to;
+        inBatch = index;
+        event++;
+        return to.events.get(index);
     }
 
     public void endFrame() {
@@ -31,11 +35,11 @@ public final class Progress {
 
     /** The thread of the present event, or 0. */
     public long thread() {
-        return reader.thread();
+        return batch.thread(inBatch);
     }
 
     public long micros() {
-        return reader.micros();
+        return batch.micros(inBatch);
     }
 
     public Layout layout() {

@@ -1,8 +1,9 @@
 package io.heaptape.replay.run;
 
 import com.carrotsearch.hppc.LongObjectHashMap;
+import io.heaptape.allocator.base.BaseAllocation;
 import io.heaptape.replay.choice.BadEventException;
-import java.util.ArrayList;
+import io.heaptape.trace.Event;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.LongStream;
@@ -11,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 /** The engine's live resources by their ids in the trace, and the bytes that they need. */
 final class Resources {
     private static final int MAX_LIVE = 1 << 21;
+    private static final int PREFETCHED = 128;
 
     /** The bytes of an allocation that failed in this run, and how many ids would be keeping them live. */
     private static final class Missing {
@@ -22,10 +24,13 @@ final class Resources {
         }
     }
 
-    private final LongObjectHashMap<Resource> byId = new LongObjectHashMap<>();
+    private final ById byId = new ById();
     private final LongObjectHashMap<Missing> missing = new LongObjectHashMap<>();
     private long needed;
     private long floor;
+
+    @SuppressWarnings("UnusedVariable") // It keeps the compiler from dropping the reads of prefetch.
+    private long prefetched;
 
     /** The most bytes that would have been live, had every allocation succeeded. */
     long floor() {
@@ -37,15 +42,25 @@ final class Resources {
         return byId.get(id);
     }
 
+    /** Now and then, brings the records that the next events will destroy into the cache. Read together, their misses overlap. */
+    void prefetch(List<Event> events, int next) {
+        for (int i = next; next % PREFETCHED == 0 && i < Math.min(next + PREFETCHED, events.size()); i++) {
+            if (events.get(i) instanceof Event.Drop drop && byId.get(drop.id()) instanceof Held held) {
+                prefetched += held.users
+                        + held.offset()
+                        + (held.allocation instanceof BaseAllocation ours ? ours.offset() : 0);
+            }
+        }
+    }
+
     /** Whether an id is live, and has no memory in this run, so that its events are skipped. */
     boolean isMissing(long id) {
         return missing.containsKey(id);
     }
 
     void add(Resource resource) {
-        requireNew(
-                resource.id(),
-                byId.put(resource.id(), resource) != null || (!missing.isEmpty() && isMissing(resource.id())));
+        requireNew(resource.id());
+        byId.add(resource);
         if (resource.memory().users++ == 0) {
             need(resource.memory().bytes());
         }
@@ -63,15 +78,16 @@ final class Resources {
     }
 
     private void addMissing(long id, Missing claim) {
-        requireNew(id, missing.put(id, claim) != null || byId.containsKey(id));
+        requireNew(id);
+        missing.put(id, claim);
         claim.users++;
     }
 
-    private void requireNew(long id, boolean wasLive) {
-        if (wasLive) {
+    private void requireNew(long id) {
+        if (byId.get(id) != null || (!missing.isEmpty() && isMissing(id))) {
             throw new BadEventException("id " + id + " is allocated again while it is live");
         }
-        if (byId.size() + missing.size() > MAX_LIVE) {
+        if (byId.size() + missing.size() >= MAX_LIVE) {
             throw new BadEventException("more than " + MAX_LIVE + " allocations and aliases are live at once");
         }
     }
@@ -101,12 +117,7 @@ final class Resources {
 
     /** Every resource that has memory, by id. */
     List<Resource> all() {
-        List<Resource> all = new ArrayList<>(byId.size());
-        for (var entry : byId) {
-            all.add(entry.value);
-        }
-        all.sort(Comparator.comparingLong(Resource::id));
-        return all;
+        return byId.sorted();
     }
 
     /** Removes resources, and returns the allocations that they were the last to use, oldest first. */

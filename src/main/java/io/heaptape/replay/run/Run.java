@@ -34,6 +34,7 @@ import io.heaptape.replay.restate.Restatement;
 import io.heaptape.replay.restate.VmaEngine;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
+import io.heaptape.trace.ReadAhead;
 import io.heaptape.trace.Trace;
 import io.heaptape.trace.TraceReader;
 import java.util.List;
@@ -118,13 +119,17 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                 violations);
         Replayer replayer = new Replayer(subject, restatement, progress, observers, warnings);
         Follower follower = created instanceof Follower given ? given : event -> {};
-        try {
-            for (Event event = progress.next(); event != null; event = progress.next()) {
-                observers.read(event);
-                cautions.read(event);
-                statistics.read(event);
-                follower.follow(event);
-                replayer.play(event);
+        try (ReadAhead ahead = new ReadAhead(reader)) {
+            for (ReadAhead.Batch batch = ahead.next(); !batch.events.isEmpty(); batch = ahead.next()) {
+                for (int i = 0; i < batch.events.size(); i++) {
+                    replayer.resources.prefetch(batch.events, i);
+                    Event event = progress.advance(batch, i);
+                    observers.read(event);
+                    cautions.read(event);
+                    statistics.read(event);
+                    follower.follow(event);
+                    replayer.play(event);
+                }
             }
             others.forEach(Observer::end);
             Leaks.report(replayer.resources.all(), reader.ending(), warnings);

@@ -15,7 +15,7 @@ record Args(List<Object> values) {
     /** A number, or the address of a structure or dispatchable handle. */
     long number(int index) {
         Object value = values.get(index);
-        return value instanceof Pointer pointer ? pointer.address() : ((Number) value).longValue();
+        return value instanceof Number number ? number.longValue() : ((Pointer) value).address();
     }
 
     /** The handle that a call has written to an out-parameter. */

@@ -27,6 +27,9 @@ public final class VmaHooks implements Hook {
     private final Sessions sessions;
     private final Map<Long, WatchedAllocator> allocators = new ConcurrentHashMap<>();
 
+    /** Nearly every engine has one allocator. */
+    private volatile @Nullable WatchedAllocator newest;
+
     public VmaHooks(Sessions sessions) {
         this.sessions = sessions;
     }
@@ -37,7 +40,9 @@ public final class VmaHooks implements Hook {
         if (method.equals("vmaCreateAllocator")) {
             return create(args);
         }
-        WatchedAllocator allocator = allocators.get(args.number(0));
+        WatchedAllocator likely = newest;
+        long handle = args.number(0);
+        WatchedAllocator allocator = likely != null && likely.handle() == handle ? likely : allocators.get(handle);
         if (allocator == null) {
             return null;
         }
@@ -51,7 +56,9 @@ public final class VmaHooks implements Hook {
         return result -> {
             callbacks.restore(info);
             if (result == 0) {
-                allocators.put(args.out(1), WatchedAllocator.of(args.out(1), info, callbacks, sessions));
+                WatchedAllocator allocator = WatchedAllocator.of(args.out(1), info, callbacks, sessions);
+                allocators.put(allocator.handle(), allocator);
+                newest = allocator;
             } else {
                 callbacks.free();
             }
@@ -61,10 +68,8 @@ public final class VmaHooks implements Hook {
     private @Nullable After use(String method, Args args, WatchedAllocator allocator) {
         VmaState state = allocator.state();
         switch (method) {
-            case "vmaDestroyBuffer", "vmaDestroyImage" -> {
-                allocator.device().destroying(new DeviceState.Key(args.number(1), method.endsWith("Image")));
-                state.freeing(args.number(2));
-            }
+            case "vmaDestroyBuffer" -> state.destroying(new DeviceState.Key(args.number(1), false), args.number(2));
+            case "vmaDestroyImage" -> state.destroying(new DeviceState.Key(args.number(1), true), args.number(2));
             case "vmaFreeMemory" -> state.freeing(args.number(1));
             case "vmaFreeMemoryPages" -> {
                 PointerBuffer pages = args.get(1, PointerBuffer.class);
@@ -120,6 +125,7 @@ public final class VmaHooks implements Hook {
                 return defragment(args.get(2, VmaDefragmentationPassMoveInfo.class), allocator);
             }
             case "vmaDestroyAllocator" -> {
+                newest = null;
                 return result -> {
                     allocators.remove(args.number(0), allocator);
                     state.destroyed();

@@ -36,9 +36,11 @@ record VmaRequests(WatchedAllocator allocator) {
     /** What to do after a call, or null if it is not one of these. */
     Hook.@Nullable After before(String method, Args args) {
         return switch (method) {
-            case "vmaCreateBuffer", "vmaCreateImage" -> result -> create(method, args, 3, result);
-            case "vmaCreateBufferWithAlignment", "vmaCreateDedicatedBuffer", "vmaCreateDedicatedImage" ->
-                result -> create(method, args, 4, result);
+            case "vmaCreateBuffer" -> result -> create(method, args, false, 3, result);
+            case "vmaCreateImage" -> result -> create(method, args, true, 3, result);
+            case "vmaCreateBufferWithAlignment", "vmaCreateDedicatedBuffer" ->
+                result -> create(method, args, false, 4, result);
+            case "vmaCreateDedicatedImage" -> result -> create(method, args, true, 4, result);
             case "vmaAllocateMemory" -> result -> allocated(raw(method, args), args.out(3), null, result);
             case "vmaAllocateDedicatedMemory" -> result -> allocated(raw(method, args), args.out(4), null, result);
             case "vmaAllocateMemoryPages" ->
@@ -69,16 +71,16 @@ record VmaRequests(WatchedAllocator allocator) {
         return allocator.driver().requirements().of(key, allocator.device().describe(key));
     }
 
-    private void create(String method, Args args, int out, int result) {
-        boolean image = method.contains("Image");
+    private void create(String method, Args args, boolean image, int out, int result) {
         if (result != 0) {
             allocator.state().failed(request(probe(args.number(1), image), method, args), result);
             return;
         }
         DeviceState.Key key = new DeviceState.Key(args.out(out), image);
         Request created = Requirements.created(args.number(1), image);
-        allocator.device().created(key, created);
-        allocated(request(allocator.driver().requirements().of(key, created), method, args), args.out(out + 1), key, 0);
+        Request request = request(allocator.driver().requirements().of(key, created), method, args);
+        long allocation = args.out(out + 1);
+        allocator.state().created(key, created, allocation, request, allocator.placeOf(allocation));
     }
 
     /** The needs of a resource that does not exist, from a twin that is made for the purpose, as VMA's own way is. */
@@ -120,7 +122,7 @@ record VmaRequests(WatchedAllocator allocator) {
     /** Adds the call's {@code VmaAllocationCreateInfo}, which is always its third argument, to a resource's needs. */
     private Request request(Request.Builder needs, String method, Args args) {
         VmaAllocationCreateInfo info = args.get(2, VmaAllocationCreateInfo.class);
-        VmaState.OpenPool open = allocator.state().pool(info.pool());
+        VmaState.OpenPool open = info.pool() == 0 ? null : allocator.state().pool(info.pool());
         CustomPools.Pool pool = open == null ? null : open.described();
         Request resource = needs.build();
         long alignment = method.endsWith("WithAlignment")
