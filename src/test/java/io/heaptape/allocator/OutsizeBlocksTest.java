@@ -2,6 +2,7 @@ package io.heaptape.allocator;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.heaptape.device.Profiles;
 import io.heaptape.internal.Sizes;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
@@ -10,6 +11,7 @@ import io.heaptape.testing.Runs;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class OutsizeBlocksTest {
     private static Result bigSmallBig(String allocator, String big, String small, long heap) {
@@ -68,5 +70,18 @@ class OutsizeBlocksTest {
                 {'op':'allocate','id':2,'size':'1GiB'}
                 {'op':'release'}""", "tlsf:" + options, Devices.withGranularity(1));
         assertThat(result.get(Metric.END_RESERVED_BYTES)).isEqualTo(kept);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"tlsf", "first-fit", "buddy", "linear"})
+    void noBlockIsSparedBeyondMaxBlocks(String strategy) {
+        Result result = Runs.replay("""
+        {'op':'allocate','id':1,'size':'1GiB'}
+        {'op':'destroy','id':1}
+        {'op':'allocate','id':2,'size':1000}
+        {'op':'destroy','id':2}
+        {'op':'allocate','id':3,'size':'1GiB'}""", strategy + ":max-blocks=1", Profiles.named("desktop"));
+        assertThat(result.hasFinding()).isFalse();
+        assertThat(result.get(Metric.PEAK_BLOCKS)).isEqualTo(1);
     }
 }

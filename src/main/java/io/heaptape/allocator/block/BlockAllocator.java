@@ -166,7 +166,8 @@ public final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> i
                 .blockSize(least, pool.bytes(), profile.limits().bufferImageGranularity());
         boolean outsize = settings.isOutsize(wanted, profile.heapOf(pool.type).size());
         // Without a block of their own, small requests and large ones would go on taking each other's away.
-        tradeIn(spare, wanted, outsize && pool.unpinned ? settings.usualBlock() : 0);
+        boolean spares = outsize && pool.unpinned && pool.blockCount() < settings.maxBlocks();
+        tradeIn(spare, wanted, spares ? settings.usualBlock() : 0);
         HeldBlock held = supply.take(pool.type, least, wanted, null);
         if (held == null) {
             return false;
