@@ -28,7 +28,7 @@
     <jmh.version>1.37</jmh.version>
     <protobuf.version>4.36.2</protobuf.version>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.*</errorprone>
-    <nullaway>-Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.heaptape -XepOpt:NullAway:UnannotatedSubPackages=io.heaptape.trace.proto -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Option,picocli.CommandLine.Parameters,picocli.CommandLine.ParentCommand</nullaway>
+    <nullaway>-Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.heaptape -XepOpt:NullAway:UnannotatedSubPackages=io.heaptape.trace.proto -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Option,picocli.CommandLine.Parameters,picocli.CommandLine.ParentCommand,picocli.CommandLine.Spec</nullaway>
   </properties>
 
   <dependencyManagement>
@@ -303,6 +303,10 @@
           <exclude>**/version.txt</exclude>
         </excludes>
       </resource>
+      <resource>
+        <directory>src/main/c</directory>
+        <targetPath>io/heaptape/cli</targetPath>
+      </resource>
     </resources>
     <plugins>
       <plugin>
@@ -521,6 +525,7 @@
             <include>io/heaptape/golden/*.java</include>
             <include>io/heaptape/record/*.java</include>
             <include>io/heaptape/replay/*.java</include>
+            <include>io/heaptape/stress/*.java</include>
           </sourceFileIncludes>
         </configuration>
         <executions>

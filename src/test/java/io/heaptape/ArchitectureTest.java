@@ -26,6 +26,7 @@ class ArchitectureTest {
             "replay",
             "golden",
             "explore",
+            "stress",
             "report",
             "cli");
     private static final JavaClasses CLASSES = new ClassFileImporter()

@@ -32,6 +32,7 @@ class DocsTest {
                     "io.heaptape.golden",
                     "io.heaptape.record",
                     "io.heaptape.replay",
+                    "io.heaptape.stress",
                     "example.allocator",
                     "java.util",
                     "java.nio.file",

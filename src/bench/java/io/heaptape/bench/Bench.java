@@ -129,6 +129,25 @@ public final class Bench {
                     ours,
                     millis(21, bin.resolve("java"), "-cp", scratch, "Empty"));
         }
+        Path adapter = scratch.resolve("vma");
+        millis(1, "tools/unpack-package", "libvulkan-memory-allocator-dev", "target/test-libs/vma");
+        millis(
+                1,
+                "c++",
+                "-O2",
+                "-Isrc/main/c",
+                "-Itarget/test-libs/vma/usr/include",
+                "src/example/c/vma_adapter.cpp",
+                "-o",
+                adapter);
+        for (String game : GAMES) {
+            String trace = "traces/" + game + ".tape";
+            row(
+                    table,
+                    "replay of " + game + " with VMA's C++ header through exec / with tlsf",
+                    millis(11, "tools/heaptape", "replay", trace, "--allocator", "exec:'" + adapter + "'"),
+                    millis(11, "tools/heaptape", "replay", trace));
+        }
         Path tape = scratch.resolve("long.tape");
         List<Double> times = new ArrayList<>();
         for (long events : List.of(10_000_000L, 100_000_000L)) {
@@ -144,7 +163,7 @@ public final class Bench {
                 what,
                 Math.round(ours) + " ms",
                 Math.round(peer) + " ms",
-                String.format(Locale.ROOT, "%.1f", ours / peer));
+                String.format(Locale.ROOT, "%.2f", ours / peer));
     }
 
     /** The median time of a command that must succeed. */

@@ -73,6 +73,9 @@ public interface Allocator extends AutoCloseable {
         throw new IllegalArgumentException(Words.unknown("route", route, routes()));
     }
 
+    /** Tells the allocator that a frame has ended. An engine need not, and most allocators have no use for it. */
+    default void frameEnded() {}
+
     /** The names of the routes, in order, if the allocator has any. */
     default List<String> routes() {
         return List.of();

@@ -5,10 +5,13 @@ import io.heaptape.allocator.block.BlockAllocator;
 import io.heaptape.allocator.block.BlockSettings;
 import io.heaptape.allocator.config.OfRanges;
 import io.heaptape.allocator.config.Strategies;
+import io.heaptape.allocator.config.Strategy;
+import io.heaptape.allocator.exec.Exec;
 import io.heaptape.device.Device;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Words;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Objects;
 import java.util.function.LongFunction;
 
@@ -17,14 +20,16 @@ public final class Allocators {
     private Allocators() {}
 
     /**
-     * The allocator that a text such as {@code tlsf:block=64MiB} describes, or the TOML file that it names.
+     * The allocator that a text such as {@code tlsf:block=64MiB} describes, or the TOML file that it names. With {@code exec:COMMAND}, each allocator that is created runs that command.
      *
      * @throws HeaptapeException if a name or value is wrong
      */
     public static AllocatorFactory named(String text) {
         ClassLoader loader = Objects.requireNonNullElse(
                 Thread.currentThread().getContextClassLoader(), Allocators.class.getClassLoader());
-        return Strategies.parse(text, Strategies.available(loader), Path.of(""), "allocator " + Words.quote(text));
+        List<Strategy> known = Strategies.available(loader);
+        known.add(Exec.strategy(Exec.Settings.usual()));
+        return Strategies.parse(text, known, Path.of(""), "allocator " + Words.quote(text));
     }
 
     /**

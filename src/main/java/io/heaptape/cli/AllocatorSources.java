@@ -2,10 +2,12 @@ package io.heaptape.cli;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.exec.Exec;
 import io.heaptape.allocator.vma.VmaLibrary;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.replay.choice.AllocatorChoice;
 import java.io.File;
+import java.io.PrintWriter;
 import java.net.MalformedURLException;
 import java.net.URL;
 import java.net.URLClassLoader;
@@ -15,7 +17,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
 
 /** The options that say where allocators come from. */
 final class AllocatorSources {
@@ -31,6 +35,20 @@ final class AllocatorSources {
             description = "Another build of VMA: an lwjgl-vma natives jar, or the library from one.")
     private @Nullable Path vmaLibrary;
 
+    @Option(
+            names = "--exec-timeout",
+            paramLabel = "SECONDS",
+            description = "How long an exec allocator may be silent. Default: 10.")
+    private @Nullable String execTimeout;
+
+    @Option(
+            names = "--exec-stderr",
+            description = "Show what exec allocators print, and not only its end after a crash.")
+    private boolean execStderr;
+
+    @Spec
+    private CommandSpec spec;
+
     private @Nullable AllocatorChoice choice;
 
     AllocatorChoice choice() {
@@ -45,9 +63,32 @@ final class AllocatorSources {
                     .flatMap(AllocatorSources::files)
                     .map(AllocatorSources::url)
                     .toArray(URL[]::new);
-            choice = new AllocatorChoice(new URLClassLoader(urls, Main.class.getClassLoader()), List.of());
+            choice = new AllocatorChoice(
+                    new URLClassLoader(urls, Main.class.getClassLoader()), List.of(), Exec.strategy(execSettings()));
         }
         return choice;
+    }
+
+    private Exec.Settings execSettings() {
+        PrintWriter err = spec.commandLine().getErr();
+        return new Exec.Settings(
+                execTimeout == null
+                        ? Exec.Settings.usual().timeout()
+                        : Exec.Settings.seconds(execTimeout, "--exec-timeout"),
+                execStderr ? text -> err.append(text).flush() : text -> {});
+    }
+
+    /** These options as they were given, for a command that repeats a run. */
+    List<String> words() {
+        List<String> words = new ArrayList<>();
+        classPaths.forEach(path -> words.addAll(List.of("--classpath", path)));
+        if (vmaLibrary != null) {
+            words.addAll(List.of("--vma-library", vmaLibrary.toString()));
+        }
+        if (execTimeout != null) {
+            words.addAll(List.of("--exec-timeout", execTimeout));
+        }
+        return words;
     }
 
     AllocatorFactory allocator(String text) {

@@ -51,11 +51,13 @@ public final class Main {
             CompareCommand.class,
             TuneCommand.class,
             ShrinkCommand.class,
+            StressCommand.class,
             GenerateCommand.class,
             VerifyCommand.class,
             ApproveCommand.class,
             AllocatorsCommand.class,
             DevicesCommand.class,
+            HeaderCommand.class,
             CompletionCommand.class);
 
     private final Writer out;

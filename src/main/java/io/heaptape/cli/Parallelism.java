@@ -18,7 +18,11 @@ final class Parallelism {
         if (threads < 1 || threads > 1024) {
             throw new HeaptapeException("--threads " + threads, "must be from 1 to 1024");
         }
-        return new Workers(threads, new ProgressMeter(err, isTerminal(), System::nanoTime));
+        return new Workers(threads, meter(err));
+    }
+
+    static Workers.Meter meter(PrintWriter err) {
+        return new ProgressMeter(err, isTerminal(), System::nanoTime);
     }
 
     /** The launcher knows. Without it, a console means a terminal, except on Java 22 to 24, which always have one. */

@@ -15,7 +15,8 @@ import picocli.CommandLine.ParentCommand;
 /** A command below {@code heaptape}. Picocli fills in the fields of subclasses before it calls them. */
 abstract class Subcommand implements Callable<Integer> {
     static final String TRACE = "A .tape, or any file that import reads.";
-    static final String ALLOCATOR = "NAME[:OPTION=VALUE,...], as 'heaptape allocators' lists them, or a .toml file.";
+    static final String ALLOCATOR =
+            "NAME[:OPTION=VALUE,...], as 'heaptape allocators' lists them, a .toml file, or exec:COMMAND.";
     static final String DEVICE =
             "A name from 'heaptape devices', a device file, vulkan[:INDEX or NAME], or recorded (the default).";
     static final String JSON = "Print JSON, with sizes in bytes.";

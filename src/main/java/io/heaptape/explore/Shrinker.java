@@ -1,6 +1,7 @@
 package io.heaptape.explore;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.allocator.config.Impatient;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.replay.Finding;
 import io.heaptape.replay.choice.AllocatorChoice;
@@ -30,12 +31,32 @@ public final class Shrinker {
     private static final int STARTS = 40;
     private static final int PAIRS_UP_TO = 40;
 
-    private final Run original;
-    private final Symptom symptom;
+    /** Where some events show the failure. It may refuse them as no valid trace, with a {@link HeaptapeException}. */
+    private final Function<List<Event>, List<Finding>> judge;
 
-    private Shrinker(Run original, Symptom symptom) {
-        this.original = original;
-        this.symptom = symptom;
+    private Shrinker(Function<List<Event>, List<Finding>> judge) {
+        this.judge = judge;
+    }
+
+    /** Whether two findings are of one rule and, if the allocator threw or crashed, in one way. */
+    public static boolean alike(Finding a, Finding b) {
+        return a.rule().equals(b.rule()) && Symptom.manner(a).equals(Symptom.manner(b));
+    }
+
+    /** Cuts down events in which a judge has found something. */
+    public static List<Event> least(
+            List<Event> events, List<Finding> found, Function<List<Event>, List<Finding>> judge) {
+        Shrinker shrinker = new Shrinker(judge);
+        List<Integer> ends = found.stream()
+                .map(finding -> (int) finding.event())
+                .distinct()
+                .limit(STARTS)
+                .toList();
+        // On one thread, since an allocator that is being debugged may share state between its instances.
+        return ends.stream()
+                .flatMap(end -> shrinker.from(events, end, end.equals(ends.get(0))).stream())
+                .min(Comparator.comparingInt(List::size))
+                .orElseThrow();
     }
 
     /** Shrinks a run's trace, unless the run has no violation or new failure. */
@@ -50,8 +71,7 @@ public final class Shrinker {
                         .map(Shrinker::withoutPlacement)
                         .toList();
         Result whole = run(replay, events);
-        return Symptom.of(whole, events)
-                .map(symptom -> new Shrinker(replay, symptom).smallest(events, whole, all.size()));
+        return Symptom.of(whole, events).map(symptom -> smallest(replay, symptom, events, whole, all.size()));
     }
 
     private static Event withoutPlacement(Event event) {
@@ -68,17 +88,18 @@ public final class Shrinker {
                 .run();
     }
 
-    private Shrunk smallest(List<Event> events, Result whole, long before) {
-        List<Integer> ends = symptom.in(whole).stream()
-                .map(finding -> (int) finding.event())
-                .distinct()
-                .limit(STARTS)
-                .toList();
-        // On one thread, since an allocator that is being debugged may share state between its instances.
-        List<Event> least = ends.stream()
-                .flatMap(end -> from(events, end, end.equals(ends.get(0))).stream())
-                .min(Comparator.comparingInt(List::size))
-                .orElseThrow();
+    private static Shrunk smallest(Run original, Symptom symptom, List<Event> events, Result whole, long before) {
+        // Waiting out every silence in full would take many minutes.
+        Run quick = symptom.isSilence()
+                ? new Run(original.trace(), Impatient.of(original.allocator()), original.device())
+                : original;
+        List<Event> least = least(events, symptom.in(whole), some -> symptom.in(run(quick, some)));
+        List<Finding> shown = symptom.in(run(original, least));
+        if (shown.isEmpty()) {
+            // It does not fail the same way every time, so the one run that is known to fail is all there is.
+            least = events;
+            shown = symptom.in(whole);
+        }
         // With its device in it, the trace fails by itself. Type bits would change their meaning, if it named another.
         Header header = original.trace().header();
         DeviceProfile device =
@@ -89,7 +110,7 @@ public final class Shrinker {
                 original.trace().name(),
                 new Header("shrink", header.program(), device, "", "", header.synthetic()),
                 least);
-        return new Shrunk(trace, before, symptom.in(run(original, least)).get(0));
+        return new Shrunk(trace, before, shown.get(0));
     }
 
     /** Shrinks the shortest stretch before an end that fails. Only the first end is worth going all the way back for. */
@@ -150,7 +171,7 @@ public final class Shrinker {
 
     private boolean fails(List<Event> events) {
         try {
-            return !symptom.in(run(original, events)).isEmpty();
+            return !judge.apply(events).isEmpty();
         } catch (HeaptapeException e) {
             // The cut left an id in use twice, which is no valid trace.
             return false;

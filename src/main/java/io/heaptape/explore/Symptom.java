@@ -1,5 +1,6 @@
 package io.heaptape.explore;
 
+import io.heaptape.allocator.base.Crashed;
 import io.heaptape.replay.Finding;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
@@ -22,7 +23,8 @@ import java.util.stream.Stream;
  * @param floor the most that a run may need. One that needs more has lost its destroys, and with them the cause
  */
 record Symptom(String rule, String detail, boolean fragmented, long floor, Set<String> knownWarnings) {
-    private static final Pattern THROWN = Pattern.compile(" threw ([\\w.$]+)");
+    private static final Pattern THROWN = Pattern.compile(
+            " threw [\\w.$]+|the allocator (was killed by \\w+|exited with status \\w+|was silent|broke the protocol)");
     private static final Pattern ID = Pattern.compile("^#-?\\d+ ");
 
     /** The first thing that is wrong with a run of some events, if anything is. */
@@ -34,7 +36,7 @@ record Symptom(String rule, String detail, boolean fragmented, long floor, Set<S
         warnings.add("leak");
         return result.violations().kept().stream()
                 .findFirst()
-                .map(first -> new Symptom(first.rule(), match(THROWN, first), false, Long.MAX_VALUE, warnings))
+                .map(first -> new Symptom(first.rule(), manner(first), false, Long.MAX_VALUE, warnings))
                 .or(() -> newFailures
                         .findFirst()
                         .map(first -> new Symptom(
@@ -43,6 +45,14 @@ record Symptom(String rule, String detail, boolean fragmented, long floor, Set<S
                                 Shortage.isFragmentation(first),
                                 Shortage.isFragmentation(first) ? result.get(Metric.FLOOR_BYTES) : Long.MAX_VALUE,
                                 warnings)));
+    }
+
+    static String manner(Finding violation) {
+        return match(THROWN, violation);
+    }
+
+    boolean isSilence() {
+        return detail.equals(Crashed.SILENT);
     }
 
     private static String match(Pattern pattern, Finding finding) {

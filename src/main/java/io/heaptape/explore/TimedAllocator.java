@@ -103,6 +103,11 @@ final class TimedAllocator implements Allocator, CustomPools {
     }
 
     @Override
+    public void frameEnded() {
+        inner.frameEnded();
+    }
+
+    @Override
     public List<String> routes() {
         return inner.routes();
     }

@@ -77,9 +77,15 @@ public final class Recorder implements Allocator {
         System.getLogger("io.heaptape").log(System.Logger.Level.WARNING, message);
     }
 
-    /** Notes the end of a frame. */
+    /** Notes the end of a frame, and tells the allocator of it. */
     public void frame() {
-        journal.add(FRAME);
+        logThen(FRAME, inner::frameEnded);
+    }
+
+    /** The same as {@link #frame}. */
+    @Override
+    public void frameEnded() {
+        frame();
     }
 
     /** Notes a moment by name, such as "level loaded". Golden files show the layout there. */

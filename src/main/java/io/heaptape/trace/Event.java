@@ -2,6 +2,7 @@ package io.heaptape.trace;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.base.CustomPools;
+import io.heaptape.allocator.config.RequestJson;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -11,7 +12,7 @@ public sealed interface Event {
     long TO_END = 0;
 
     /** The most characters in a name or other text. */
-    int MAX_TEXT = 1 << 16;
+    int MAX_TEXT = RequestJson.MAX_TEXT;
 
     Op op();
 

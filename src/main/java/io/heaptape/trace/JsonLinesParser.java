@@ -2,6 +2,7 @@ package io.heaptape.trace;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.base.CustomPools;
+import io.heaptape.allocator.config.RequestJson;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.files.DeviceJson;
 import io.heaptape.internal.Fields;

@@ -2,8 +2,10 @@ package io.heaptape.trace;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.base.CustomPools;
+import io.heaptape.allocator.config.RequestJson;
 import io.heaptape.device.files.DeviceJson;
 import io.heaptape.internal.Json;
+import io.heaptape.internal.JsonLine;
 import io.heaptape.internal.Words;
 import java.io.IOException;
 import java.io.Writer;

@@ -1,5 +1,6 @@
 package io.heaptape.fuzz;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
 import io.heaptape.internal.FilePaths;
@@ -22,5 +23,8 @@ class CorpusTest {
     void anInputIsReadOrRefused(Path input, @TempDir Path folder) {
         Target target = Target.valueOf(FilePaths.name(input.getParent()).toUpperCase(Locale.ROOT));
         assertThatCode(() -> target.run(Files.readAllBytes(input), folder)).doesNotThrowAnyException();
+        assertThat(folder.resolve("started"))
+                .as("the mark of a command that was run")
+                .doesNotExist();
     }
 }

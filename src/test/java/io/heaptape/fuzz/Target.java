@@ -4,6 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.Allocators;
+import io.heaptape.allocator.config.Strategy;
+import io.heaptape.allocator.exec.Exec;
+import io.heaptape.allocator.exec.ExecAllocator;
+import io.heaptape.allocator.exec.Launch;
 import io.heaptape.device.DeviceFiles;
 import io.heaptape.device.Profiles;
 import io.heaptape.golden.suite.Suite;
@@ -14,6 +19,7 @@ import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
 import io.heaptape.testing.RawTape;
 import io.heaptape.testing.Runs;
+import io.heaptape.testing.ScriptedPeer;
 import io.heaptape.trace.Trace;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -34,7 +40,25 @@ public enum Target {
     CHUNK,
     DEVICE,
     ALLOCATOR,
-    SUITE;
+    SUITE,
+    /** What an {@code exec} allocator writes. No process is started for it. */
+    PROTOCOL;
+
+    /** Every target names allocators through this, whose {@code exec} reads its command and never runs it. */
+    private static final AllocatorChoice ALLOCATORS =
+            new AllocatorChoice(Target.class.getClassLoader(), List.of(), new Strategy(Exec.NAME, "", null, options -> {
+                options.checked(() -> Launch.parse(options.text("command", ""), Path.of("")));
+                return Allocators.named("tlsf");
+            }));
+
+    private static final String CALLS = """
+    {'op':'allocate','id':1,'size':1000,'hostAccess':'random'}
+    {'op':'map','id':1}
+    {'op':'flush','id':1}
+    {'op':'select','size':1}
+    {'op':'frame'}
+    {'op':'allocate','id':2,'size':70000}
+    {'op':'release'}""";
 
     private static final String WORKLOAD = """
             {'op':'allocate','id':1,'size':1000,'kind':'optimal-image','preferred':['device-local']}
@@ -68,8 +92,9 @@ public enum Target {
                 case TRACE, CHUNK -> replay(file);
                 case DEVICE ->
                     DeviceFiles.readAll(file).forEach(device -> check(Runs.replay(WORKLOAD, "tlsf", device)));
-                case ALLOCATOR -> replayWith(Runs.allocator(file.toString()));
-                case SUITE -> new Suite(file, new AllocatorChoice(Target.class.getClassLoader(), List.of())).inputs();
+                case ALLOCATOR -> replayWith(ALLOCATORS.parse(file.toString(), folder, "fuzz"));
+                case PROTOCOL -> converse(new String(input, StandardCharsets.UTF_8));
+                case SUITE -> new Suite(file, ALLOCATORS).inputs();
             }
         } catch (HeaptapeException refusal) {
             assertThat(refusal.getMessage()).isNotBlank().doesNotContain("java.lang.");
@@ -92,6 +117,13 @@ public enum Target {
         if (!allocator.version().contains("VMA") && !AllocatorChoice.isRecorded(allocator)) {
             check(Runs.replay(WORKLOAD, allocator, Profiles.named("gtx1060")));
         }
+    }
+
+    private static void converse(String answers) {
+        Result result = Runs.replay(
+                CALLS, device -> new ExecAllocator(device, new ScriptedPeer(answers)), Profiles.named("gtx1060"));
+        assertThat(result.violations().kept())
+                .noneMatch(finding -> finding.message().contains(" threw java."));
     }
 
     private static void check(Result result) {

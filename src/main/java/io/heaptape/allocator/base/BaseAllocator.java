@@ -66,6 +66,10 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
         allocations.forEach(this::free);
     }
 
+    protected final boolean isClosed() {
+        return closed;
+    }
+
     protected final void requireOpen() {
         if (closed) {
             throw new IllegalStateException("the allocator is closed");
@@ -167,8 +171,14 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
     }
 
     private A retire(A allocation) {
-        for (; allocation.maps > 0; allocation.maps--) {
-            dropMap(allocation);
+        try {
+            for (; allocation.maps > 0; allocation.maps--) {
+                dropMap(allocation);
+            }
+        } catch (Unsupported | Crashed e) {
+            // An allocator that knows no unmap keeps its blocks mapped, and one that has crashed says so again at the
+            // next call.
+            allocation.maps = 0;
         }
         liveCount--;
         allocation.owner = null;

@@ -30,6 +30,10 @@ public final class LimitedDevice extends ForwardingDevice {
 
     @Override
     public synchronized Block allocate(int type, long size, @Nullable Dedication dedication) {
+        if (type < 0 || type >= profile.types().size()) {
+            // The device has its own way to refuse.
+            return super.allocate(type, size, dedication);
+        }
         int heap = profile.types().get(type).heap();
         if (!fits(heap, size)) {
             makeRoom.accept(heap);

@@ -9,7 +9,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A factory under another name, whose allocators may see their device through a wrapper. */
 public record Labelled(
-        String name, AllocatorFactory factory, @Nullable UnaryOperator<Device> wrap) implements AllocatorFactory {
+        String name, AllocatorFactory factory, @Nullable UnaryOperator<Device> wrap)
+        implements AllocatorFactory, Impatient {
     @Override
     public Allocator create(Device device) {
         return factory.create(wrap == null ? device : wrap.apply(device));
@@ -23,5 +24,10 @@ public record Labelled(
     @Override
     public AllocatorFactory withOptions(Map<String, String> options) {
         return new Labelled(name, factory.withOptions(options), wrap);
+    }
+
+    @Override
+    public AllocatorFactory impatient() {
+        return new Labelled(name, Impatient.of(factory), wrap);
     }
 }

@@ -5,6 +5,7 @@ import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.block.BlockAllocator;
 import io.heaptape.allocator.block.BlockSettings;
 import io.heaptape.allocator.block.Headroom;
+import io.heaptape.allocator.exec.Exec;
 import io.heaptape.allocator.placement.Buddy;
 import io.heaptape.allocator.placement.FirstFit;
 import io.heaptape.allocator.placement.Linear;
@@ -21,6 +22,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
 import java.util.function.BiFunction;
@@ -61,7 +63,7 @@ public final class Strategies {
         });
     }
 
-    /** The built-in strategies, and the allocators that a class loader provides. */
+    /** The built-in strategies, and the allocators that a class loader provides. None of them runs a command. */
     public static List<Strategy> available(ClassLoader loader) {
         List<Strategy> all = new ArrayList<>(BUILT_IN);
         try {
@@ -89,7 +91,8 @@ public final class Strategies {
 
     /** Whether a text names a TOML file rather than a strategy. */
     public static boolean isFile(String text) {
-        return text.strip().toLowerCase(Locale.ROOT).endsWith(".toml");
+        return text.strip().toLowerCase(Locale.ROOT).endsWith(".toml")
+                && Exec.command(text).isEmpty();
     }
 
     /**
@@ -100,21 +103,29 @@ public final class Strategies {
      */
     public static AllocatorFactory parse(String text, List<Strategy> known, Path folder, String place) {
         String plain = text.strip();
-        return (isFile(plain)
-                        ? AllocatorFile.read(TomlFile.read(FilePaths.resolve(folder, plain, place)), known)
-                        : configure(plain, new Fields(place, 0), known, place))
+        if (!isFile(plain)) {
+            return configure(plain, new Fields(place, 0), known, folder, place).named(plain);
+        }
+        Path file = FilePaths.resolve(folder, plain, place);
+        return new AllocatorFile(known, FilePaths.folderOf(file))
+                .read(TomlFile.read(file))
                 .named(plain);
     }
 
     /** Reads the text of a TOML file that uses only the built-in strategies. */
     public static AllocatorFactory parseToml(String text) {
-        return AllocatorFile.read(TomlFile.parse(text, "configuration"), BUILT_IN);
+        return new AllocatorFile(BUILT_IN, Path.of("")).read(TomlFile.parse(text, "configuration"));
     }
 
     /** Reads {@code name[:option=value,...]}, adding its options to those given. */
-    static AllocatorFactory configure(String text, Fields options, List<Strategy> known, String place) {
+    static AllocatorFactory configure(String text, Fields options, List<Strategy> known, Path folder, String place) {
         String[] parts = text.split(":", 2);
-        for (String option : parts.length == 1 ? new String[0] : parts[1].split(",", -1)) {
+        Optional<String> command = Exec.command(text);
+        if (command.isPresent()) {
+            options.put("command", command.get());
+            options.put("folder", folder.toString());
+        }
+        for (String option : parts.length == 1 || command.isPresent() ? new String[0] : parts[1].split(",", -1)) {
             String[] pair = option.split("=", 2);
             if (pair.length == 2) {
                 options.put(pair[0].strip(), pair[1].strip());

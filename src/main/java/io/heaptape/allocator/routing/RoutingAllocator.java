@@ -9,11 +9,13 @@ import io.heaptape.allocator.base.BaseAllocator;
 import io.heaptape.allocator.base.HeapBudget;
 import io.heaptape.allocator.base.LimitedDevice;
 import io.heaptape.allocator.base.Trimmable;
+import io.heaptape.allocator.base.Unsupported;
 import io.heaptape.device.Device;
 import io.heaptape.internal.Words;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 
 /** The allocator of a {@link Routes}. */
 final class RoutingAllocator extends BaseAllocator<RoutingAllocator.Routed> {
@@ -99,7 +101,30 @@ final class RoutingAllocator extends BaseAllocator<RoutingAllocator.Routed> {
 
     @Override
     protected void freeAll(List<Routed> allocations) {
-        lanes.forEach(lane -> lane.allocator.release());
+        // Shutting down frees what is live, and must reach every route whatever has become of one.
+        if (!isClosed()) {
+            lanes.forEach(lane -> lane.allocator.release());
+        }
+    }
+
+    @Override
+    public synchronized void frameEnded() {
+        tellAll(Allocator::frameEnded);
+    }
+
+    /** Makes a call on every route, and then throws the first thing that any threw, but for not knowing the call. */
+    private void tellAll(Consumer<Allocator> call) {
+        RuntimeException first = null;
+        for (Lane lane : lanes) {
+            try {
+                call.accept(lane.allocator);
+            } catch (RuntimeException e) {
+                first = first != null || e instanceof Unsupported ? first : e;
+            }
+        }
+        if (first != null) {
+            throw first;
+        }
     }
 
     @Override
@@ -138,6 +163,6 @@ final class RoutingAllocator extends BaseAllocator<RoutingAllocator.Routed> {
 
     @Override
     protected void freeBlocks() {
-        lanes.forEach(lane -> lane.allocator.shutdown());
+        tellAll(Allocator::shutdown);
     }
 }

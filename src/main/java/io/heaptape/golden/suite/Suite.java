@@ -5,10 +5,10 @@ import io.heaptape.golden.text.Golden;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Shard;
+import io.heaptape.internal.Shell;
 import io.heaptape.internal.TextInput;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.choice.AllocatorChoice;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -138,11 +138,6 @@ public final class Suite {
 
     /** The command that approves one case, ready to paste into a shell. */
     static String approveCommand(Path suite, String name) {
-        String launcher = Files.isExecutable(Path.of("tools", "heaptape")) ? "tools/heaptape" : "heaptape";
-        return launcher + " approve " + shellWord(FilePaths.portable(suite)) + " --filter " + shellWord(name);
-    }
-
-    private static String shellWord(String text) {
-        return text.matches("[\\w./=+:-]+") ? text : "'" + text.replace("'", "'\\''") + "'";
+        return Shell.heaptape(List.of("approve", FilePaths.portable(suite), "--filter", name));
     }
 }

@@ -2,6 +2,8 @@ package io.heaptape.golden.suite;
 
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.config.Strategies;
+import io.heaptape.allocator.exec.Exec;
+import io.heaptape.allocator.exec.Launch;
 import io.heaptape.golden.text.Digest;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.FilePaths;
@@ -36,8 +38,9 @@ final class SuiteFile {
         List<GoldenCase> cases = new ArrayList<>();
         // Keyed in lower case, since on Windows and macOS two names that differ only in case are one file.
         Map<String, GoldenCase> byFile = new HashMap<>();
+        Map<String, String> texts = new HashMap<>();
         for (Fields entry : suite.objects("case")) {
-            for (GoldenCase next : expand(file, entry, allocators)) {
+            for (GoldenCase next : expand(file, entry, allocators, texts)) {
                 GoldenCase rival = next.budgets().isEmpty()
                         ? byFile.putIfAbsent(next.name().toLowerCase(Locale.ROOT), next)
                         : null;
@@ -54,7 +57,16 @@ final class SuiteFile {
         return cases;
     }
 
-    private static List<GoldenCase> expand(Path file, Fields entry, AllocatorChoice choice) {
+    /** A command's golden files go by a name that has no folders, so that they hold wherever it is built. */
+    private static AllocatorFactory allocator(String text, AllocatorFactory parsed) {
+        return Exec.command(text)
+                .map(command -> parsed.named(
+                        Exec.NAME + ":" + Launch.parse(command, Path.of("")).portable()))
+                .orElse(parsed);
+    }
+
+    /** {@code texts} has what each allocator's name in each folder has stood for so far. */
+    private static List<GoldenCase> expand(Path file, Fields entry, AllocatorChoice choice, Map<String, String> texts) {
         entry.only(
                 "traces", "allocators", "devices", "validate", "folder", "accept-cut-short", PEAK_BUDGET, COUNT_BUDGET);
         Path base = FilePaths.folderOf(file);
@@ -73,7 +85,16 @@ final class SuiteFile {
         List<GoldenCase> cases = new ArrayList<>();
         for (Path trace : traces(entry, base)) {
             for (String text : names(entry, "allocators", Strategies.DEFAULT)) {
-                AllocatorFactory allocator = choice.parse(text, base, entry.place("allocators"));
+                AllocatorFactory allocator = allocator(text, choice.parse(text, base, entry.place("allocators")));
+                if (budgets.isEmpty()
+                        && Exec.command(text).isPresent()
+                        && !texts.computeIfAbsent(folder + allocator.name(), unused -> text.strip())
+                                .equals(text.strip())) {
+                    throw entry.error(
+                            "allocators",
+                            "has a second command that golden files would call " + Words.quote(allocator.name())
+                                    + "; put it in a [[case]] with a \"folder\" of its own");
+                }
                 for (DeviceChoice device : devices) {
                     String name = folder + slug(FilePaths.stem(trace)) + "/"
                             + slug(Strategies.isFile(text) ? FilePaths.name(Path.of(text.strip())) : allocator.name())

@@ -4,6 +4,7 @@ import io.heaptape.allocator.Allocator;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.config.Strategies;
 import io.heaptape.allocator.config.Strategy;
+import io.heaptape.allocator.exec.Exec;
 import io.heaptape.device.Device;
 import io.heaptape.internal.Words;
 import java.nio.file.Path;
@@ -28,9 +29,15 @@ public final class AllocatorChoice {
 
     private final List<Strategy> strategies;
 
-    /** The built-in allocators, {@code recorded}, those that a class loader provides, and the given ones. */
+    /** The built-in allocators, {@code recorded}, {@code exec}, those that a class loader provides, and the given ones. */
     public AllocatorChoice(ClassLoader loader, List<AllocatorFactory> own) {
+        this(loader, own, Exec.strategy(Exec.Settings.usual()));
+    }
+
+    /** The same, with a given way to run commands. */
+    public AllocatorChoice(ClassLoader loader, List<AllocatorFactory> own, Strategy exec) {
         strategies = Strategies.available(loader);
+        strategies.add(exec);
         strategies.add(new Strategy(
                 RECORDED.name(),
                 "the trace's own placements: the engine's allocator, checked like any other",

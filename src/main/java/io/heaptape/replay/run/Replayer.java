@@ -54,6 +54,7 @@ final class Replayer {
             case FRAME -> {
                 progress.endFrame();
                 observers.ran(event);
+                subject.frame();
             }
             case MARK -> observers.ran(event);
             case POOL_CREATE -> {
@@ -85,6 +86,14 @@ final class Replayer {
     }
 
     private void allocate(Event.Allocate event, Request asked) {
+        if (subject.hasCrashed()) {
+            // The rest of the trace still counts for the floor.
+            skipped++;
+            if (wasGranted(event)) {
+                resources.addMissing(event.id(), asked.size());
+            }
+            return;
+        }
         Request request = restatement.toPlace(asked);
         Held held;
         try {
@@ -230,6 +239,10 @@ final class Replayer {
             return;
         }
         String failure = subject.map(held, offset, size);
+        if (Subject.SKIPPED.equals(failure)) {
+            maps.failed += event.failed() ? 0 : 1;
+            return;
+        }
         observers.ran(new Event.Access(Op.MAP, event.id(), event.offset(), event.size(), failure != null));
         if (failure != null) {
             warnings.add(Warning.MAP_FAILED, held + ": " + failure);

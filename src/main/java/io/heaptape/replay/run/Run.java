@@ -139,7 +139,8 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                     allocator.name(),
                     allocator.version(),
                     profile,
-                    statistics.totals(replayer.resources.floor(), replayer.failures.count(), replayer.skipped),
+                    statistics.totals(
+                            replayer.resources.floor(), replayer.failures.count(), replayer.skipped + subject.skipped),
                     statistics.heaps(),
                     violations,
                     warnings,
@@ -147,7 +148,11 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                     replayer.newFailures,
                     statistics.peakEvent(),
                     reader.cutShortAt().isPresent(),
-                    Stream.concat(restatement.notes().stream(), note(profile).stream())
+                    Stream.of(
+                                    restatement.notes().stream(),
+                                    note(profile).stream(),
+                                    subject.notes(Words.printable(allocator.name())))
+                            .flatMap(notes -> notes)
                             .toList());
         } catch (BadEventException e) {
             throw new HeaptapeException(trace.name() + ", event " + progress.event(), String.valueOf(e.getMessage()));

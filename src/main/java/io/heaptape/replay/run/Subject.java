@@ -5,7 +5,9 @@ import io.heaptape.allocator.Allocation;
 import io.heaptape.allocator.AllocationException;
 import io.heaptape.allocator.Allocator;
 import io.heaptape.allocator.Request;
+import io.heaptape.allocator.base.Crashed;
 import io.heaptape.allocator.base.CustomPools;
+import io.heaptape.allocator.base.Unsupported;
 import io.heaptape.device.Block;
 import io.heaptape.device.DeviceException;
 import io.heaptape.internal.Words;
@@ -21,7 +23,11 @@ import io.heaptape.replay.restate.Realism;
 import io.heaptape.trace.Event;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +35,9 @@ import org.jspecify.annotations.Nullable;
  * throws is a finding at that event.
  */
 final class Subject {
+    /** What {@link #map} gives for a map that was not tried. */
+    static final String SKIPPED = "skipped";
+
     final PlacementChecker placements;
     final Realism realism;
     final Shortage shortage;
@@ -37,6 +46,13 @@ final class Subject {
     private final Progress progress;
     private final MappingChecker mappings;
     private final Findings violations;
+    private final SortedMap<String, Long> unsupported = new TreeMap<>();
+
+    /** How many calls the allocator did not know, or was no longer there for. */
+    long skipped;
+
+    /** The event at which the allocator crashed, or -1. The layout stays as it was then. */
+    private long crashedAt = -1;
 
     Subject(
             Allocator allocator,
@@ -55,8 +71,43 @@ final class Subject {
         this.violations = violations;
     }
 
+    boolean hasCrashed() {
+        return crashedAt >= 0;
+    }
+
+    private Allocator allocator() {
+        if (hasCrashed()) {
+            throw new Crashed("the allocator is gone");
+        }
+        return allocator;
+    }
+
+    /** What to keep in mind, if calls were skipped. */
+    Stream<String> notes(String name) {
+        String counts = unsupported.entrySet().stream()
+                .map(call -> call.getValue() + " " + call.getKey())
+                .collect(Collectors.joining(", "));
+        return Stream.concat(
+                Stream.of("Skipped the calls that " + name + " does not support: " + counts + ".")
+                        .filter(unused -> !counts.isEmpty()),
+                Stream.of(name + " was gone after event " + crashedAt + ". What it reserved and held is as of then.")
+                        .filter(unused -> hasCrashed()));
+    }
+
     /** Reports what an allocator threw, unless the fault is the input's or has been reported already. */
     private void blame(String call, Throwable thrown) {
+        if (thrown instanceof Unsupported) {
+            unsupported.merge(String.valueOf(thrown.getMessage()), 1L, Long::sum);
+        }
+        if (thrown instanceof Unsupported || (thrown instanceof Crashed && hasCrashed())) {
+            skipped++;
+            return;
+        }
+        if (thrown instanceof Crashed) {
+            crashedAt = progress.event();
+            violations.add(Rule.ALLOCATOR_ERROR, call + ": " + thrown.getMessage());
+            return;
+        }
         if (thrown instanceof HeaptapeException || thrown instanceof BadEventException) {
             throw (RuntimeException) thrown;
         }
@@ -75,7 +126,7 @@ final class Subject {
     /** The chosen type, or -1. */
     int select(Request request) {
         try {
-            int type = allocator.select(request);
+            int type = allocator().select(request);
             placements.checkSelection(request, type);
             return type;
         } catch (AllocationException e) {
@@ -143,12 +194,12 @@ final class Subject {
     String map(Held held, long offset, int size) {
         ByteBuffer buffer;
         try {
-            buffer = allocator.map(held.allocation, offset, size);
+            buffer = allocator().map(held.allocation, offset, size);
         } catch (DeviceException e) {
             return String.valueOf(e.getMessage());
         } catch (Throwable e) {
             blame("map of " + held, e);
-            return "the allocator threw";
+            return e instanceof Unsupported || hasCrashed() ? SKIPPED : "the allocator threw";
         }
         if (buffer == null) {
             violations.add(Rule.ALLOCATOR_ERROR, "map of " + held + " returned null");
@@ -164,7 +215,7 @@ final class Subject {
     void unmap(Held held) {
         mappings.unmapping(held);
         try {
-            allocator.unmap(held.allocation);
+            allocator().unmap(held.allocation);
         } catch (Throwable e) {
             blame("unmap of " + held, e);
         }
@@ -174,9 +225,9 @@ final class Subject {
         mappings.syncing(held);
         try {
             if (flush) {
-                allocator.flush(held.allocation, offset, size);
+                allocator().flush(held.allocation, offset, size);
             } else {
-                allocator.invalidate(held.allocation, offset, size);
+                allocator().invalidate(held.allocation, offset, size);
             }
         } catch (Throwable e) {
             blame((flush ? "flush of " : "invalidate of ") + held, e);
@@ -187,15 +238,25 @@ final class Subject {
 
     private void forget(Held held) {
         realism.freeing(held);
-        progress.layout().remove(held);
+        if (!hasCrashed()) {
+            progress.layout().remove(held);
+        }
     }
 
     void destroy(Held held) {
         forget(held);
         try {
-            allocator.destroy(held.allocation);
+            allocator().destroy(held.allocation);
         } catch (Throwable e) {
             blame("destroy of " + held, e);
+        }
+    }
+
+    void frame() {
+        try {
+            allocator().frameEnded();
+        } catch (Throwable e) {
+            blame("the end of a frame", e);
         }
     }
 
@@ -224,9 +285,9 @@ final class Subject {
         live.forEach(this::forget);
         try {
             if (route.isEmpty()) {
-                allocator.release();
+                allocator().release();
             } else {
-                allocator.release(route);
+                allocator().release(route);
             }
         } catch (Throwable e) {
             blame("release", e);
@@ -243,7 +304,7 @@ final class Subject {
             return;
         }
         Usage left = progress.layout().total();
-        if (left.blocks() > 0) {
+        if (left.blocks() > 0 && !hasCrashed()) {
             violations.add(
                     Rule.ALLOCATOR_ERROR,
                     "shutdown kept " + Words.count(left.blocks(), "block") + " of " + left.reserved() + " B in all");

@@ -1,4 +1,4 @@
-package io.heaptape.trace;
+package io.heaptape.allocator.config;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.VmaParameters;
@@ -6,13 +6,16 @@ import io.heaptape.device.CreateInfo;
 import io.heaptape.device.Kind;
 import io.heaptape.device.files.FlagNames;
 import io.heaptape.internal.Fields;
+import io.heaptape.internal.JsonLine;
 import io.heaptape.internal.Words;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The keys of a request in JSON Lines. */
-final class RequestJson {
-    static final List<String> KEYS = List.of(
+public final class RequestJson {
+    public static final int MAX_TEXT = 1 << 16;
+
+    public static final List<String> KEYS = List.of(
             "size",
             "alignment",
             "kind",
@@ -34,7 +37,7 @@ final class RequestJson {
 
     private RequestJson() {}
 
-    static void write(Request request, JsonLine line) {
+    public static void write(Request request, JsonLine line) {
         line.put("size", request.size())
                 .put("alignment", request.alignment(), 1L)
                 .put("kind", request.kind(), Kind.BUFFER)
@@ -89,7 +92,7 @@ final class RequestJson {
         return Integer.toUnsignedLong(bits);
     }
 
-    static Request read(Fields line) {
+    public static Request read(Fields line) {
         Request.Builder request = Request.builder(line.number("size"))
                 .alignment(line.number("alignment", 1))
                 .kind(line.choice("kind", Kind.BUFFER))
@@ -151,10 +154,10 @@ final class RequestJson {
     }
 
     /** Text that a tape can hold whole, or empty when it is left out. */
-    static String text(Fields line, String key) {
+    public static String text(Fields line, String key) {
         String text = line.text(key, "");
-        if (text.length() > Event.MAX_TEXT) {
-            throw line.error(key, "is longer than the limit of " + Event.MAX_TEXT + " characters");
+        if (text.length() > MAX_TEXT) {
+            throw line.error(key, "is longer than the limit of " + MAX_TEXT + " characters");
         }
         return text;
     }

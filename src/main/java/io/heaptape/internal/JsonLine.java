@@ -1,25 +1,24 @@
-package io.heaptape.trace;
+package io.heaptape.internal;
 
-import io.heaptape.internal.Words;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
 /** The keys and values of one line of JSON Lines, in order. */
-final class JsonLine {
+public final class JsonLine {
     private final Map<String, Object> values = new LinkedHashMap<>();
 
-    JsonLine put(String key, Object value) {
+    public JsonLine put(String key, Object value) {
         values.put(key, value instanceof Integer number ? Long.valueOf(number) : value);
         return this;
     }
 
     /** Adds a value unless it is what a reader takes when the key is left out. */
-    JsonLine put(String key, Object value, Object usual) {
+    public JsonLine put(String key, Object value, Object usual) {
         return value.equals(usual) ? this : put(key, value instanceof Enum<?> constant ? Words.of(constant) : value);
     }
 
-    Map<String, Object> values() {
+    public Map<String, Object> values() {
         return Collections.unmodifiableMap(values);
     }
 }

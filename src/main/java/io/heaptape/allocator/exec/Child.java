@@ -1,0 +1,197 @@
+package io.heaptape.allocator.exec;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.allocator.base.Crashed;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+
+/** An allocator's process. Reads and writes block, and a watchdog ends them by killing it. */
+final class Child implements Peer {
+    static final int MAX_LINE_BYTES = 1 << 16;
+
+    private static final long TICK_MILLIS = 50;
+
+    /** The signals that have the same number on Linux and macOS, and Linux's SIGBUS. */
+    private static final Map<Integer, String> SIGNALS = Map.of(
+            2, "INT", 4, "ILL", 5, "TRAP", 6, "ABRT", 7, "BUS", 8, "FPE", 9, "KILL", 11, "SEGV", 13, "PIPE", 15,
+            "TERM");
+
+    private final Family family;
+    private final Process process;
+    private final ErrorTail errors;
+    private final Thread watchdog = new Thread(this::watch, "heaptape-exec-watchdog");
+    private final ByteArrayOutputStream line = new ByteArrayOutputStream();
+    private final byte[] buffer = new byte[1 << 13];
+    private int read;
+    private int filled;
+    private volatile Duration patience;
+    private volatile long waitingSince;
+    private volatile boolean waiting;
+    private volatile boolean silent;
+    private final LongConsumer answerNanos;
+    private boolean started;
+    private boolean spoke;
+
+    /** {@code answerNanos} hears how long each line took to come, after the start. */
+    Child(Launch launch, Duration patience, Consumer<String> echo, LongConsumer answerNanos) throws IOException {
+        this.answerNanos = answerNanos;
+        ProcessBuilder builder = launch.builder();
+        // Left to themselves, these two report and go on, and then no event is known to be at fault.
+        for (String sanitizer : List.of("UBSAN_OPTIONS", "TSAN_OPTIONS")) {
+            builder.environment().merge(sanitizer, "halt_on_error=1", (given, ours) -> ours + ":" + given);
+        }
+        this.patience = patience;
+        family = new Family(builder);
+        process = family.head;
+        errors = new ErrorTail(process.getErrorStream(), echo);
+        watchdog.setDaemon(true);
+        watchdog.start();
+    }
+
+    private void watch() {
+        try {
+            while (!silent && !process.waitFor(TICK_MILLIS, TimeUnit.MILLISECONDS)) {
+                silent = waiting && System.nanoTime() - waitingSince > patience.toNanos();
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+        // What it has left running may hold the pipes open.
+        family.kill();
+    }
+
+    /** Ends the start, which may be slow, and sets how long to wait from now on. */
+    void started(Duration fromNowOn) {
+        patience = fromNowOn;
+        started = true;
+    }
+
+    /** Whether it has shown itself to be an allocator at all: by a line of JSON, or by a crash. */
+    boolean gotGoing() {
+        return spoke;
+    }
+
+    private void beginWait() {
+        waitingSince = System.nanoTime();
+        waiting = true;
+    }
+
+    @Override
+    public void send(String text) {
+        beginWait();
+        try {
+            process.getOutputStream().write((text + "\n").getBytes(UTF_8));
+            process.getOutputStream().flush();
+        } catch (IOException e) {
+            // It may have said more before it went. The next read gets that, or else finds it gone.
+        }
+        waiting = false;
+    }
+
+    @Override
+    public String receive() {
+        beginWait();
+        line.reset();
+        try {
+            while (true) {
+                int start = read;
+                while (read < filled && buffer[read] != '\n') {
+                    read++;
+                }
+                line.write(buffer, start, read - start);
+                if (line.size() > MAX_LINE_BYTES) {
+                    throw abandon("wrote a line of more than " + MAX_LINE_BYTES + " bytes");
+                }
+                if (read++ < filled) {
+                    break;
+                }
+                read = 0;
+                filled = process.getInputStream().read(buffer);
+                if (filled < 0) {
+                    throw ended();
+                }
+            }
+        } catch (IOException e) {
+            throw ended();
+        }
+        waiting = false;
+        answerNanos.accept(started ? System.nanoTime() - waitingSince : 0);
+        String text = line.toString(UTF_8);
+        spoke |= text.startsWith("{");
+        return text;
+    }
+
+    @Override
+    public void finish() {
+        beginWait();
+        closeInput();
+        awaitEnd();
+        if (silent || process.exitValue() != 0) {
+            throw ended();
+        }
+    }
+
+    @Override
+    public Crashed abandon(String deed) {
+        family.kill();
+        awaitEnd();
+        return report("the allocator broke the protocol: it " + deed);
+    }
+
+    /** It has closed its output, and so has ended or soon will. If it does not, that is silence like any other. */
+    private Crashed ended() {
+        awaitEnd();
+        if (silent) {
+            return report(Crashed.SILENT + " for "
+                    + BigDecimal.valueOf(patience.toMillis(), 3)
+                            .stripTrailingZeros()
+                            .toPlainString() + " s, and was stopped");
+        }
+        int status = process.exitValue();
+        String signal = SIGNALS.get(status - 128);
+        // Windows ends a crashed process with the code of its exception, which has the top bit set.
+        spoke |= signal != null || status < 0;
+        return report(
+                signal != null
+                        ? "the allocator was killed by SIG" + signal + " (status " + status + ")"
+                        : "the allocator exited with status "
+                                + (status < 0 ? "0x" + Integer.toHexString(status) : Integer.toString(status)));
+    }
+
+    private void awaitEnd() {
+        try {
+            watchdog.join();
+            process.waitFor();
+        } catch (InterruptedException e) {
+            family.kill();
+            Thread.currentThread().interrupt();
+            throw new Crashed("the wait for the allocator was interrupted");
+        }
+        closeInput();
+    }
+
+    private void closeInput() {
+        try {
+            process.getOutputStream().close();
+        } catch (IOException e) {
+            // What it has not read by now, it has no use for.
+        }
+    }
+
+    private Crashed report(String end) {
+        if (Family.exiting()) {
+            throw new HeaptapeException("the allocator", "was stopped, since Heaptape is exiting");
+        }
+        String last = errors.last();
+        return new Crashed(last.isEmpty() ? end : end + "; its standard error ends: " + last);
+    }
+}

@@ -1,0 +1,80 @@
+package io.heaptape.allocator.exec;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.File;
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** A process and all that it starts. None of them outlives this JVM, unless that is itself killed outright. */
+final class Family {
+    private static final String MARK = "HEAPTAPE_EXEC";
+    private static final Set<Family> LIVING = new HashSet<>();
+    private static boolean exiting;
+
+    static {
+        Runtime.getRuntime().addShutdownHook(new Thread(Family::killAll, "heaptape-exec-exit"));
+    }
+
+    final Process head;
+    private final String mark = ProcessHandle.current().pid() + "-" + System.nanoTime();
+
+    Family(ProcessBuilder builder) throws IOException {
+        builder.environment().put(MARK, mark);
+        synchronized (LIVING) {
+            if (exiting) {
+                throw new IOException("Heaptape is exiting");
+            }
+            head = builder.start();
+            LIVING.add(this);
+        }
+    }
+
+    private static void killAll() {
+        synchronized (LIVING) {
+            exiting = true;
+            List.copyOf(LIVING).forEach(Family::kill);
+        }
+    }
+
+    /** Whether this JVM is going down, as after Ctrl-C. How a process ends is then not its own doing. */
+    static boolean exiting() {
+        synchronized (LIVING) {
+            return exiting;
+        }
+    }
+
+    void kill() {
+        List<ProcessHandle> descendants = head.isAlive() ? head.descendants().toList() : List.of();
+        // Not Process.destroy, which waits to close streams that another thread may be blocked on.
+        head.toHandle().destroyForcibly();
+        descendants.forEach(ProcessHandle::destroyForcibly);
+        orphans().forEach(ProcessHandle::destroyForcibly);
+        synchronized (LIVING) {
+            LIVING.remove(this);
+        }
+    }
+
+    /** A process whose parent has ended is nobody's descendant. On Linux, the mark in its environment still tells. */
+    private Stream<ProcessHandle> orphans() {
+        return Stream.ofNullable(new File("/proc").list())
+                .flatMap(Stream::of)
+                .filter(name -> name.chars().allMatch(Character::isDigit))
+                .map(Long::parseLong)
+                .filter(pid -> pid > head.pid() && isMarked(pid))
+                .flatMap(pid -> ProcessHandle.of(pid).stream());
+    }
+
+    private boolean isMarked(long pid) {
+        try (InputStream in = new FileInputStream("/proc/" + pid + "/environ")) {
+            return new String(in.readAllBytes(), ISO_8859_1).contains(MARK + "=" + mark + "\0");
+        } catch (IOException e) {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,166 @@
+package io.heaptape.allocator.exec;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.Allocators;
+import io.heaptape.internal.Fields;
+import io.heaptape.internal.Json;
+import io.heaptape.internal.OutputFile;
+import io.heaptape.replay.Replay;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.stress.Stress;
+import io.heaptape.testing.Cli;
+import io.heaptape.testing.Devices;
+import io.heaptape.testing.Native;
+import io.heaptape.testing.Needs;
+import io.heaptape.testing.Runs;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class HeaderTest {
+    private static final Path GAME = Path.of("traces/warzone2100-skirmish.tape");
+    private static final Path SOURCE = Path.of("src/test/c/planted.c");
+
+    @TempDir
+    static Path folder;
+
+    private static Path plain;
+    private static Path sanitized;
+
+    @BeforeAll
+    static void build() {
+        plain = Native.build(
+                "gcc", SOURCE, folder.resolve("plain"), List.of("-std=c99", "-pedantic", "-Wconversion", "-O2"));
+        sanitized = Native.build("gcc", SOURCE, folder.resolve("sanitized"), Native.SANITIZERS);
+    }
+
+    @Test
+    void theCommandPrintsItAndItsOwnExampleWorksAsCAndAsCpp() {
+        String header = Cli.run("header").expect(0).out();
+        assertThat(Path.of("src/main/c/heaptape.h")).hasContent(header);
+        Path example = folder.resolve("example.c");
+        OutputFile.write(
+                example,
+                header.lines()
+                        .filter(line -> line.startsWith(" *     "))
+                        .map(line -> line.substring(7) + "\n")
+                        .collect(Collectors.joining()));
+        for (String compiler : List.of("gcc", "g++")) {
+            Path program = Native.build(compiler, example, folder.resolve("example"), List.of("-pedantic"));
+            Fields run = Cli.run(
+                            "replay",
+                            "traces/supertuxkart-lighthouse.tape",
+                            "--allocator",
+                            Native.exec(program, ""),
+                            "--json")
+                    .expect(0)
+                    .json();
+            assertThat(run.number("deviceAllocations")).isEqualTo(912);
+        }
+    }
+
+    @Test
+    void itIsCleanUnderSanitizersWhileTheAllocatorPrints() {
+        Stress.check(Allocators.named(Native.exec(sanitized, "")), 3, 2);
+    }
+
+    @Test
+    void namesReachTheAllocatorAsText() {
+        Path trace = folder.resolve("names.jsonl");
+        OutputFile.write(
+                trace,
+                Json.line(Map.of(
+                        "op",
+                        "allocate",
+                        "id",
+                        1,
+                        "size",
+                        1,
+                        "tag",
+                        "x".repeat(60_000),
+                        "name",
+                        "a\"},\\\u00e9\n\"upper\":true")));
+        Cli run = Cli.run("replay", trace, "--allocator", Native.exec(sanitized, ""), "--exec-stderr")
+                .expect(0);
+        assertThat(run.err()).contains("printed before serving", "nor is a\"},\\??\"upper\":true\n");
+        assertThat(run.out()).contains("planted ?1?");
+    }
+
+    @Test
+    void aMappedBlockCostsNothingUntilItIsTouched() {
+        String trace =
+                "{'op':'allocate','id':1,'size':'512GiB','hostAccess':'random'}\n{'op':'map','id':1}\n{'op':'release'}";
+        Result result = Runs.replay(trace, Native.exec(plain, ""), Devices.single(1L << 40, Devices.COHERENT, 1, 4096));
+        assertThat(result.get(Metric.DEVICE_MAPS)).isEqualTo(1);
+        assertThat(result.violations().count() + result.warnings().count()).isZero();
+    }
+
+    @Test
+    void aSegfaultInAGameShrinksToAFewEvents() {
+        Path out = folder.resolve("segfault.jsonl");
+        assertThat(Cli.run("shrink", GAME, "--allocator", Native.exec(plain, "segfault"), "-o", out)
+                        .expect(0)
+                        .out())
+                .contains("SIGSEGV");
+        assertThat(Runs.events(out)).hasSize(3);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "assert,SIGABRT,Assertion",
+        "overflow,status 1,signed integer overflow",
+        "use-after-free,status 1,SUMMARY: AddressSanitizer: heap-use-after-free",
+        "leak,shutdown: the allocator exited,leaked in",
+        "double-free,allocator-error,is freed while it is not live",
+        "pointer,out-of-bounds,does not start at byte",
+        "atoms,atom-size,nonCoherentAtomSize"
+    })
+    void aPlantedBugIsNamed(String bug, String how, String why) {
+        Path trace = Runs.write(folder.resolve(bug + ".jsonl"), """
+            {'op':'allocate','id':1,'size':1000,'hostAccess':'random'}
+            {'op':'map','id':1,'size':10}
+            {'op':'flush','id':1,'size':10}
+            {'op':'destroy','id':1}
+            {'op':'allocate','id':2,'size':1000,'kind':'optimal-image'}
+            {'op':'release'}""");
+        assertThat(Cli.run("replay", trace, "--allocator", Native.exec(sanitized, bug))
+                        .expect(1)
+                        .out())
+                .contains(how, why);
+    }
+
+    @Test
+    void vmasOwnHeaderReplaysAGameAsVmaDoesOnSimulatedAndRealDevices() {
+        Path headers = Path.of("target/test-libs/vma/usr/include");
+        Needs.installed(Files.exists(headers), "VMA's C++ header");
+        List<String> flags = Stream.concat(Native.SANITIZERS.stream(), Stream.of("-isystem", headers.toString()))
+                .toList();
+        AllocatorFactory adapter = Allocators.named(Native.exec(
+                Native.build("g++", Path.of("src/example/c/vma_adapter.cpp"), folder.resolve("vma"), flags), ""));
+        Replay replay = Replay.run(GAME, adapter, "gtx1060");
+        assertThat(replay.hasFinding()).as("%s", replay).isFalse();
+        assertThat(replay.peakReservedBytes())
+                .isEqualTo(Replay.run(GAME, Allocators.named("vma"), "gtx1060").peakReservedBytes());
+        Needs.installed(Files.exists(Path.of("/usr/share/vulkan/icd.d")), "a Vulkan driver");
+        Cli.run(
+                        "replay",
+                        "traces/supertuxkart-lighthouse.tape",
+                        "--allocator",
+                        adapter.name(),
+                        "--device",
+                        "vulkan:llvmpipe",
+                        "--validate")
+                .expect(0);
+    }
+}

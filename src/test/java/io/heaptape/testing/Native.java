@@ -1,0 +1,36 @@
+package io.heaptape.testing;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** Builds C and C++ against heaptape.h, with every warning an error. */
+public final class Native {
+    public static final List<String> SANITIZERS = List.of("-g", "-fsanitize=address,undefined");
+
+    private Native() {}
+
+    public static void require() {
+        Needs.installed(
+                Files.isExecutable(Path.of("/usr/bin/g++"))
+                        && Files.exists(Path.of("/usr/include/vulkan/vulkan_core.h")),
+                "g++ with Vulkan's headers");
+    }
+
+    public static Path build(String compiler, Path source, Path output, List<String> flags) {
+        require();
+        List<String> command = new ArrayList<>(
+                List.of(compiler, "-Wall", "-Wextra", "-Werror", "-Isrc/main/c", "-o", output.toString()));
+        command.addAll(flags);
+        command.add(source.toString());
+        Cli.process(Path.of(""), Map.of(), command).expect(0);
+        return output;
+    }
+
+    /** The text that names a program as an allocator. */
+    public static String exec(Path program, String arguments) {
+        return "exec:'" + program + "' " + arguments;
+    }
+}
