@@ -305,7 +305,7 @@
       </resource>
       <resource>
         <directory>src/main/c</directory>
-        <targetPath>io/heaptape/cli</targetPath>
+        <targetPath>io/heaptape/c</targetPath>
       </resource>
     </resources>
     <plugins>

@@ -34,7 +34,7 @@ import java.util.stream.Stream;
 public final class Bench {
     static final List<String> GAMES = List.of("warzone2100-skirmish", "supertuxkart-lighthouse", "zink-glmark2");
 
-    private static final List<String> PARTS = List.of("memory", "speed", "process");
+    private static final List<String> PARTS = List.of("memory", "speed", "process", "record");
 
     private Bench() {}
 
@@ -54,6 +54,9 @@ public final class Bench {
             }
             if (parts.contains("process")) {
                 processes(scratch);
+            }
+            if (parts.contains("record")) {
+                Recording.report(scratch);
             }
         } finally {
             FilePaths.below(scratch, 1).forEach(OutputFile::delete);
@@ -167,7 +170,7 @@ public final class Bench {
     }
 
     /** The median time of a command that must succeed. */
-    private static double millis(int runs, Object... command) throws IOException, InterruptedException {
+    static double millis(int runs, Object... command) throws IOException, InterruptedException {
         ProcessBuilder builder = new ProcessBuilder(
                         Stream.of(command).map(Object::toString).toList())
                 .redirectOutput(ProcessBuilder.Redirect.DISCARD)

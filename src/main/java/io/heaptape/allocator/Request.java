@@ -43,6 +43,7 @@ public final class Request {
             String name,
             boolean inferred,
             @Nullable CreateInfo createInfo,
+            CreateInfo.ImageExtras imageExtras,
             String site,
             @Nullable VmaParameters vma) {}
 
@@ -86,6 +87,7 @@ public final class Request {
                 .name(traits.name)
                 .inferred(traits.inferred)
                 .createInfo(traits.createInfo)
+                .imageExtras(traits.imageExtras)
                 .handle(handle)
                 .site(traits.site)
                 .vma(traits.vma);
@@ -167,6 +169,11 @@ public final class Request {
         return traits.createInfo;
     }
 
+    /** The rest of an image's create-info. It is recorded only beside that. */
+    public CreateInfo.ImageExtras imageExtras() {
+        return traits.imageExtras;
+    }
+
     /**
      * The {@code VkBuffer} or {@code VkImage}, which a dedicated block is tied to, or 0. It is never recorded. Vulkan
      * lets nothing else be bound to such a block, so memory that will be aliased must have 0.
@@ -224,6 +231,7 @@ public final class Request {
         private String name = "";
         private boolean inferred;
         private @Nullable CreateInfo createInfo;
+        private CreateInfo.ImageExtras imageExtras = CreateInfo.ImageExtras.NONE;
         private long handle;
         private String site = "";
         private @Nullable VmaParameters vma;
@@ -305,6 +313,11 @@ public final class Request {
             return this;
         }
 
+        public Builder imageExtras(CreateInfo.ImageExtras value) {
+            imageExtras = value;
+            return this;
+        }
+
         public Builder handle(long value) {
             handle = value;
             return this;
@@ -346,6 +359,7 @@ public final class Request {
                             name,
                             inferred,
                             createInfo,
+                            imageExtras,
                             site,
                             vma),
                     handle);

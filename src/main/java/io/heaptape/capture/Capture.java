@@ -1,6 +1,9 @@
 package io.heaptape.capture;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.capture.live.LayerBuild;
+import io.heaptape.capture.live.NativeWay;
+import io.heaptape.device.shim.ShimGpu;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
@@ -19,7 +22,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -28,15 +30,33 @@ import org.jspecify.annotations.Nullable;
 /**
  * One run of a program under a recorder.
  *
+ * @param gpu the GPU to give it in place of the machine's own, if any
  * @param say takes lines of progress and warning
+ * @param status shows a line in place of the last; null if there is no terminal
  */
-public record Capture(List<String> command, Path output, Way way, boolean callSites, Consumer<String> say) {
+public record Capture(
+        List<String> command,
+        Path output,
+        Way way,
+        boolean callSites,
+        @Nullable ShimGpu gpu,
+        Consumer<String> say,
+        @Nullable Consumer<String> status) {
     /** How to record. */
     public enum Way {
-        /** The agent for a Java program. Any other might start a JVM or call Vulkan itself, so it gets both. */
+        /** The agent for a Java program. Any other might start a JVM or call Vulkan itself, so it gets a layer too. */
         AUTO,
         AGENT,
+        /** Heaptape's own layer. */
+        NATIVE,
+        /** GFXReconstruct's. */
         LAYER
+    }
+
+    /** The program that is running, and whether the user has asked to stop. */
+    private static final class Running {
+        volatile @Nullable Process process;
+        volatile boolean interrupted;
     }
 
     private static final Pattern JAVA =
@@ -45,26 +65,34 @@ public record Capture(List<String> command, Path output, Way way, boolean callSi
     /** Runs the program, reports what was recorded, and returns the program's status; or 2 for 0 if nothing was. */
     public int run() {
         String program = new File(command.get(0)).getName();
-        boolean wantsLayer =
-                way == Way.LAYER || (way == Way.AUTO && !JAVA.matcher(program).matches());
-        boolean layer = wantsLayer && LayerWay.isInstalled();
-        if (wantsLayer && !layer) {
-            String missing = "GFXReconstruct, which records native programs, is missing; " + LayerWay.INSTALL;
-            if (way == Way.LAYER) {
-                throw new HeaptapeException("record", missing);
+        boolean anyLayer = way == Way.AUTO && !JAVA.matcher(program).matches();
+        LayerBuild own = null;
+        boolean layer = way == Way.LAYER;
+        if (layer && !LayerWay.isInstalled()) {
+            throw new HeaptapeException("record", "GFXReconstruct is missing; " + LayerWay.INSTALL);
+        }
+        try {
+            own = anyLayer || way == Way.NATIVE ? LayerBuild.get(System.getenv()) : null;
+        } catch (HeaptapeException e) {
+            if (way == Way.NATIVE) {
+                throw e;
             }
-            say.accept("warning: " + missing + ". Only Java programs can be recorded.");
+            layer = LayerWay.isInstalled();
+            say.accept("warning: " + e.getMessage()
+                    + (layer
+                            ? ". GFXReconstruct is used instead, which suits only short runs."
+                            : ". Only Java programs can be recorded."));
         }
         if (Files.exists(output) && (!Files.isRegularFile(output) || isInCommand(output))) {
             throw new HeaptapeException(output.toString(), "is not a file that a recording can replace; name another");
         }
         // Ctrl-C reaches this JVM as well as the program, and it must stay to finish the trace.
         CountDownLatch done = new CountDownLatch(1);
-        AtomicReference<@Nullable Process> running = new AtomicReference<>();
-        Thread linger = new Thread(() -> linger(running.get(), done));
+        Running running = new Running();
+        Thread linger = new Thread(() -> linger(running, done));
         Runtime.getRuntime().addShutdownHook(linger);
         try {
-            return record(program, layer, running);
+            return record(program, layer, own, running);
         } finally {
             done.countDown();
         }
@@ -77,18 +105,27 @@ public record Capture(List<String> command, Path output, Way way, boolean callSi
                         .equals(file.toAbsolutePath().normalize()));
     }
 
-    private int record(String program, boolean layer, AtomicReference<@Nullable Process> running) {
+    private int record(String program, boolean layer, @Nullable LayerBuild own, Running running) {
         Path scratch = scratchFolder();
         boolean keepScratch = false;
         try (AgentWay agent = new AgentWay(output)) {
             ProcessBuilder builder = new ProcessBuilder(Programs.OF_THIS_PROCESS.resolve(command)).inheritIO();
-            if (way != Way.LAYER) {
+            if (gpu != null) {
+                gpu.enable(builder.environment());
+                say.accept("heaptape: running on " + gpu.name() + " (" + gpu.knownAs()
+                        + "); nothing is drawn, and readbacks hold nothing");
+            }
+            boolean withAgent = way == Way.AUTO || way == Way.AGENT;
+            if (withAgent) {
                 agent.enable(builder.environment(), AgentWay.jar(scratch), callSites);
+            }
+            if (own != null) {
+                return recordLive(builder, own, agent, withAgent ? scratch : null, running);
             }
             if (layer) {
                 LayerWay.enable(builder.environment(), scratch, program);
             }
-            int status = runToEnd(builder, layer ? scratch : null, running);
+            int exit = runToEnd(builder, layer ? scratch : null, running);
             if (agent.written().isEmpty()) {
                 LayerWay.faults(scratch).forEach(fault -> say.accept("warning: " + Words.printable(fault)));
             }
@@ -100,10 +137,7 @@ public record Capture(List<String> command, Path output, Way way, boolean callSi
                     : agent.written();
             keepScratch = false;
             tapes.forEach(this::report);
-            if (tapes.isEmpty()) {
-                say.accept("heaptape: nothing was recorded: " + whyNothing(layer, usedVulkan));
-            }
-            return tapes.isEmpty() && status == 0 ? 2 : status;
+            return tapes.isEmpty() ? nothing(whyNothing(layer, usedVulkan), exit) : exit;
         } finally {
             if (!keepScratch) {
                 FilePaths.below(scratch, 1).forEach(OutputFile::delete);
@@ -112,11 +146,36 @@ public record Capture(List<String> command, Path output, Way way, boolean callSi
         }
     }
 
+    private int recordLive(
+            ProcessBuilder builder, LayerBuild own, AgentWay agent, @Nullable Path aside, Running running) {
+        NativeWay live = new NativeWay(output, aside, say, status);
+        int exit;
+        try (live) {
+            live.enable(builder.environment(), own);
+            exit = runToEnd(builder, null, running);
+            live.awaitPrograms(() -> running.interrupted, () -> !agent.written().isEmpty());
+        }
+        List<Path> ofAgent = agent.written().stream()
+                .filter(tape -> !live.files().contains(tape))
+                .toList();
+        if (ofAgent.isEmpty()) {
+            live.keepJvms();
+        }
+        ofAgent.forEach(this::report);
+        live.report();
+        return ofAgent.isEmpty() && live.files().isEmpty() ? nothing(whyNothing(true, live.connected()), exit) : exit;
+    }
+
+    private int nothing(String why, int exit) {
+        say.accept("heaptape: nothing was recorded: " + why);
+        return exit == 0 ? 2 : exit;
+    }
+
     @SuppressWarnings("try") // The keeper works by itself for as long as it is open.
-    private int runToEnd(ProcessBuilder builder, @Nullable Path captures, AtomicReference<@Nullable Process> running) {
+    private int runToEnd(ProcessBuilder builder, @Nullable Path captures, Running running) {
         try (CaptureKeeper unused = captures == null ? null : new CaptureKeeper(captures)) {
             Process process = start(builder);
-            running.set(process);
+            running.process = process;
             return process.onExit().join().exitValue();
         } catch (IOException e) {
             throw new HeaptapeException("cannot watch " + captures, e);
@@ -128,11 +187,11 @@ public record Capture(List<String> command, Path output, Way way, boolean callSi
             return "the program started Vulkan, and bound no memory that could be recorded";
         }
         return layer
-                ? "the program created no Vulkan instance, or it runs where the layer cannot follow, as in a sandbox or through a launcher that was running already"
+                ? "the program created no Vulkan instance and device, or it runs where the layer cannot follow, as in a sandbox or through a launcher that was running already"
                 : "no JVM made a Vulkan memory call through LWJGL"
                         + (way == Way.AUTO && !LayerWay.isInstalled()
                                 ? ""
-                                : "; for a native program, try --with layer");
+                                : "; for a native program, try --with native");
     }
 
     private void report(Path tape) {
@@ -180,7 +239,9 @@ public record Capture(List<String> command, Path output, Way way, boolean callSi
     }
 
     /** Gives the program time to end from the same signal, passes it on if it did not get it, and waits for the trace. */
-    private static void linger(@Nullable Process process, CountDownLatch done) {
+    private static void linger(Running running, CountDownLatch done) {
+        running.interrupted = true;
+        Process process = running.process;
         try {
             if (process != null && !process.waitFor(2, TimeUnit.SECONDS)) {
                 process.destroy();

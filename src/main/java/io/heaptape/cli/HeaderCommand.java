@@ -15,7 +15,8 @@ import picocli.CommandLine.Command;
 final class HeaderCommand extends Subcommand {
     @Override
     public Integer call() throws IOException {
-        try (InputStream in = Objects.requireNonNull(HeaderCommand.class.getResourceAsStream("heaptape.h"))) {
+        try (InputStream in =
+                Objects.requireNonNull(HeaderCommand.class.getResourceAsStream("/io/heaptape/c/heaptape.h"))) {
             main.print(new String(in.readAllBytes(), UTF_8));
         }
         return Main.FINE;

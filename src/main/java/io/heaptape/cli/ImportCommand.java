@@ -1,16 +1,29 @@
 package io.heaptape.cli;
 
+import io.heaptape.allocator.Allocators;
+import io.heaptape.allocator.config.Strategies;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Words;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.driver.Answers;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.restate.RestatedCopy;
+import io.heaptape.replay.run.Run;
+import io.heaptape.report.TextReport;
 import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
+import io.heaptape.trace.Header;
 import io.heaptape.trace.Op;
 import io.heaptape.trace.Trace;
 import io.heaptape.trace.TraceWriter;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -22,21 +35,50 @@ final class ImportCommand extends Subcommand {
     @Parameters(
             paramLabel = "FILE",
             description =
-                    "A GFXReconstruct capture or its JSON, a VMA dump, buffer lifetimes as CSV, JSON Lines, or a .tape.")
+                    "A file of Heaptape's layer, a GFXReconstruct capture or its JSON, a VMA dump, buffer lifetimes as CSV, JSON Lines, or a .tape.")
     private Path input;
 
     @Mixin
     private TapeOutput output = new TapeOutput();
 
+    @Option(
+            names = "--device",
+            completionCandidates = CompletionCommand.Devices.class,
+            paramLabel = "D",
+            description =
+                    "Restate it for a device, such as radv:vangogh, so that it replays with that driver's sizes anywhere.")
+    private @Nullable String device;
+
     @Override
     public Integer call() {
-        try (OutputFile file = OutputFile.create(output.file, input);
+        try (OutputFile file = OutputFile.create(
+                        output.file,
+                        RunCommand.inputs(
+                                List.of(input),
+                                List.of(),
+                                Stream.ofNullable(device).toList()));
                 Trace trace = Traces.open(input)) {
-            main.warn(trace, trace.copyTo(warningOfGaps(trace, writer(file, trace.header()))));
+            if (device == null) {
+                main.warn(trace, trace.copyTo(warningOfGaps(trace, writer(file, trace.header()))));
+            } else {
+                restate(trace, DeviceChoice.named(device), file);
+            }
             file.commit();
         }
         main.say("wrote " + Words.printable(output.file.toString()));
         return Main.FINE;
+    }
+
+    private void restate(Trace trace, DeviceChoice target, OutputFile file) {
+        Answers driver = target.driver();
+        Header header = trace.header();
+        String source = (header.source().isEmpty() ? "" : header.source() + ", ") + "restated for "
+                + (driver == null ? target.label() : driver.source());
+        Result run = new Run(trace, Allocators.named(Strategies.DEFAULT), target)
+                .run(new RestatedCopy(profile ->
+                        writer(file, new Header(source, header.program(), profile, "", "", header.synthetic()))));
+        run.notes().forEach(main::say);
+        TextReport.warnings(trace.name(), run.warnings()).forEach(main::say);
     }
 
     private TraceWriter warningOfGaps(Trace trace, TraceWriter writer) {

@@ -44,6 +44,7 @@ public final class Main {
 
     static final List<Class<?>> COMMANDS = List.of(
             RecordCommand.class,
+            LayerCommand.class,
             ImportCommand.class,
             InfoCommand.class,
             DumpCommand.class,

@@ -27,7 +27,7 @@ final class Parallelism {
 
     /** The launcher knows. Without it, a console means a terminal, except on Java 22 to 24, which always have one. */
     @SuppressWarnings("SystemConsoleNull")
-    private static boolean isTerminal() {
+    static boolean isTerminal() {
         String told = System.getProperty("heaptape.terminal");
         int java = Runtime.version().feature();
         return told != null ? Boolean.parseBoolean(told) : System.console() != null && (java < 22 || java > 24);

@@ -1,9 +1,12 @@
 package io.heaptape.cli;
 
+import io.heaptape.HeaptapeException;
 import io.heaptape.capture.Capture;
+import io.heaptape.device.shim.ShimGpu;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Words;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -25,7 +28,8 @@ final class RecordCommand extends Subcommand {
     @Option(
             names = "--with",
             paramLabel = "WAY",
-            description = "agent (Java, through LWJGL), layer (GFXReconstruct), or auto (the default).")
+            description =
+                    "agent (Java, through LWJGL), native (Heaptape's Vulkan layer), layer (GFXReconstruct), or auto (the default).")
     private String way = "auto";
 
     @Option(
@@ -33,10 +37,32 @@ final class RecordCommand extends Subcommand {
             description = "With the agent, note where each allocation is made, so that a leak points at a line.")
     private boolean callSites;
 
+    @Option(
+            names = "--device",
+            paramLabel = "radv:GPU",
+            description =
+                    "Run it on a real driver that needs no GPU, such as radv:vangogh. Nothing is drawn, and readbacks hold nothing.")
+    private @Nullable String device;
+
     @Override
     public Integer call() {
+        String place = "--device " + device;
+        ShimGpu gpu = device == null
+                ? null
+                : ShimGpu.parse(device, place)
+                        .orElseThrow(() -> new HeaptapeException(
+                                place, "a program can be run only on a radv: GPU; 'heaptape devices' lists them"));
         Capture.Way chosen = new Fields("--with", 0)
                 .checked(() -> Words.choose("way", way, List.of(Capture.Way.values()), Words::of));
-        return new Capture(command, output.file, chosen, callSites, main::say).run();
+        StatusLine line = new StatusLine(main.err());
+        return new Capture(
+                        command,
+                        output.file,
+                        chosen,
+                        callSites,
+                        gpu,
+                        line::say,
+                        Parallelism.isTerminal() ? line::show : null)
+                .run();
     }
 }

@@ -95,12 +95,12 @@ final class ReplayCommand extends RunCommand {
         if (failAllocation == null && failMap == null) {
             return chosen;
         }
-        if (!(chosen instanceof DeviceChoice.Simulated simulated) || AllocatorChoice.isRecorded(factory)) {
+        if (chosen instanceof DeviceChoice.Real || AllocatorChoice.isRecorded(factory)) {
             throw new HeaptapeException(
                     failMap == null ? "--fail-allocation" : "--fail-map",
                     "needs a simulated device, and an allocator other than recorded");
         }
-        return new Faults(simulated, nth("--fail-allocation", failAllocation), nth("--fail-map", failMap));
+        return new Faults(chosen, nth("--fail-allocation", failAllocation), nth("--fail-map", failMap));
     }
 
     private static long nth(String option, @Nullable Long given) {

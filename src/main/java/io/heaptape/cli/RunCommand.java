@@ -31,6 +31,8 @@ abstract class RunCommand extends Subcommand {
         if (validate && devices.stream().noneMatch(DeviceChoice.Real.class::isInstance)) {
             throw new HeaptapeException("--validate", "needs a real device; add --device vulkan");
         }
+        // Their helpers then start side by side.
+        devices.forEach(DeviceChoice::driver);
         return devices.isEmpty()
                 ? List.of(DeviceChoice.RECORDED)
                 : devices.stream().distinct().toList();

@@ -18,7 +18,7 @@ abstract class Subcommand implements Callable<Integer> {
     static final String ALLOCATOR =
             "NAME[:OPTION=VALUE,...], as 'heaptape allocators' lists them, a .toml file, or exec:COMMAND.";
     static final String DEVICE =
-            "A name from 'heaptape devices', a device file, vulkan[:INDEX or NAME], or recorded (the default).";
+            "A name from 'heaptape devices', such as gtx1060 or radv:vangogh, a device file, vulkan[:INDEX or NAME], or recorded (the default).";
     static final String JSON = "Print JSON, with sizes in bytes.";
     static final String HTML = "Also write a report: one HTML file that works offline.";
     static final String SHARD = "Do only the i-th of n shares of the work, counted from 1.";

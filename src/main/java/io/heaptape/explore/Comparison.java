@@ -5,6 +5,7 @@ import io.heaptape.allocator.Allocators;
 import io.heaptape.allocator.config.Strategies;
 import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Trace;
@@ -83,6 +84,13 @@ public final class Comparison {
                             .putIfAbsent(allocator.name(), new Run(trace, allocator, actual));
                 }
             }
+            // On its own GPU's driver, `recorded` has its place in that table, and needs no second.
+            if (!devices.contains(DeviceChoice.RECORDED)
+                    && byDevice.entrySet().stream()
+                            .anyMatch(runs -> runs.getKey().driver() != null
+                                    && runs.getValue().containsKey(AllocatorChoice.RECORDED.name()))) {
+                byDevice.remove(DeviceChoice.RECORDED);
+            }
             byDevice.values().forEach(runs -> plan.addAll(runs.values()));
         }
         return plan;
@@ -131,7 +139,12 @@ public final class Comparison {
                 .filter(row -> AllocatorChoice.isRecorded(row.replay.allocator()))
                 .findFirst()
                 .orElse(earlier);
-        Result baseline = recorded != null ? recorded.result : rows.size() > 1 ? first.result : null;
+        // With another driver's sizes, the recorded peak is that of another workload.
+        boolean rival = recorded != null
+                && (rows.contains(recorded)
+                        || recorded.result.get(Metric.FLOOR_BYTES) == first.result.get(Metric.FLOOR_BYTES)
+                        || first.replay.device().driver() == null);
+        Result baseline = recorded != null && rival ? recorded.result : rows.size() > 1 ? first.result : null;
         groups.accept(new Group(
                 first.replay.device(),
                 rows.stream()

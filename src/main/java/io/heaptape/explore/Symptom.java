@@ -1,6 +1,6 @@
 package io.heaptape.explore;
 
-import io.heaptape.allocator.base.Crashed;
+import io.heaptape.internal.process.Crashed;
 import io.heaptape.replay.Finding;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
@@ -48,11 +48,13 @@ record Symptom(String rule, String detail, boolean fragmented, long floor, Set<S
     }
 
     static String manner(Finding violation) {
-        return match(THROWN, violation);
+        // A crash in another call is another bug, or at least would send its reader to the wrong place.
+        String how = match(THROWN, violation);
+        return how.startsWith("the allocator") ? violation.message().split("\\W", 2)[0] + ": " + how : how;
     }
 
     boolean isSilence() {
-        return detail.equals(Crashed.SILENT);
+        return detail.endsWith(Crashed.SILENT);
     }
 
     private static String match(Pattern pattern, Finding finding) {
@@ -69,7 +71,7 @@ record Symptom(String rule, String detail, boolean fragmented, long floor, Set<S
         return (failure ? result.failures() : result.violations())
                 .kept().stream()
                         .filter(finding -> finding.rule().equals(rule)
-                                && match(failure ? ID : THROWN, finding).equals(detail)
+                                && (failure ? match(ID, finding) : manner(finding)).equals(detail)
                                 && (!fragmented || Shortage.isFragmentation(finding)))
                         .toList();
     }

@@ -58,6 +58,14 @@ final class CapturedResource {
                     info.bits("arrayLayers"),
                     samples.getAsInt(),
                     (int) CapturedValues.flags(info, "flags", "IMAGE_CREATE_FLAGS_2")));
+            image.imageExtras(new CreateInfo.ImageExtras(
+                    CapturedValues.chained(info, "pViewFormats").texts("pViewFormats").stream()
+                            .flatMapToInt(name -> CapturedValues.constant(name).stream())
+                            .boxed()
+                            .toList(),
+                    (int) CapturedValues.flags(CapturedValues.chained(info, "stencilUsage"), "stencilUsage"),
+                    (int) CapturedValues.flags(CapturedValues.chained(info, "handleTypes"), "handleTypes"),
+                    info.text("sharingMode", "").equals("VK_SHARING_MODE_CONCURRENT")));
         }
         return new CapturedResource(image);
     }

@@ -1,6 +1,7 @@
 package io.heaptape.importer;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.importer.layer.LayerStream;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.TemporaryFiles;
 import io.heaptape.internal.TextInput;
@@ -69,9 +70,13 @@ public final class Traces {
                 if (isTape(in)) {
                     in.transferTo(out);
                 } else {
-                    TextInput input = TextInput.of(name, in);
                     TapeWriter events = new TapeWriter(spool.toString(), out, Header.EMPTY);
-                    summary = importer.apply(input).read(input, events);
+                    if (LayerStream.starts(start(in))) {
+                        summary = LayerFile.read(name, in, events);
+                    } else {
+                        TextInput input = TextInput.of(name, in);
+                        summary = importer.apply(input).read(input, events);
+                    }
                     events.finish(summary.ending());
                 }
             }

@@ -21,7 +21,7 @@ public final class Shell {
                 + arguments.stream().map(argument -> " " + word(argument)).collect(Collectors.joining());
     }
 
-    private static String word(String text) {
+    public static String word(String text) {
         return text.matches("[\\w./=+:-]+") ? text : "'" + text.replace("'", "'\\''") + "'";
     }
 }

@@ -5,13 +5,17 @@ import io.heaptape.allocator.config.Strategy;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Profiles;
 import io.heaptape.device.real.Gpus;
+import io.heaptape.device.shim.ShimGpu;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Collectors;
 
 /** What there is to choose from, as text. */
@@ -55,11 +59,27 @@ public final class Listings {
         } catch (HeaptapeException e) {
             missing.append("No real devices: " + e.getMessage() + "\n");
         }
-        return table.text("") + "\n" + missing + """
+        return table.text("") + "\n" + shimmed() + "\n" + missing + """
                 Reports are from vulkan.gpuinfo.org, by Sascha Willems and contributors (CC BY 4.0).
                 --device also takes "recorded" (the capture device; the default), a device file, such a report,
                 the text of vulkaninfo, or a folder of those.
                 """;
+    }
+
+    private static String shimmed() {
+        Table table = new Table("ll");
+        Set<String> missing = new LinkedHashSet<>();
+        for (ShimGpu gpu : ShimGpu.all()) {
+            table.row(gpu.name(), gpu.knownAs());
+            try {
+                gpu.enable(new HashMap<>(System.getenv()));
+            } catch (HeaptapeException e) {
+                missing.add(String.valueOf(e.getMessage())
+                                .replace(gpu.name(), gpu.driver().name()) + "\n");
+            }
+        }
+        return "With the sizes and memory types of their real driver, which runs without the GPU:\n" + table.text("")
+                + String.join("", missing);
     }
 
     private static void row(Table table, String name, DeviceProfile profile, String source) {

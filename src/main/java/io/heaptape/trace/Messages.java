@@ -105,7 +105,11 @@ final class Messages {
                     .setMipLevels(image.mipLevels())
                     .setArrayLayers(image.arrayLayers())
                     .setSamples(image.samples())
-                    .setFlags(image.flags()));
+                    .setFlags(image.flags())
+                    .addAllViewFormats(request.imageExtras().viewFormats())
+                    .setStencilUsage(request.imageExtras().stencilUsage())
+                    .setHandleTypes(request.imageExtras().handleTypes())
+                    .setConcurrent(request.imageExtras().concurrent()));
         }
         return message.build();
     }
@@ -201,6 +205,11 @@ final class Messages {
                     image.getArrayLayers(),
                     image.getSamples(),
                     image.getFlags()));
+            request.imageExtras(new CreateInfo.ImageExtras(
+                    image.getViewFormatsList(),
+                    image.getStencilUsage(),
+                    image.getHandleTypes(),
+                    image.getConcurrent()));
         }
         return request.build();
     }

@@ -8,11 +8,11 @@ import io.heaptape.allocator.Allocators;
 import io.heaptape.allocator.config.Strategy;
 import io.heaptape.allocator.exec.Exec;
 import io.heaptape.allocator.exec.ExecAllocator;
-import io.heaptape.allocator.exec.Launch;
 import io.heaptape.device.DeviceFiles;
 import io.heaptape.device.Profiles;
 import io.heaptape.golden.suite.Suite;
 import io.heaptape.importer.Traces;
+import io.heaptape.internal.process.Launch;
 import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.measure.Result;
@@ -25,6 +25,7 @@ import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
@@ -42,7 +43,9 @@ public enum Target {
     ALLOCATOR,
     SUITE,
     /** What an {@code exec} allocator writes. No process is started for it. */
-    PROTOCOL;
+    PROTOCOL,
+    /** The records of Heaptape's layer, after their magic number. */
+    LAYER;
 
     /** Every target names allocators through this, whose {@code exec} reads its command and never runs it. */
     private static final AllocatorChoice ALLOCATORS =
@@ -87,9 +90,12 @@ public enum Target {
                                 .frame('C', input)
                                 .bytes()
                         : input);
+        if (this == LAYER) {
+            Files.write(Files.writeString(file, "HTLAYER1"), input, StandardOpenOption.APPEND);
+        }
         try {
             switch (this) {
-                case TRACE, CHUNK -> replay(file);
+                case TRACE, CHUNK, LAYER -> replay(file);
                 case DEVICE ->
                     DeviceFiles.readAll(file).forEach(device -> check(Runs.replay(WORKLOAD, "tlsf", device)));
                 case ALLOCATOR -> replayWith(ALLOCATORS.parse(file.toString(), folder, "fuzz"));

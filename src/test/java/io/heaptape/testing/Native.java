@@ -23,8 +23,8 @@ public final class Native {
         require();
         List<String> command = new ArrayList<>(
                 List.of(compiler, "-Wall", "-Wextra", "-Werror", "-Isrc/main/c", "-o", output.toString()));
-        command.addAll(flags);
         command.add(source.toString());
+        command.addAll(flags);
         Cli.process(Path.of(""), Map.of(), command).expect(0);
         return output;
     }

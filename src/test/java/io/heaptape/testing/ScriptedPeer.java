@@ -1,7 +1,7 @@
 package io.heaptape.testing;
 
-import io.heaptape.allocator.base.Crashed;
-import io.heaptape.allocator.exec.Peer;
+import io.heaptape.internal.process.Crashed;
+import io.heaptape.internal.process.Peer;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;

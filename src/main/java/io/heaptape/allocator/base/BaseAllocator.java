@@ -7,6 +7,7 @@ import io.heaptape.allocator.TypeSelection;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.MemoryFlags;
+import io.heaptape.internal.process.Crashed;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

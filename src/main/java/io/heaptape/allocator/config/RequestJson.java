@@ -74,6 +74,7 @@ public final class RequestJson {
                             .put("flags", unsigned(buffer.flags()), 0L)
                             .values());
         } else if (request.createInfo() instanceof CreateInfo.Image image) {
+            CreateInfo.ImageExtras extras = request.imageExtras();
             JsonLine info = new JsonLine()
                     .put("type", unsigned(image.type()), 1L)
                     .put("format", unsigned(image.format()))
@@ -83,7 +84,16 @@ public final class RequestJson {
                     .put("mipLevels", unsigned(image.mipLevels()), 1L)
                     .put("arrayLayers", unsigned(image.arrayLayers()), 1L)
                     .put("samples", unsigned(image.samples()), 1L)
-                    .put("flags", unsigned(image.flags()), 0L);
+                    .put("flags", unsigned(image.flags()), 0L)
+                    .put(
+                            "viewFormats",
+                            extras.viewFormats().stream()
+                                    .map(RequestJson::unsigned)
+                                    .toList(),
+                            List.of())
+                    .put("stencilUsage", unsigned(extras.stencilUsage()), 0L)
+                    .put("handleTypes", unsigned(extras.handleTypes()), 0L)
+                    .put("concurrent", extras.concurrent(), false);
             line.put("image", info.values());
         }
     }
@@ -108,6 +118,7 @@ public final class RequestJson {
                 .name(text(line, "name"))
                 .inferred(line.flag("inferred"))
                 .createInfo(createInfo(line))
+                .imageExtras(extras(line.objectOrEmpty("image")))
                 .site(text(line, "site"))
                 .vma(line.has("vma") ? vma(line.object("vma")) : null);
         return line.checked(request::build);
@@ -140,7 +151,20 @@ public final class RequestJson {
             return null;
         }
         Fields info = line.object("image")
-                .only("type", "format", "width", "height", "depth", "mipLevels", "arrayLayers", "samples", "flags");
+                .only(
+                        "type",
+                        "format",
+                        "width",
+                        "height",
+                        "depth",
+                        "mipLevels",
+                        "arrayLayers",
+                        "samples",
+                        "flags",
+                        "viewFormats",
+                        "stencilUsage",
+                        "handleTypes",
+                        "concurrent");
         return new CreateInfo.Image(
                 info.bits("type", 1),
                 info.bits("format"),
@@ -151,6 +175,24 @@ public final class RequestJson {
                 info.bits("arrayLayers", 1),
                 info.bits("samples", 1),
                 info.bits("flags", 0));
+    }
+
+    private static CreateInfo.ImageExtras extras(Fields image) {
+        if (image.keys().isEmpty()) {
+            return CreateInfo.ImageExtras.NONE;
+        }
+        List<Long> formats = image.numbers("viewFormats");
+        if (formats.size() > CreateInfo.ImageExtras.MAX_VIEW_FORMATS
+                || formats.stream().anyMatch(format -> format >> 32 != 0)) {
+            throw image.error(
+                    "viewFormats",
+                    "must be at most " + CreateInfo.ImageExtras.MAX_VIEW_FORMATS + " values of VkFormat");
+        }
+        return new CreateInfo.ImageExtras(
+                formats.stream().map(Long::intValue).toList(),
+                image.bits("stencilUsage", 0),
+                image.bits("handleTypes", 0),
+                image.flag("concurrent"));
     }
 
     /** Text that a tape can hold whole, or empty when it is left out. */

@@ -125,6 +125,7 @@ public final class Strategies {
             options.put("command", command.get());
             options.put("folder", folder.toString());
         }
+        Strategy strategy = new Fields(place, 0).checked(() -> choose(parts[0], known));
         for (String option : parts.length == 1 || command.isPresent() ? new String[0] : parts[1].split(",", -1)) {
             String[] pair = option.split("=", 2);
             if (pair.length == 2) {
@@ -133,8 +134,15 @@ public final class Strategies {
                 throw new HeaptapeException(place, "expected option=value, not " + Words.quote(option));
             }
         }
-        return new Fields(place, 0)
-                .checked(() -> Words.choose("allocator", parts[0], known, Strategy::name))
-                .with(options);
+        return strategy.with(options);
+    }
+
+    private static Strategy choose(String name, List<Strategy> known) {
+        if (name.matches("(?s).*[/\\\\].*")
+                && known.stream().noneMatch(strategy -> strategy.name().equals(name))) {
+            throw new IllegalArgumentException("unknown allocator " + Words.quote(name)
+                    + "; a program is named exec:COMMAND, and a file must end in .toml");
+        }
+        return Words.choose("allocator", name, known, Strategy::name);
     }
 }

@@ -3,14 +3,17 @@ package io.heaptape.allocator.exec;
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.Allocator;
 import io.heaptape.allocator.AllocatorFactory;
-import io.heaptape.allocator.base.Crashed;
 import io.heaptape.allocator.config.Impatient;
 import io.heaptape.allocator.config.Strategy;
 import io.heaptape.device.Device;
 import io.heaptape.internal.Words;
+import io.heaptape.internal.process.Child;
+import io.heaptape.internal.process.Crashed;
+import io.heaptape.internal.process.Launch;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
@@ -79,10 +82,19 @@ public final class Exec implements AllocatorFactory, Impatient {
 
     @Override
     public Allocator create(Device device) {
+        ProcessBuilder builder = launch.builder();
+        // Left to themselves, these two report and go on, and then no event is known to be at fault.
+        for (String sanitizer : List.of("UBSAN_OPTIONS", "TSAN_OPTIONS")) {
+            builder.environment().merge(sanitizer, "halt_on_error=1", (given, ours) -> ours + ":" + given);
+        }
         Child child;
         try {
             child = new Child(
-                    launch, settings.timeout, settings.echo, nanos -> slowestNanos.accumulateAndGet(nanos, Math::max));
+                    "the allocator",
+                    builder,
+                    settings.timeout,
+                    settings.echo,
+                    nanos -> slowestNanos.accumulateAndGet(nanos, Math::max));
         } catch (IOException e) {
             throw new HeaptapeException(place, launch.explain(e));
         }

@@ -5,7 +5,6 @@ import io.heaptape.allocator.AllocationException;
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.base.BaseAllocation;
 import io.heaptape.allocator.base.BaseAllocator;
-import io.heaptape.allocator.base.Crashed;
 import io.heaptape.allocator.base.Unsupported;
 import io.heaptape.allocator.config.RequestJson;
 import io.heaptape.device.Block;
@@ -17,6 +16,8 @@ import io.heaptape.internal.Fields;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.JsonLine;
 import io.heaptape.internal.Words;
+import io.heaptape.internal.process.Crashed;
+import io.heaptape.internal.process.Peer;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -197,8 +198,19 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> {
 
     @Override
     protected void freeAll(List<Placed> allocations) {
-        if (isClosed() || call(op("release"), null, done -> done.flag("unsupported"))) {
-            allocations.forEach(this::free);
+        if (!isClosed() && !call(op("release"), null, done -> done.flag("unsupported"))) {
+            return;
+        }
+        for (Placed placed : allocations) {
+            boolean wasUp = crash == null;
+            try {
+                free(placed);
+            } catch (Crashed e) {
+                throw wasUp
+                        ? new Crashed(
+                                "in the destroy of " + placed.request() + ", which was still live, " + e.getMessage())
+                        : e;
+            }
         }
     }
 

@@ -48,8 +48,13 @@ public record Gpu(DeviceProfile profile, boolean integrated, List<String> remark
             throw json.error(
                     "this is a profile from vulkaninfo --json or the like; " + VulkanInfoText.ADVICE + " or --json");
         }
-        Gpu gpu = of(DeviceJson.read(json, FilePaths.stem(file)));
-        return List.of(json.has("integrated") ? new Gpu(gpu.profile, json.flag("integrated"), List.of()) : gpu);
+        return List.of(read(json, FilePaths.stem(file)));
+    }
+
+    /** Reads what {@link #file} gives. */
+    public static Gpu read(Fields json, String defaultName) {
+        Gpu gpu = of(DeviceJson.read(json, defaultName));
+        return json.has("integrated") ? new Gpu(gpu.profile, json.flag("integrated"), List.of()) : gpu;
     }
 
     /** This GPU with no name, so that it equals those of the same layout. */

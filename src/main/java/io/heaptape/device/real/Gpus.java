@@ -48,6 +48,16 @@ public final class Gpus {
         });
     }
 
+    /** The version of that device's driver, read as Mesa writes it. */
+    public static String mesaVersion(String which) {
+        return guarded(() -> {
+            try (Instance instance = new Instance(false)) {
+                int version = Instance.property(instance.choose(which), VkPhysicalDeviceProperties::driverVersion);
+                return "Mesa " + (version >>> 22) + "." + ((version >>> 12) & 0x3ff) + "." + (version & 0xfff);
+            }
+        });
+    }
+
     /** Opens a headless device: that of an index, or with a text in its name, or for no text the likeliest. */
     public static RealDevice open(String which, boolean validate) {
         return guarded(() -> {

@@ -7,8 +7,11 @@ import io.heaptape.device.DeviceException;
 import io.heaptape.device.Kind;
 import io.heaptape.device.model.ForwardingDevice;
 import io.heaptape.device.vulkan.VulkanDevice;
+import java.nio.ByteBuffer;
 import java.nio.LongBuffer;
+import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.lwjgl.PointerBuffer;
 import org.lwjgl.system.MemoryStack;
@@ -30,12 +33,11 @@ import org.lwjgl.vulkan.VkPhysicalDeviceFeatures;
 import org.lwjgl.vulkan.VkPhysicalDeviceProperties;
 
 /**
- * A {@code VkDevice} of Heaptape's own. It enables no extensions, so resources are created with the usage bits and
- * flags of core Vulkan alone, and never sparse or protected.
+ * A {@code VkDevice} of Heaptape's own. Resources are created with the usage bits and flags of core Vulkan alone, and never sparse or protected.
  */
 final class HeadlessDevice extends ForwardingDevice implements RealDevice {
     private static final int BUFFER_USAGES = 0x1ff;
-    private static final int IMAGE_USAGES = 0xff;
+    static final int IMAGE_USAGES = 0xff;
     private static final int IMAGE_FLAGS = VK10.VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT
             | VK10.VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT
             | VK11.VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT
@@ -46,6 +48,7 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
     private final Instance instance;
     private final VkDevice device;
     private final ImageSupport images;
+    private final ImageChain chain;
     private final int plainTypes;
 
     HeadlessDevice(Instance instance, VkPhysicalDevice gpu) {
@@ -63,6 +66,9 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
         this.device = device;
         this.plainTypes = plainTypes;
         this.images = new ImageSupport(device.getPhysicalDevice());
+        int[] families = new int[1];
+        VK10.vkGetPhysicalDeviceQueueFamilyProperties(device.getPhysicalDevice(), families, null);
+        this.chain = new ImageChain(extensions(device.getPhysicalDevice()), families[0]);
     }
 
     private static VkDevice createDevice(VkPhysicalDevice gpu) {
@@ -82,22 +88,24 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
                     .sType$Default()
                     .pQueueCreateInfos(queues)
                     .pEnabledFeatures(features.robustBufferAccess(false));
-            if (hasExtension(gpu, PORTABILITY)) {
-                info.ppEnabledExtensionNames(stack.pointers(stack.UTF8(PORTABILITY)));
-            }
+            info.ppEnabledExtensionNames(
+                    stack.pointers(extensions(gpu).stream().map(stack::UTF8).toArray(ByteBuffer[]::new)));
             PointerBuffer out = stack.mallocPointer(1);
             Results.check(VK10.vkCreateDevice(gpu, info, null, out), "vkCreateDevice");
             return new VkDevice(out.get(0), gpu, info);
         }
     }
 
-    private static boolean hasExtension(VkPhysicalDevice gpu, String name) {
+    /** The extensions to enable. */
+    private static Set<String> extensions(VkPhysicalDevice gpu) {
         int[] count = new int[1];
         VK10.vkEnumerateDeviceExtensionProperties(gpu, (String) null, count, null);
         try (VkExtensionProperties.Buffer extensions = VkExtensionProperties.calloc(count[0])) {
             VK10.vkEnumerateDeviceExtensionProperties(gpu, (String) null, count, extensions);
             return extensions.stream()
-                    .anyMatch(extension -> extension.extensionNameString().equals(name));
+                    .map(VkExtensionProperties::extensionNameString)
+                    .filter(name -> name.equals(PORTABILITY) || ImageChain.EXTENSIONS.contains(name))
+                    .collect(Collectors.toSet());
         }
     }
 
@@ -112,7 +120,7 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
     }
 
     @Override
-    public @Nullable Resource create(Kind kind, long usage, CreateInfo info) {
+    public @Nullable Resource create(Kind kind, long usage, CreateInfo info, CreateInfo.ImageExtras extras) {
         try (MemoryStack stack = MemoryStack.stackPush()) {
             LongBuffer out = stack.mallocLong(1);
             VkMemoryDedicatedRequirements dedicated =
@@ -130,7 +138,7 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
                         needs);
             } else if (info instanceof CreateInfo.Image image
                     && kind.isImage()
-                    && createImage(stack, kind, usage, image, out)) {
+                    && createImage(stack, kind, usage, image, extras, out)) {
                 VK11.vkGetImageMemoryRequirements2(
                         device,
                         VkImageMemoryRequirementsInfo2.calloc(stack)
@@ -143,11 +151,12 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
             VkMemoryRequirements memory = needs.memoryRequirements();
             return new Resource(
                     new Dedication(out.get(0), kind.isImage()),
-                    memory.size(),
-                    memory.alignment(),
-                    memory.memoryTypeBits(),
-                    dedicated.prefersDedicatedAllocation(),
-                    dedicated.requiresDedicatedAllocation());
+                    new Demands(
+                            memory.size(),
+                            memory.alignment(),
+                            memory.memoryTypeBits(),
+                            dedicated.prefersDedicatedAllocation(),
+                            dedicated.requiresDedicatedAllocation()));
         }
     }
 
@@ -166,7 +175,13 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
                 && VK10.vkCreateBuffer(device, info, null, out) == 0;
     }
 
-    private boolean createImage(MemoryStack stack, Kind kind, long usage, CreateInfo.Image image, LongBuffer out) {
+    private boolean createImage(
+            MemoryStack stack,
+            Kind kind,
+            long usage,
+            CreateInfo.Image image,
+            CreateInfo.ImageExtras extras,
+            LongBuffer out) {
         VkImageCreateInfo info = VkImageCreateInfo.calloc(stack)
                 .sType$Default()
                 .flags(image.flags() & IMAGE_FLAGS)
@@ -178,6 +193,7 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
                 .tiling(kind == Kind.LINEAR_IMAGE ? VK10.VK_IMAGE_TILING_LINEAR : VK10.VK_IMAGE_TILING_OPTIMAL)
                 .usage(core(usage, IMAGE_USAGES));
         info.extent().set(image.width(), image.height(), image.depth());
+        chain.add(extras, info, stack);
         return images.allows(info) && VK10.vkCreateImage(device, info, null, out) == 0;
     }
 

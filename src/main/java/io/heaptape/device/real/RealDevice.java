@@ -25,17 +25,11 @@ public interface RealDevice extends Device {
     }
 
     /** A buffer or image, and what the driver requires of its memory. */
-    record Resource(
-            Dedication identity,
-            long size,
-            long alignment,
-            int typeBits,
-            boolean prefersDedicated,
-            boolean requiresDedicated) {}
+    record Resource(Dedication identity, Demands demands) {}
 
     /** Creates a resource, or returns null if the device does not support it. */
     @Nullable
-    Resource create(Kind kind, long usage, CreateInfo info);
+    Resource create(Kind kind, long usage, CreateInfo info, CreateInfo.ImageExtras extras);
 
     /** Binds a resource to its memory. */
     void bind(Resource resource, Block block, long offset);

@@ -168,6 +168,10 @@ public final class Bindings {
                 .toList();
     }
 
+    public int memoryCount() {
+        return memories.size();
+    }
+
     /** Whether any resource is live. */
     public boolean anyLive() {
         return memories.values().stream().anyMatch(memory -> !memory.resources.isEmpty());

@@ -45,7 +45,9 @@ public final class IntentRule {
         int flags = flags(device, type);
         int choices = choices(device);
         boolean host = mapped && hostUses(request, device, type);
-        boolean staging = host && transferOnly(request);
+        // What the host fills and a copy reads is on its way elsewhere, whatever else it may be used for.
+        boolean staging =
+                host && (transferOnly(request) || (request.usage() & (TRANSFER_SRC | TRANSFER_DST)) == TRANSFER_SRC);
         boolean local = (choices & DEVICE_LOCAL) != 0 ? (flags & DEVICE_LOCAL) != 0 : !staging;
         boolean cached =
                 host && ((choices & HOST_CACHED) != 0 ? (flags & HOST_CACHED) != 0 : request.usage() == TRANSFER_DST);

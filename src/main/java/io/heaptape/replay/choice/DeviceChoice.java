@@ -7,9 +7,11 @@ import io.heaptape.device.Profiles;
 import io.heaptape.device.files.Gpu;
 import io.heaptape.device.model.ModelDevice;
 import io.heaptape.device.real.Gpus;
+import io.heaptape.device.shim.ShimGpu;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Words;
+import io.heaptape.replay.driver.Answers;
 import io.heaptape.trace.Header;
 import java.io.File;
 import java.nio.file.Files;
@@ -18,9 +20,11 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A device to replay on, as {@code --device} or a suite's {@code devices} names it. */
@@ -43,10 +47,47 @@ public interface DeviceChoice {
      */
     Device open(Header header, boolean overcommit);
 
+    /** The driver whose requirements a simulated device has, if any. */
+    @Nullable
+    Answers driver();
+
+    /** A GPU that is simulated with the answers of its real driver. */
+    record Shimmed(ShimGpu shim) implements DeviceChoice {
+        @Override
+        public String label() {
+            return shim.name().replace(':', '-');
+        }
+
+        @Override
+        public String source() {
+            return shim.name();
+        }
+
+        @Override
+        public Answers driver() {
+            return Answers.of(shim);
+        }
+
+        @Override
+        public Gpu gpu(Header header) {
+            return driver().gpu();
+        }
+
+        @Override
+        public Device open(Header header, boolean overcommit) {
+            return new Simulated(label(), source(), gpu(header)).open(header, overcommit);
+        }
+    }
+
     /** A simulated device. With no GPU, it takes that of the trace. */
     record Simulated(String label, String source, @Nullable Gpu given) implements DeviceChoice {
         public Simulated(DeviceProfile profile) {
             this(profile.name(), profile.name(), Gpu.of(profile));
+        }
+
+        @Override
+        public @Nullable Answers driver() {
+            return null;
         }
 
         @Override
@@ -77,6 +118,11 @@ public interface DeviceChoice {
         }
 
         @Override
+        public @Nullable Answers driver() {
+            return null;
+        }
+
+        @Override
         public Gpu gpu(Header header) {
             return Gpus.describe(which);
         }
@@ -99,6 +145,14 @@ public interface DeviceChoice {
         if (real.matches()) {
             return List.of(
                     new Real(Objects.requireNonNullElse(real.group(1), "").strip(), validate));
+        }
+        // A file or folder may have a driver's name.
+        Optional<ShimGpu> shim =
+                !text.contains(":") && new File(folder.toAbsolutePath().toFile(), text).exists()
+                        ? Optional.empty()
+                        : ShimGpu.parse(text, place);
+        if (shim.isPresent()) {
+            return List.of(new Shimmed(shim.get()));
         }
         Map<String, DeviceChoice> builtIn = builtIn(validate);
         Path path = FilePaths.resolve(folder, text, place);
@@ -149,7 +203,9 @@ public interface DeviceChoice {
 
     /** The names that stand for a device by themselves. */
     static List<String> names() {
-        return List.copyOf(builtIn(false).keySet());
+        return Stream.concat(
+                        builtIn(false).keySet().stream(), ShimGpu.all().stream().map(ShimGpu::name))
+                .toList();
     }
 
     private static Map<String, DeviceChoice> builtIn(boolean validate) {

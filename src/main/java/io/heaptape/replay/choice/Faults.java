@@ -7,6 +7,7 @@ import io.heaptape.device.Mapping;
 import io.heaptape.device.files.Gpu;
 import io.heaptape.device.model.ForwardingDevice;
 import io.heaptape.internal.Words;
+import io.heaptape.replay.driver.Answers;
 import io.heaptape.trace.Header;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,7 +21,7 @@ public final class Faults implements DeviceChoice {
     private long allocations;
     private long maps;
 
-    public Faults(DeviceChoice.Simulated simulated, long failingAllocation, long failingMap) {
+    public Faults(DeviceChoice simulated, long failingAllocation, long failingMap) {
         this.simulated = simulated;
         this.failingAllocation = failingAllocation;
         this.failingMap = failingMap;
@@ -34,6 +35,11 @@ public final class Faults implements DeviceChoice {
     @Override
     public String source() {
         return simulated.source();
+    }
+
+    @Override
+    public @Nullable Answers driver() {
+        return simulated.driver();
     }
 
     @Override

@@ -11,7 +11,7 @@ public enum Metric {
     ALLOCATIONS("allocations", "allocations"),
     ALIASES("aliases", "aliases"),
     FAILED_ALLOCATIONS("failedAllocations", "failed allocations"),
-    SKIPPED_EVENTS("skippedEvents", "events skipped after failures"),
+    SKIPPED_EVENTS("skippedEvents", "events skipped"),
     FALLBACKS("fallbacks", "fallbacks to a worse type"),
     FLOOR_BYTES("floorBytes", "floor"),
     PEAK_LIVE_BYTES("peakLiveBytes", "peak live"),

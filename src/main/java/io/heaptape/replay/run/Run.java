@@ -20,6 +20,7 @@ import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.BadEventException;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.choice.Follower;
+import io.heaptape.replay.driver.Answers;
 import io.heaptape.replay.measure.Cautions;
 import io.heaptape.replay.measure.Observer;
 import io.heaptape.replay.measure.Observers;
@@ -27,6 +28,7 @@ import io.heaptape.replay.measure.Progress;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.measure.Statistics;
 import io.heaptape.replay.measure.Warning;
+import io.heaptape.replay.restate.DriverRequirements;
 import io.heaptape.replay.restate.OtherDevice;
 import io.heaptape.replay.restate.RealResources;
 import io.heaptape.replay.restate.Realism;
@@ -62,7 +64,10 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
         }
         DeviceProfile captured = trace.header().device();
         DeviceProfile named = device.gpu(trace.header()).profile();
-        return !OtherDevice.sameTypes(captured, named) || !(onAnyLimits || OtherDevice.sameLimits(captured, named));
+        // Beside another GPU's sizes, the recorded ones would be no fair rival.
+        return (device.driver() != null && (captured == null || !named.name().equals(captured.name())))
+                || !OtherDevice.sameTypes(captured, named)
+                || !(onAnyLimits || OtherDevice.sameLimits(captured, named));
     }
 
     public Result run(Observer... observers) {
@@ -105,10 +110,11 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
         }
         DeviceProfile captured = recorded ? profile : header.device();
         VmaEngine engine = new VmaEngine(captured, gpu, recorded || created instanceof CustomPools);
-        Realism realism =
-                opened instanceof RealDevice real ? new RealResources(real, !recorded, violations) : Realism.NONE;
-        Restatement restatement =
-                new Restatement(engine, new OtherDevice(captured, profile, !(opened instanceof RealDevice)), realism);
+        Realism realism = realism(opened, recorded, violations);
+        Restatement restatement = new Restatement(
+                engine,
+                new OtherDevice(captured, profile, !(opened instanceof RealDevice) && device.driver() == null),
+                realism);
         Subject subject = new Subject(
                 created,
                 progress,
@@ -161,6 +167,19 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
             layout.listen(List.of());
             subject.shutdown(replayer.resources.clear());
         }
+    }
+
+    private Realism realism(Device opened, boolean recorded, Findings violations) {
+        if (opened instanceof RealDevice real) {
+            return new RealResources(real, !recorded, violations);
+        }
+        Answers driver = recorded ? null : device.driver();
+        return driver == null
+                ? Realism.NONE
+                : new DriverRequirements(
+                        resources -> "On " + driver.source() + ", " + resources + " got the driver's requirements",
+                        opened.profile(),
+                        driver::demands);
     }
 
     private Allocator create(Device watched) {

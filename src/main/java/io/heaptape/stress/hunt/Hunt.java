@@ -3,11 +3,11 @@ package io.heaptape.stress.hunt;
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.Request;
-import io.heaptape.allocator.base.Crashed;
 import io.heaptape.device.Kind;
 import io.heaptape.explore.Shrinker;
 import io.heaptape.explore.Workers;
 import io.heaptape.internal.Words;
+import io.heaptape.internal.process.Crashed;
 import io.heaptape.replay.Finding;
 import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.DeviceChoice;
@@ -17,14 +17,20 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
+import java.util.SortedSet;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Tries an allocator on seed after seed, and shrinks the first trial that shows a bug. It keeps to one thread, as the shrinker does. */
 public final class Hunt {
     public static final int SEEDS = 24;
+
+    /** A call in the note on those that were skipped. */
+    private static final Pattern UNSUPPORTED = Pattern.compile("(?:does not support:|\\G(?!^),) \\d+ (\\w+)");
 
     private static final List<UnaryOperator<Request.Builder>> PLAINER = List.of(
             request -> request.tag(""),
@@ -54,6 +60,7 @@ public final class Hunt {
     private long trials;
     private long events;
     private long placed;
+    private final SortedSet<String> untested = new TreeSet<>();
     private final SortedMap<String, Long> refused = new TreeMap<>();
 
     public Hunt(AllocatorFactory allocator) {
@@ -94,6 +101,8 @@ public final class Hunt {
         trials++;
         events += result.get(Metric.EVENTS);
         placed += refusals.placed;
+        result.notes()
+                .forEach(note -> UNSUPPORTED.matcher(note).results().forEach(call -> untested.add(call.group(1))));
         result.failures().counts().forEach((cause, count) -> refused.merge(cause, count, Long::sum));
         return Stream.concat(result.violations().kept().stream(), refusals.groundless.stream())
                 .findFirst();
@@ -159,6 +168,9 @@ public final class Hunt {
     /** What has been tried, in a sentence. */
     public String summary() {
         return "No finding in " + Words.count(trials, "run") + " of " + events + " events in all. It placed "
-                + Words.count(placed, "request") + (refused.isEmpty() ? "" : ", and refused " + refusals()) + ".\n";
+                + Words.count(placed, "request") + (refused.isEmpty() ? "" : ", and refused " + refusals()) + ".\n"
+                + (untested.isEmpty()
+                        ? ""
+                        : "Not tested, since it does not support them: " + String.join(", ", untested) + ".\n");
     }
 }

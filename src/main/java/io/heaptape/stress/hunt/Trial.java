@@ -30,7 +30,7 @@ public record Trial(long seed, DeviceChoice device, EventList trace, long failin
         Random random = new Random(((seed + 31L * profile.name().hashCode()) * 0x9e3779b97f4a7c15L) >> 16);
         Header header = new Header("stress", "seed " + seed, profile, "", "", true);
         EventList trace = new EventList("seed " + seed, header, Engine.events(random, profile));
-        boolean refuses = device instanceof DeviceChoice.Simulated && Math.floorMod(seed, 4) == 0;
+        boolean refuses = !(device instanceof DeviceChoice.Real) && Math.floorMod(seed, 4) == 0;
         return new Trial(
                 seed,
                 device,
@@ -69,9 +69,7 @@ public record Trial(long seed, DeviceChoice device, EventList trace, long failin
         return new Run(
                 trace,
                 allocator,
-                device instanceof DeviceChoice.Simulated simulated
-                        ? new Faults(simulated, failingAllocation, failingMap)
-                        : device);
+                device instanceof DeviceChoice.Real ? device : new Faults(device, failingAllocation, failingMap));
     }
 
     /** What {@code heaptape replay} needs, beside the trace and the allocator, to do the same. */

@@ -2,11 +2,9 @@ package io.heaptape.allocator.exec;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.heaptape.allocator.Allocators;
 import io.heaptape.cli.Main;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.OutputFile;
-import io.heaptape.stress.Stress;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Runs;
 import java.io.IOException;
@@ -110,6 +108,9 @@ class ProcessTest {
         exec:./no-such-program | cannot start "./no-such-program": No such file or directory
         exec:./pom.xml | Permission denied
         exec:pom.xml | write ./pom.xml
+        ./bump | a program is named exec:COMMAND
+        exce:./bump | did you mean "exec"
+        exec:./my build/bump | takes quotes
         exec: | there is no command
         exec | there is no command
         exec:sh no-such-script.toml | no-such-script.toml
@@ -136,6 +137,20 @@ class ProcessTest {
     }
 
     @Test
+    void aCrashInADestroyStaysOneWhenItIsShrunk() {
+        String allocator = script(
+                "while read l; do case $l in *destroy*) exit 9;; *allocate*) echo '{\"op\":\"block-allocate\",\"type\":0,\"size\":8}'; read l; echo '{\"op\":\"done\",\"block\":1,\"offset\":0}';; *) echo '{\"op\":\"done\"}';; esac; done");
+        Path trace = Runs.write(folder.resolve("t.jsonl"), "{'op':'allocate','id':1,'size':8}");
+        assertThat(Cli.run("replay", trace, "--allocator", allocator).expect(1).out())
+                .contains("shutdown: in the destroy of (buffer, 8 B), which was still live");
+        Runs.write(trace, "{'op':'frame'}\n{'op':'allocate','id':1,'size':8}\n{'op':'destroy','id':1}");
+        assertThat(Cli.run("shrink", trace, "--allocator", allocator, "-o", folder.resolve("out.jsonl"))
+                        .expect(0)
+                        .out())
+                .contains("to 2.", "destroy of #1");
+    }
+
+    @Test
     void standardErrorIsShownOnlyOnRequest() {
         String allocator = script("echo chatter >&2; exec python3 '" + PYTHON + "'");
         assertThat(Cli.run("replay", TRACE, "--allocator", allocator).expect(0).err())
@@ -148,7 +163,17 @@ class ProcessTest {
 
     @Test
     void anAllocatorInPythonKeepsTheRules() {
-        Stress.check(Allocators.named("exec:python3 '" + PYTHON + "'"), 3, 2);
+        Cli stress = Cli.run(
+                "stress",
+                "--allocator",
+                "exec:python3 '" + PYTHON + "'",
+                "--seed",
+                4,
+                "--seeds",
+                1,
+                "-o",
+                folder.resolve("bug.jsonl"));
+        assertThat(stress.expect(0).out()).contains("does not support them: frame.");
     }
 
     @Test

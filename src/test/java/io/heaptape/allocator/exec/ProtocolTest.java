@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.heaptape.device.Profiles;
+import io.heaptape.internal.process.Launch;
 import io.heaptape.replay.Finding;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;

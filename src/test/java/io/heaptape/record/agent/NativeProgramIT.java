@@ -6,6 +6,7 @@ import example.engine.SampleEngine;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.testing.Cli;
+import io.heaptape.testing.Drivers;
 import io.heaptape.testing.Needs;
 import io.heaptape.testing.Runs;
 import java.io.IOException;
@@ -13,6 +14,7 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -36,12 +38,31 @@ class NativeProgramIT {
 
     @Test
     void recordsVkcubeAndRemovesTheCapture() {
-        assertThat(Engines.run(onADisplay(Engines.recorded(tape(), List.of("vkcube", "--c", "30"))))
+        assertThat(Engines.run(onADisplay(Engines.recorded(tape(), List.of("vkcube", "--c", "30"), "--with", "layer")))
                         .expect(0)
                         .err())
                 .contains("cube.tape: 5 allocations, 30 frames");
         Cli.run("replay", tape(), "--allocator", "recorded").expect(0);
         assertThat(folder.toFile().list()).containsExactly("cube.tape");
+
+        Path own = folder.resolve("own.tape");
+        Engines.run(onADisplay(Engines.recorded(own, List.of("vkcube", "--c", "30"))))
+                .expect(0);
+        assertThat(Cli.run("info", own, "--json").json().text("source")).isEqualTo("layer");
+        assertThat(Runs.events(own)).isEqualTo(Runs.events(tape()));
+    }
+
+    @Test
+    void withNoCompilerGfxReconstructStandsIn() {
+        Map<String, String> environment = new HashMap<>(Drivers.environment("lavapipe"));
+        environment.put("CC", "no-such-compiler");
+        assertThat(Cli.process(
+                                Path.of(""),
+                                environment,
+                                onADisplay(Engines.recorded(tape(), List.of("vkcube", "--c", "3"))))
+                        .expect(0)
+                        .err())
+                .contains("needs a C compiler", "GFXReconstruct is used instead", "5 allocations");
     }
 
     @Test
@@ -51,7 +72,7 @@ class NativeProgramIT {
         // ignores SIGINT, so that one is ended by SIGTERM.
         String script =
                 "vkcube & until [ $(cat ${GFXRECON_CAPTURE_FILE%.gfxr}* 2>/dev/null | wc -c) -gt 40000 ]; do sleep 0.1; done; kill -INT $PPID; kill $!; wait; exit 130";
-        Engines.run(onADisplay(Engines.recorded(tape(), List.of("sh", "-c", script))))
+        Engines.run(onADisplay(Engines.recorded(tape(), List.of("sh", "-c", script), "--with", "layer")))
                 .expect(130);
         Fields info = Cli.run("info", tape(), "--json").expect(0).json();
         assertThat(info.number("allocations")).isEqualTo(5);
@@ -72,6 +93,18 @@ class NativeProgramIT {
                         "3")))
                 .expect(0);
         return FilePaths.matching(folder, "*.gfxr", "").get(0);
+    }
+
+    @Test
+    void ctrlCLeavesAGoodTraceOfOurOwnLayer() {
+        String script = "vkcube & until [ $(cat '" + tape()
+                + "' 2>/dev/null | wc -c) -gt 400 ]; do sleep 0.1; done; kill -INT $PPID; kill $!; wait; exit 130";
+        assertThat(Engines.run(onADisplay(Engines.recorded(tape(), List.of("sh", "-c", script))))
+                        .expect(130)
+                        .err())
+                .contains("5 allocations")
+                .doesNotContain("cut short");
+        assertThat(folder.toFile().list()).containsExactly("cube.tape");
     }
 
     @Test
@@ -129,5 +162,8 @@ class NativeProgramIT {
         Engines.run(Engines.recorded(tape(), engine, "--with", "agent")).expect(0);
         Engines.run(Engines.recorded(fromLayer, engine, "--with", "layer")).expect(0);
         assertThat(Runs.events(fromLayer)).hasSizeGreaterThan(500).isEqualTo(Runs.events(tape()));
+        Path own = folder.resolve("own.tape");
+        Engines.run(Engines.recorded(own, engine, "--with", "native")).expect(0);
+        assertThat(Runs.events(own)).isEqualTo(Runs.events(fromLayer));
     }
 }

@@ -24,7 +24,7 @@ class RealResourcesTest {
         }
 
         @Override
-        public Resource create(Kind kind, long usage, CreateInfo info) {
+        public Resource create(Kind kind, long usage, CreateInfo info, CreateInfo.ImageExtras extras) {
             return null;
         }
 

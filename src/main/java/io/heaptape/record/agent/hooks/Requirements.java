@@ -6,18 +6,23 @@ import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
 import io.heaptape.device.real.StructureChain;
 import io.heaptape.record.agent.DeviceState;
+import java.nio.IntBuffer;
+import java.util.List;
+import java.util.stream.IntStream;
 import org.lwjgl.system.JNI;
 import org.lwjgl.system.MemoryStack;
 import org.lwjgl.system.MemoryUtil;
 import org.lwjgl.vulkan.KHRExtendedFlags;
 import org.lwjgl.vulkan.VK10;
 import org.lwjgl.vulkan.VK11;
+import org.lwjgl.vulkan.VK12;
 import org.lwjgl.vulkan.VK14;
 import org.lwjgl.vulkan.VkBaseInStructure;
 import org.lwjgl.vulkan.VkBufferCreateInfo;
 import org.lwjgl.vulkan.VkBufferMemoryRequirementsInfo2;
 import org.lwjgl.vulkan.VkExtent3D;
 import org.lwjgl.vulkan.VkImageCreateInfo;
+import org.lwjgl.vulkan.VkImageFormatListCreateInfo;
 import org.lwjgl.vulkan.VkImageMemoryRequirementsInfo2;
 import org.lwjgl.vulkan.VkMemoryDedicatedRequirements;
 import org.lwjgl.vulkan.VkMemoryRequirements;
@@ -67,7 +72,28 @@ record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, lo
                                 info.flags(),
                                 info.pNext(),
                                 KHRExtendedFlags.VK_STRUCTURE_TYPE_IMAGE_CREATE_FLAGS_2_CREATE_INFO_KHR)))
+                .imageExtras(extras(info))
                 .build();
+    }
+
+    private static CreateInfo.ImageExtras extras(VkImageCreateInfo info) {
+        long list = StructureChain.find(info.pNext(), VK12.VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO);
+        IntBuffer formats =
+                list == 0 ? null : VkImageFormatListCreateInfo.create(list).pViewFormats();
+        return new CreateInfo.ImageExtras(
+                formats == null
+                        ? List.of()
+                        : IntStream.range(0, formats.remaining())
+                                .mapToObj(formats::get)
+                                .toList(),
+                firstMember(info.pNext(), VK12.VK_STRUCTURE_TYPE_IMAGE_STENCIL_USAGE_CREATE_INFO),
+                firstMember(info.pNext(), VK11.VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO),
+                info.sharingMode() == VK10.VK_SHARING_MODE_CONCURRENT);
+    }
+
+    private static int firstMember(long chain, int type) {
+        long link = StructureChain.find(chain, type);
+        return link == 0 ? 0 : MemoryUtil.memGetInt(link + VkBaseInStructure.SIZEOF);
     }
 
     /** A create-info's flags, unless it chains the structure of a type whose wider flags take their place. */

@@ -1,4 +1,4 @@
-package io.heaptape.allocator.exec;
+package io.heaptape.internal.process;
 
 import io.heaptape.internal.Words;
 import java.io.File;
@@ -63,7 +63,7 @@ public record Launch(List<String> words, Path folder) {
     }
 
     /** A program with no folder in its name is looked for on the {@code PATH}. */
-    ProcessBuilder builder() {
+    public ProcessBuilder builder() {
         List<String> command = new ArrayList<>(words);
         File directory = folder.toAbsolutePath().toFile();
         if (isPath() && !new File(words.get(0)).isAbsolute()) {
@@ -77,12 +77,15 @@ public record Launch(List<String> words, Path folder) {
     }
 
     /** Why the program could not be started, in words. */
-    String explain(IOException e) {
+    public String explain(IOException e) {
         String said = String.valueOf(
                         e.getCause() == null ? e.getMessage() : e.getCause().getMessage())
                 .replaceFirst("(?i)^.*error[=:] ?\\d+,? ", "");
         boolean beside = !isPath() && new File(folder.toAbsolutePath().toFile(), words.get(0)).isFile();
         return "cannot start " + Words.quote(words.get(0)) + ": " + said.strip()
-                + (beside ? "; for the file of that name, write ./" + words.get(0) : "");
+                + (beside ? "; for the file of that name, write ./" + words.get(0) : "")
+                + (isPath() && words.size() > 1 && said.startsWith("No such")
+                        ? "; a path with spaces takes quotes within the command"
+                        : "");
     }
 }

@@ -1,21 +1,19 @@
-package io.heaptape.allocator.exec;
+package io.heaptape.internal.process;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.allocator.base.Crashed;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.time.Duration;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 
-/** An allocator's process. Reads and writes block, and a watchdog ends them by killing it. */
-final class Child implements Peer {
+/** A process that is asked things in lines. Reads and writes block, and a watchdog ends them by killing it. */
+public final class Child implements Peer {
     static final int MAX_LINE_BYTES = 1 << 16;
 
     private static final long TICK_MILLIS = 50;
@@ -25,6 +23,7 @@ final class Child implements Peer {
             2, "INT", 4, "ILL", 5, "TRAP", 6, "ABRT", 7, "BUS", 8, "FPE", 9, "KILL", 11, "SEGV", 13, "PIPE", 15,
             "TERM");
 
+    private final String name;
     private final Family family;
     private final Process process;
     private final ErrorTail errors;
@@ -41,14 +40,12 @@ final class Child implements Peer {
     private boolean started;
     private boolean spoke;
 
-    /** {@code answerNanos} hears how long each line took to come, after the start. */
-    Child(Launch launch, Duration patience, Consumer<String> echo, LongConsumer answerNanos) throws IOException {
+    /** Messages call it {@code name}. {@code answerNanos} hears how long each line took to come, after the start. */
+    public Child(
+            String name, ProcessBuilder builder, Duration patience, Consumer<String> echo, LongConsumer answerNanos)
+            throws IOException {
+        this.name = name;
         this.answerNanos = answerNanos;
-        ProcessBuilder builder = launch.builder();
-        // Left to themselves, these two report and go on, and then no event is known to be at fault.
-        for (String sanitizer : List.of("UBSAN_OPTIONS", "TSAN_OPTIONS")) {
-            builder.environment().merge(sanitizer, "halt_on_error=1", (given, ours) -> ours + ":" + given);
-        }
         this.patience = patience;
         family = new Family(builder);
         process = family.head;
@@ -70,13 +67,13 @@ final class Child implements Peer {
     }
 
     /** Ends the start, which may be slow, and sets how long to wait from now on. */
-    void started(Duration fromNowOn) {
+    public void started(Duration fromNowOn) {
         patience = fromNowOn;
         started = true;
     }
 
-    /** Whether it has shown itself to be an allocator at all: by a line of JSON, or by a crash. */
-    boolean gotGoing() {
+    /** Whether it has shown itself to be the right sort of program: by a line of JSON, or by a crash. */
+    public boolean gotGoing() {
         return spoke;
     }
 
@@ -144,7 +141,7 @@ final class Child implements Peer {
     public Crashed abandon(String deed) {
         family.kill();
         awaitEnd();
-        return report("the allocator broke the protocol: it " + deed);
+        return report("broke the protocol: it " + deed);
     }
 
     /** It has closed its output, and so has ended or soon will. If it does not, that is silence like any other. */
@@ -162,8 +159,8 @@ final class Child implements Peer {
         spoke |= signal != null || status < 0;
         return report(
                 signal != null
-                        ? "the allocator was killed by SIG" + signal + " (status " + status + ")"
-                        : "the allocator exited with status "
+                        ? "was killed by SIG" + signal + " (status " + status + ")"
+                        : "exited with status "
                                 + (status < 0 ? "0x" + Integer.toHexString(status) : Integer.toString(status)));
     }
 
@@ -174,7 +171,7 @@ final class Child implements Peer {
         } catch (InterruptedException e) {
             family.kill();
             Thread.currentThread().interrupt();
-            throw new Crashed("the wait for the allocator was interrupted");
+            throw new Crashed("the wait for " + name + " was interrupted");
         }
         closeInput();
     }
@@ -189,9 +186,9 @@ final class Child implements Peer {
 
     private Crashed report(String end) {
         if (Family.exiting()) {
-            throw new HeaptapeException("the allocator", "was stopped, since Heaptape is exiting");
+            throw new HeaptapeException(name, "was stopped, since Heaptape is exiting");
         }
         String last = errors.last();
-        return new Crashed(last.isEmpty() ? end : end + "; its standard error ends: " + last);
+        return new Crashed(name + " " + end + (last.isEmpty() ? "" : "; its standard error ends: " + last));
     }
 }

@@ -1,8 +1,6 @@
-package io.heaptape.allocator.exec;
+package io.heaptape.internal.process;
 
-import io.heaptape.allocator.base.Crashed;
-
-/** The other end of the protocol. Whatever goes wrong there is thrown as {@link Crashed}, once the peer is stopped. */
+/** The other end of a protocol. Whatever goes wrong there is thrown as {@link Crashed}, once the peer is stopped. */
 public interface Peer {
     void send(String line);
 

@@ -1,4 +1,4 @@
-package io.heaptape.allocator.exec;
+package io.heaptape.internal.process;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
@@ -12,14 +12,12 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** A process and all that it starts. None of them outlives this JVM, unless that is itself killed outright. */
-final class Family {
+public final class Family {
     private static final String MARK = "HEAPTAPE_EXEC";
     private static final Set<Family> LIVING = new HashSet<>();
     private static boolean exiting;
 
-    static {
-        Runtime.getRuntime().addShutdownHook(new Thread(Family::killAll, "heaptape-exec-exit"));
-    }
+    private static boolean hooked;
 
     final Process head;
     private final String mark = ProcessHandle.current().pid() + "-" + System.nanoTime();
@@ -30,8 +28,16 @@ final class Family {
             if (exiting) {
                 throw new IOException("Heaptape is exiting");
             }
+            hookOnce();
             head = builder.start();
             LIVING.add(this);
+        }
+    }
+
+    private static void hookOnce() {
+        if (!hooked) {
+            Runtime.getRuntime().addShutdownHook(new Thread(Family::killAll, "heaptape-exec-exit"));
+            hooked = true;
         }
     }
 
@@ -54,25 +60,28 @@ final class Family {
         // Not Process.destroy, which waits to close streams that another thread may be blocked on.
         head.toHandle().destroyForcibly();
         descendants.forEach(ProcessHandle::destroyForcibly);
-        orphans().forEach(ProcessHandle::destroyForcibly);
+        carrying(MARK, mark, head.pid()).forEach(ProcessHandle::destroyForcibly);
         synchronized (LIVING) {
             LIVING.remove(this);
         }
     }
 
-    /** A process whose parent has ended is nobody's descendant. On Linux, the mark in its environment still tells. */
-    private Stream<ProcessHandle> orphans() {
+    /**
+     * The processes above an id that have inherited a variable; none outside Linux. One whose parent has ended is nobody's
+     * descendant, and can be found only so.
+     */
+    public static Stream<ProcessHandle> carrying(String variable, String value, long above) {
         return Stream.ofNullable(new File("/proc").list())
                 .flatMap(Stream::of)
                 .filter(name -> name.chars().allMatch(Character::isDigit))
                 .map(Long::parseLong)
-                .filter(pid -> pid > head.pid() && isMarked(pid))
+                .filter(pid -> pid > above && carries(pid, variable + "=" + value + "\0"))
                 .flatMap(pid -> ProcessHandle.of(pid).stream());
     }
 
-    private boolean isMarked(long pid) {
+    private static boolean carries(long pid, String entry) {
         try (InputStream in = new FileInputStream("/proc/" + pid + "/environ")) {
-            return new String(in.readAllBytes(), ISO_8859_1).contains(MARK + "=" + mark + "\0");
+            return new String(in.readAllBytes(), ISO_8859_1).contains(entry);
         } catch (IOException e) {
             return false;
         }

@@ -1,4 +1,4 @@
-package io.heaptape.allocator.exec;
+package io.heaptape.internal.process;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

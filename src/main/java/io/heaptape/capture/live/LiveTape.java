@@ -1,0 +1,116 @@
+package io.heaptape.capture.live;
+
+import com.carrotsearch.hppc.LongLongHashMap;
+import io.heaptape.HeaptapeException;
+import io.heaptape.internal.Words;
+import io.heaptape.trace.Ending;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Header;
+import io.heaptape.trace.Op;
+import io.heaptape.trace.TapeWriter;
+import io.heaptape.trace.TraceWriter;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A tape that is being written, and its figures so far. It takes calls from any thread. */
+final class LiveTape implements TraceWriter {
+    private final OutputStream out;
+    private final TapeWriter tape;
+    private final LongLongHashMap allocationSizes = new LongLongHashMap();
+    private final LongLongHashMap blockSizes = new LongLongHashMap();
+    private final List<String> gaps = new ArrayList<>();
+    private long allocations;
+    private long frames;
+    private long live;
+    private long reserved;
+    private long micros;
+    private boolean ended;
+    private @Nullable HeaptapeException fault;
+
+    /** Where it is, or has been moved to. */
+    Path file;
+
+    LiveTape(Path file, Header header) throws IOException {
+        this.file = file;
+        this.out = new FileOutputStream(file.toFile());
+        this.tape = new TapeWriter(file.toString(), out, header);
+    }
+
+    @Override
+    public synchronized void write(Event event, long thread, long time) {
+        micros = time;
+        attempt(() -> tape.write(event, thread, time));
+        requireWhole();
+        if (event instanceof Event.Allocate allocate) {
+            allocations++;
+            live += allocationSizes.addTo(allocate.id(), allocate.request().size());
+        } else if (event instanceof Event.BlockAllocate block && block.result() == 0) {
+            reserved += blockSizes.addTo(block.block(), block.size());
+        } else if (event.op() == Op.DESTROY) {
+            live -= allocationSizes.remove(((Event.Drop) event).id());
+        } else if (event.op() == Op.BLOCK_FREE) {
+            reserved -= blockSizes.remove(((Event.BlockCall) event).block());
+        } else if (event.op() == Op.GAP) {
+            gaps.add(((Event.Note) event).text());
+        }
+        frames += event.op() == Op.FRAME ? 1 : 0;
+    }
+
+    /** After a write that failed, nothing more is written, so the tape is one that was cut short. */
+    private void attempt(Runnable write) {
+        try {
+            if (fault == null && !ended) {
+                write.run();
+            }
+        } catch (HeaptapeException e) {
+            fault = e;
+        }
+    }
+
+    private void requireWhole() {
+        if (fault != null) {
+            throw fault;
+        }
+    }
+
+    synchronized void mark(String name) {
+        attempt(() -> tape.write(new Event.Note(Op.MARK, name), 0, micros));
+    }
+
+    synchronized void flush() {
+        attempt(tape::flush);
+    }
+
+    @Override
+    public synchronized void finish(Ending ending) {
+        attempt(() -> tape.finish(ending));
+        ended = true;
+        try {
+            out.close();
+        } catch (IOException e) {
+            throw new HeaptapeException("cannot write " + file, e);
+        }
+        requireWhole();
+    }
+
+    /** Its frames, live bytes and reserved bytes. */
+    synchronized long[] figures() {
+        return new long[] {frames, ended ? 0 : live, ended ? 0 : reserved};
+    }
+
+    /** The lines to print once it is over. */
+    synchronized List<String> report() {
+        String name = Words.printable(file.toString());
+        return Stream.concat(
+                        gaps.stream().map(gap -> "warning: " + name + ": gap: " + Words.printable(gap)),
+                        Stream.of("wrote " + name + ": " + Words.count(allocations, "allocation") + ", "
+                                + Words.count(frames, "frame") + (ended && fault == null ? "" : "; it is cut short")))
+                .toList();
+    }
+}

@@ -1,0 +1,127 @@
+package io.heaptape.replay.driver;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.allocator.Request;
+import io.heaptape.allocator.config.RequestJson;
+import io.heaptape.device.files.Gpu;
+import io.heaptape.device.real.Demands;
+import io.heaptape.device.shim.ShimGpu;
+import io.heaptape.internal.Fields;
+import io.heaptape.internal.Json;
+import io.heaptape.internal.JsonLine;
+import io.heaptape.internal.process.Child;
+import io.heaptape.internal.process.Crashed;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** What a driver says of one GPU. A JVM has one {@link Helper} for each, which all runs share and ask each thing once. */
+public final class Answers {
+    private static final Map<ShimGpu, Answers> ALL = new ConcurrentHashMap<>();
+    private static final int REMEMBERED = 1 << 17;
+    private static final Duration PATIENCE = Duration.ofMinutes(1);
+
+    private record Greeting(Gpu gpu, String version) {}
+
+    private final ShimGpu shim;
+    private final Child helper;
+    private final Map<Request, Optional<Demands>> known = new ConcurrentHashMap<>();
+    private volatile @Nullable Greeting greeting;
+    private @Nullable String crash;
+
+    private Answers(ShimGpu shim) {
+        this.shim = shim;
+        ProcessBuilder builder = new ProcessBuilder(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "-XX:TieredStopAtLevel=1",
+                "-XX:+UseSerialGC",
+                "-Xmx128m",
+                "-XX:+SuppressFatalErrorMessage",
+                "--enable-native-access=ALL-UNNAMED",
+                "-cp",
+                System.getProperty("java.class.path"),
+                Helper.class.getName());
+        // They are for the user's own programs, and may name an agent, a layer or another collector.
+        builder.environment()
+                .keySet()
+                .removeAll(List.of("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS", "VK_INSTANCE_LAYERS"));
+        builder.environment().put("MESA_SHADER_CACHE_DISABLE", "true");
+        shim.enable(builder.environment());
+        try {
+            helper = new Child("the driver's process", builder, PATIENCE, text -> {}, nanos -> {});
+        } catch (IOException e) {
+            throw new HeaptapeException(shim.name() + ": cannot start Java", e);
+        }
+    }
+
+    /** Starts the helper if there is none, without waiting for it. */
+    public static Answers of(ShimGpu shim) {
+        return ALL.computeIfAbsent(shim, Answers::new);
+    }
+
+    public Gpu gpu() {
+        return greeting().gpu;
+    }
+
+    /** The GPU and the driver's version. */
+    public String source() {
+        return shim.name() + " (" + shim.knownAs() + "), " + greeting().version;
+    }
+
+    private synchronized Greeting greeting() {
+        Greeting heard = greeting;
+        if (heard == null) {
+            Fields line = hear("as it started");
+            heard = new Greeting(Gpu.read(line.object("gpu"), shim.name()), line.text("version"));
+            greeting = heard;
+        }
+        return heard;
+    }
+
+    /** The requirements of a request that has a create-info, or null if the GPU cannot have such a resource. */
+    public @Nullable Demands demands(Request request) {
+        Request resource = Request.builder(1)
+                .kind(request.kind())
+                .usage(request.usage())
+                .createInfo(request.createInfo())
+                .imageExtras(request.imageExtras())
+                .build();
+        Optional<Demands> answer = known.get(resource);
+        return (answer != null ? answer : ask(resource)).orElse(null);
+    }
+
+    private synchronized Optional<Demands> ask(Request resource) {
+        greeting();
+        if (known.size() == REMEMBERED) {
+            known.clear();
+        }
+        return known.computeIfAbsent(resource, unused -> {
+            JsonLine line = new JsonLine();
+            RequestJson.write(resource, line);
+            String question = Json.line(line.values());
+            helper.send(question);
+            return Helper.read(hear("asked about " + question));
+        });
+    }
+
+    private Fields hear(String when) {
+        try {
+            // A driver may print.
+            while (crash == null) {
+                String line = helper.receive();
+                if (line.startsWith("{")) {
+                    return Json.parse(line, shim.name(), 0);
+                }
+            }
+        } catch (Crashed e) {
+            crash = when + ", " + e.getMessage();
+            ALL.remove(shim, this);
+        }
+        throw new HeaptapeException(shim.name(), String.valueOf(crash));
+    }
+}

@@ -1,0 +1,89 @@
+package io.heaptape.importer.layer;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.heaptape.testing.Cli;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class LayerStreamTest {
+    private static final long[] GPU = {1, 1, 4096, 0, 0, 0, 0, 1, 1, 1L << 30, 1, 0, 7};
+
+    @TempDir
+    Path folder;
+
+    private final ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+
+    private void varint(long value) {
+        long rest = value;
+        for (; (rest & ~0x7fL) != 0; rest >>>= 7) {
+            bytes.write((int) (rest | 0x80));
+        }
+        bytes.write((int) rest);
+    }
+
+    private LayerStreamTest put(int op, long device, long... numbers) {
+        if (bytes.size() == 0) {
+            bytes.writeBytes(LayerStream.MAGIC);
+        }
+        LongStream.of(op, device, 1, 0, numbers.length).forEach(this::varint);
+        LongStream.of(numbers).forEach(this::varint);
+        varint(0);
+        return this;
+    }
+
+    private LayerStreamTest oneBuffer(long device) {
+        return put(1, device, GPU)
+                .put(3, device, 50, 0, 0, 4096, 0, 0, 0)
+                .put(8, device, 60, 0x80, 0, 100)
+                .put(11, device, 60, 0, 0, 50, 0, 128, 64, 1, 0, 0);
+    }
+
+    private Path file() throws IOException {
+        return Files.write(folder.resolve("game.raw"), bytes.toByteArray());
+    }
+
+    @Test
+    void twoDevicesMayHaveTheSameHandlesAndWhatOutlivesItsDeviceLeaks() throws IOException {
+        oneBuffer(1).oneBuffer(2).put(2, 1).put(99, 2, 1, 2, 3).put(13, 7);
+        Cli replay =
+                Cli.run("replay", file(), "--allocator", "recorded", "--json").expect(0);
+        assertThat(List.of(
+                        replay.json().number("allocations"),
+                        replay.json().number("floorBytes"),
+                        replay.json().number("frames")))
+                .containsExactly(2L, 256L, 0L);
+        assertThat(replay.err()).contains("leak: #1", "live-at-stop: 128 B");
+    }
+
+    @Test
+    void aFileThatEndsWithinARecordKeepsTheRest() throws IOException {
+        oneBuffer(1);
+        bytes.write(13);
+        assertThat(Cli.run("info", file()).expect(0).err()).contains("records end within one");
+    }
+
+    @Test
+    void aSecondGpuIsAGap() throws IOException {
+        long[] other = GPU.clone();
+        other[9]++;
+        oneBuffer(1).put(1, 2, other).put(3, 2, 50, 0, 0, 4096, 0, 0, 0);
+        assertThat(Cli.run("info", file()).expect(0).err()).contains("second GPU");
+    }
+
+    @Test
+    void damageIsRefusedWithItsPlace() throws IOException {
+        put(1, 1, GPU).put(3, 1, 50);
+        assertThat(Cli.run("info", file()).refusal())
+                .endsWith("game.raw, byte 32: the layer's records are damaged: a record of op 3 has only 1 number");
+        bytes.reset();
+        put(1, 1, new long[300]);
+        assertThat(Cli.run("info", file()).refusal()).contains("byte 8", "more than 256 numbers");
+    }
+}
