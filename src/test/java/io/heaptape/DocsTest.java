@@ -80,7 +80,7 @@ class DocsTest {
     @ParameterizedTest
     @MethodSource("pages")
     void everyLinkLeadsSomewhere(Path page) {
-        assertThat(find("]\\((?!http)([^)#]*)#?([^)]*)\\)", page)).allSatisfy(link -> {
+        assertThat(find("(?<![&\\[=])]\\((?!http)([^)#]*)#?([^)]*)\\)", page)).allSatisfy(link -> {
             Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
             assertThat(target).exists();
             if (!link.group(2).isEmpty()) {

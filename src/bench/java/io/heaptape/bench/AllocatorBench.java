@@ -20,6 +20,7 @@ public class AllocatorBench {
 
     private Calls calls;
     private Allocator tlsf;
+    private Allocator adaptive;
     private Allocation[] allocations;
     private BareVma vma;
     private long[] handles;
@@ -28,6 +29,7 @@ public class AllocatorBench {
     public void setUp() {
         calls = Calls.of(workload);
         tlsf = Allocators.named("tlsf").create(new SimulatedDevice(calls.device));
+        adaptive = Allocators.named("adaptive").create(new SimulatedDevice(calls.device));
         vma = new BareVma(new SimulatedDevice(calls.device));
         allocations = new Allocation[calls.slotCount];
         handles = new long[calls.slotCount];
@@ -36,6 +38,11 @@ public class AllocatorBench {
     @Benchmark
     public void tlsf() {
         calls.play(tlsf, allocations);
+    }
+
+    @Benchmark
+    public void adaptive() {
+        calls.play(adaptive, allocations);
     }
 
     @Benchmark

@@ -1,26 +1,8 @@
 package io.heaptape.bench;
 
-import io.heaptape.allocator.Allocators;
-import io.heaptape.explore.Ranking;
-import io.heaptape.explore.Standings;
-import io.heaptape.explore.VmaAtItsBest;
-import io.heaptape.explore.Workers;
-import io.heaptape.explore.Workload;
-import io.heaptape.importer.Traces;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Table;
-import io.heaptape.internal.Words;
-import io.heaptape.replay.choice.DeviceChoice;
-import io.heaptape.replay.measure.Metric;
-import io.heaptape.replay.measure.Result;
-import io.heaptape.replay.run.Run;
-import io.heaptape.trace.Event;
-import io.heaptape.trace.EventList;
-import io.heaptape.trace.Header;
-import io.heaptape.trace.TapeWriter;
-import io.heaptape.trace.Trace;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -44,7 +26,7 @@ public final class Bench {
         Path scratch = Files.createTempDirectory("heaptape-bench");
         try {
             if (parts.contains("memory")) {
-                memory(rest.stream()
+                Memory.report(rest.stream()
                         .filter(arg -> !PARTS.contains(arg))
                         .map(Path::of)
                         .toList());
@@ -70,53 +52,6 @@ public final class Bench {
         while (System.nanoTime() < end) {
             Thread.onSpinWait();
         }
-    }
-
-    private static void memory(List<Path> more) {
-        Table table = new Table("lrrrrrrrr")
-                .row(
-                        "peak reserved / floor",
-                        "tlsf",
-                        "device allocs",
-                        "vma",
-                        "device allocs",
-                        "VMA's best block",
-                        "ratio",
-                        "device allocs",
-                        "tape bytes / event");
-        for (Path file : Stream.concat(FilePaths.matching(Path.of("traces"), "*.tape", "").stream(), more.stream())
-                .toList()) {
-            try (Trace trace = Traces.open(file)) {
-                row(table, FilePaths.stem(file), trace);
-            }
-        }
-        for (Workload workload : Workload.values()) {
-            List<Event> events = new ArrayList<>();
-            workload.generate(400_000, 1, events::add);
-            row(table, Words.of(workload), new EventList("", Header.EMPTY, events));
-        }
-        System.out.println(table.text(""));
-    }
-
-    private static void row(Table table, String name, Trace trace) {
-        List<Object> cells = new ArrayList<>(List.of(name));
-        Result result = null;
-        for (String allocator : List.of("tlsf", "vma")) {
-            result = new Run(trace, Allocators.named(allocator), DeviceChoice.RECORDED).run();
-            cells.addAll(List.of(
-                    String.format(Locale.ROOT, "%.3f", result.overFloor()), result.get(Metric.DEVICE_ALLOCATIONS)));
-        }
-        Standings.Entrant best = VmaAtItsBest.find(
-                        List.of(new Run(trace, Allocators.named("vma"), DeviceChoice.RECORDED)),
-                        Ranking.DEFAULT,
-                        new Workers(2, (what, done, total) -> {}))
-                .orElseThrow();
-        cells.addAll(List.of(
-                best.allocator(), String.format(Locale.ROOT, "%.3f", best.overFloor()), best.deviceAllocations()));
-        ByteArrayOutputStream tape = new ByteArrayOutputStream();
-        trace.copyTo(new TapeWriter(name, tape, trace.header()));
-        cells.add(String.format(Locale.ROOT, "%.1f", (double) tape.size() / result.get(Metric.EVENTS)));
-        table.row(cells);
     }
 
     private static void processes(Path scratch) throws IOException, InterruptedException {

@@ -119,6 +119,10 @@ final class Speed {
                     "a call to tlsf / to bare VMA, " + workload,
                     per("tlsf:" + workload, calls),
                     per("bareVma:" + workload, calls));
+            row(
+                    "a call to adaptive / to tlsf, " + workload,
+                    per("adaptive:" + workload, calls),
+                    per("tlsf:" + workload, calls));
         }
         int churn = Calls.of("churn").slots.length;
         double virtual = per("virtualBlock", churn);

@@ -2,6 +2,7 @@ package io.heaptape.cli;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.config.Strategies;
 import io.heaptape.explore.Comparison;
 import io.heaptape.explore.Standings;
 import io.heaptape.explore.Survey;
@@ -50,7 +51,7 @@ final class CompareCommand extends RunCommand {
             names = "--allocator",
             completionCandidates = CompletionCommand.Allocators.class,
             paramLabel = "A",
-            description = ALLOCATOR + " Default: tlsf, and recorded if the trace has placements.")
+            description = ALLOCATOR + " Default: tlsf, adaptive, and recorded if the trace has placements.")
     private List<String> allocators = new ArrayList<>();
 
     @Option(
@@ -116,7 +117,16 @@ final class CompareCommand extends RunCommand {
         }
         return withTraces(
                 inputs,
-                traces -> compare(share.of(Comparison.plan(traces, factories, choices)), standings, workers, survey));
+                traces -> compare(
+                        share.of(Comparison.plan(traces, factories, choices).stream()
+                                // Unasked, a survey has one of ours, and so a result for each layout.
+                                .filter(run -> survey == null
+                                        || !factories.isEmpty()
+                                        || !run.allocator().name().equals(Strategies.RECOMMENDED))
+                                .toList()),
+                        standings,
+                        workers,
+                        survey));
     }
 
     private int compare(List<Run> plan, Standings standings, Workers workers, @Nullable Survey survey) {

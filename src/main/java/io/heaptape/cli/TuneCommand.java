@@ -6,11 +6,13 @@ import io.heaptape.explore.Tuner;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.report.HtmlReport;
 import io.heaptape.report.TuningReport;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -54,6 +56,9 @@ final class TuneCommand extends RunCommand {
             description = "The file to write.")
     private Path output;
 
+    @Option(names = "--html", paramLabel = "FILE", description = "Also plot every configuration, in one HTML file.")
+    private @Nullable Path html;
+
     @Mixin
     private Parallelism parallelism = new Parallelism();
 
@@ -70,16 +75,20 @@ final class TuneCommand extends RunCommand {
         }
         sources.choice();
         List<DeviceChoice> choices = devices(devices);
-        try (OutputFile file = OutputFile.create(output, inputs(inputs, List.of(), devices))) {
+        try (OutputFile file = OutputFile.create(output, inputs(inputs, List.of(), devices));
+                OutputFile page = html == null
+                        ? null
+                        : OutputFile.create(html, inputs(inputs, List.of(output.toString()), devices))) {
             return withTraces(
                     inputs,
                     traces -> tune(
                             new Tuner(traces, choices, limit, callCost.ranking(), parallelism.workers(main.err())),
-                            file));
+                            file,
+                            page));
         }
     }
 
-    private int tune(Tuner tuner, OutputFile file) {
+    private int tune(Tuner tuner, OutputFile file, @Nullable OutputFile page) {
         Tuner.Trial untuned = tuner.measure(vma ? "allocator = \"vma\"" : "");
         if (vma) {
             tuner.searchVma();
@@ -93,8 +102,21 @@ final class TuneCommand extends RunCommand {
             return Main.FINDING;
         }
         main.print(TuningReport.tradeOff(tuner));
-        main.print(best.map(trial -> TuningReport.choice(trial, untuned, limit))
-                .orElseGet(() -> TuningReport.overLimit(tuner, limit)));
+        String summary = best.map(trial -> TuningReport.choice(trial, untuned, limit))
+                .orElseGet(() -> TuningReport.overLimit(tuner, limit));
+        List<Tuner> searches = new ArrayList<>(List.of(tuner));
+        if (!vma && best.isPresent()) {
+            try {
+                searches.add(tuner.ofVma());
+                summary += TuningReport.besideVma(best.get(), searches.get(1));
+            } catch (HeaptapeException e) {
+                main.say("warning: VMA was not tried: " + e.getMessage());
+            }
+        }
+        main.print(summary);
+        if (page != null) {
+            page.commit(HtmlReport.ofPlot(summary.replace('\n', ' '), TuningReport.plot(searches)));
+        }
         best.ifPresent(trial -> main.say("wrote " + Words.printable(output.toString())));
         return best.isPresent() ? Main.FINE : Main.FINDING;
     }

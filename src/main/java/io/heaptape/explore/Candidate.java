@@ -1,5 +1,6 @@
 package io.heaptape.explore;
 
+import io.heaptape.allocator.config.Strategies;
 import io.heaptape.allocator.vma.VmaSettings;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
@@ -15,7 +16,9 @@ import java.util.stream.Stream;
  * TOML text, so the file that is written does exactly what was reported.
  */
 record Candidate(List<Integer> choices) {
-    private static final List<String> STRATEGIES = List.of("tlsf", "first-fit", "buddy", "linear", "pool");
+    private static final List<String> STRATEGIES =
+            List.of("tlsf", "first-fit", "buddy", "linear", "pool", Strategies.RECOMMENDED);
+    private static final List<String> SCALES = List.of("0.25", "0.35", "0.5", "0.7", "", "1.4", "2", "2.8", "4", "8");
     private static final List<String> BLOCKS =
             sizes(256 * Sizes.KIB, 256 * Sizes.MIB).toList();
     private static final List<String> GROWTHS =
@@ -35,9 +38,9 @@ record Candidate(List<Integer> choices) {
             .toList();
 
     private static final List<String> KEYS =
-            List.of("allocator", "min-block", "growth", "dedicated", "max-empty", "snug");
+            List.of("allocator", "min-block", "growth", "dedicated", "max-empty", "snug", "scale");
     private static final List<List<String>> OF_ALLOCATOR =
-            List.of(STRATEGIES, BLOCKS, GROWTHS, DEDICATED, MAX_EMPTY, SNUG);
+            List.of(STRATEGIES, BLOCKS, GROWTHS, DEDICATED, MAX_EMPTY, SNUG, SCALES);
 
     /** The default allocator's settings, then the route's match, then the route's settings. */
     private static final List<List<String>> SETTINGS = Stream.of(OF_ALLOCATOR, List.of(MATCHES), OF_ALLOCATOR)
@@ -63,11 +66,18 @@ record Candidate(List<Integer> choices) {
             }
         }
         sizes(Sizes.MIB, 64 * Sizes.MIB).forEach(block -> seeds.add(of("tlsf", block, "0", "")));
+        Candidate adaptive = of(Strategies.RECOMMENDED, "1MiB", "0.125", "");
+        for (int scale = 0; scale < SCALES.size(); scale++) {
+            List<Integer> scaled = new ArrayList<>(adaptive.choices);
+            scaled.set(KEYS.indexOf("scale"), scale);
+            seeds.add(new Candidate(scaled));
+        }
         return seeds;
     }
 
     private static Candidate of(String strategy, String block, String growth, String match) {
-        List<String> values = List.of(strategy, block, growth, "", "", "", match, "tlsf", block, growth, "", "", "");
+        List<String> values =
+                List.of(strategy, block, growth, "", "", "", "", match, "tlsf", block, growth, "", "", "", "");
         return new Candidate(IntStream.range(0, values.size())
                 .mapToObj(i -> SETTINGS.get(i).indexOf(values.get(i)))
                 .toList());
@@ -95,9 +105,12 @@ record Candidate(List<Integer> choices) {
 
     private String table(int first) {
         StringBuilder text = new StringBuilder();
+        List<String> idle = STRATEGIES.get(choices.get(first)).equals(Strategies.RECOMMENDED)
+                ? List.of("min-block", "growth", "snug")
+                : List.of("scale");
         for (int i = 0; i < KEYS.size(); i++) {
             String value = SETTINGS.get(first + i).get(choices.get(first + i));
-            if (!value.isEmpty()) {
+            if (!value.isEmpty() && !idle.contains(KEYS.get(i))) {
                 text.append(KEYS.get(i))
                         .append(" = ")
                         .append(value.matches("[\\d.]+") ? value : '"' + value + '"')

@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Replays every combination of traces, allocators and devices, and ranks the results. */
@@ -67,7 +68,7 @@ public final class Comparison {
     /**
      * The runs to make, by trace and then by device.
      *
-     * @param allocators if empty, the default one, and {@code recorded} for each trace that has placements
+     * @param allocators if empty, the default one, the recommended one, and {@code recorded} for each trace that has placements
      */
     public static List<Run> plan(List<Trace> traces, List<AllocatorFactory> allocators, List<DeviceChoice> devices) {
         List<Run> plan = new ArrayList<>();
@@ -97,8 +98,10 @@ public final class Comparison {
     }
 
     private static List<AllocatorFactory> defaults(Trace trace) {
-        AllocatorFactory ours = Allocators.named(Strategies.DEFAULT);
-        return trace.hasPlacements() ? List.of(AllocatorChoice.RECORDED, ours) : List.of(ours);
+        return Stream.concat(
+                        Stream.of(AllocatorChoice.RECORDED).filter(unused -> trace.hasPlacements()),
+                        Stream.of(Strategies.DEFAULT, Strategies.RECOMMENDED).map(Allocators::named))
+                .toList();
     }
 
     /** Makes the runs of a plan, and hands over their groups in order. It keeps no more than one group. */

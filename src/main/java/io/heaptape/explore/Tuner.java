@@ -166,6 +166,22 @@ public final class Tuner {
         return results.stream().mapToLong(result -> result.get(metric)).max().orElse(0);
     }
 
+    /** A search of VMA's settings, on the same traces and devices and within the same limit. */
+    public Tuner ofVma() {
+        Tuner vma = new Tuner(traces, devices, limit, ranking, workers);
+        vma.searchVma();
+        return vma;
+    }
+
+    /** Whether each configuration is run only once, so that its bytes mean as much as its ratio. */
+    public boolean hasOneRun() {
+        return traces.size() * devices.size() == 1;
+    }
+
+    public List<Trial> sound() {
+        return trials.values().stream().filter(Trial::sound).toList();
+    }
+
     public int tried() {
         return trials.size();
     }

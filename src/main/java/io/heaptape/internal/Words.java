@@ -11,6 +11,8 @@ import java.util.function.Function;
 
 /** Names as users type and read them. */
 public final class Words {
+    private static final int LINE = 120;
+
     private Words() {}
 
     /** The written form of a constant: {@code OPTIMAL_IMAGE} is {@code optimal-image}. */
@@ -53,7 +55,7 @@ public final class Words {
 
     /** Says that a name is unknown, and suggests the nearest known one or else lists them. */
     public static String unknown(String what, String name, List<String> known) {
-        String shown = shorten(name);
+        String shown = shorten(name, LINE);
         String start = "unknown " + what + " " + quote(shown);
         if (known.isEmpty()) {
             return start + "; there are none here";
@@ -82,11 +84,11 @@ public final class Words {
 
     /** A user's text in quotes, safe to print and no longer than a line. */
     public static String quote(String text) {
-        return '"' + printable(shorten(text)) + '"';
+        return '"' + printable(shorten(text, LINE)) + '"';
     }
 
-    private static String shorten(String text) {
-        int most = 120;
+    /** No more than so many characters of a text, with dots for the rest. */
+    public static String shorten(String text, int most) {
         return text.codePointCount(0, text.length()) <= most
                 ? text
                 : text.substring(0, text.offsetByCodePoints(0, most)) + "...";

@@ -11,6 +11,7 @@ import io.heaptape.internal.Json;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Finding;
 import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Trace;
@@ -18,6 +19,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -29,7 +31,7 @@ import java.util.stream.Stream;
 
 /**
  * A report as one HTML file that works offline. Each run is replayed once more for it, when its length and peak are
- * known. All that a trace names reaches the page as JSON, and the script puts it there as text.
+ * known. All that a trace names reaches the page as JSON, and the script puts it there as text. Plots escape their own.
  */
 public final class HtmlReport {
     /** The most runs, or failed cases, in one report. */
@@ -48,7 +50,36 @@ public final class HtmlReport {
     public static String ofRuns(List<Comparison.Row> rows, long outOf, String verdict) {
         String more = outOf > rows.size() ? " The first " + rows.size() + " of " + outOf + " runs are shown." : "";
         return page(
-                verdict + more, rows.stream().map(row -> run(row, rows.size())).toList(), List.of());
+                verdict + more,
+                plots(rows),
+                rows.stream().map(row -> run(row, rows.size())).toList(),
+                List.of());
+    }
+
+    /** A page of one {@link TradeOffPlot}. */
+    public static String ofPlot(String summary, String plot) {
+        return page(summary, plot, List.of(), List.of());
+    }
+
+    /** A plot for each trace and device. A run with a finding reserves less by not doing its job, so it is in none. */
+    private static String plots(List<Comparison.Row> rows) {
+        Map<String, List<TradeOffPlot.Point>> groups = new LinkedHashMap<>();
+        for (Comparison.Row row : rows) {
+            Result result = row.result();
+            if (!result.hasFinding()) {
+                groups.computeIfAbsent(result.trace() + " on " + row.device(), unused -> new ArrayList<>())
+                        .add(new TradeOffPlot.Point(
+                                result.allocator(),
+                                result.allocator(),
+                                result.get(Metric.DEVICE_ALLOCATIONS),
+                                (double) result.get(Metric.PEAK_RESERVED_BYTES),
+                                result.allocator().matches("(?s)vma(:.*)?")));
+            }
+        }
+        return groups.entrySet().stream()
+                .filter(group -> group.getValue().size() > 1)
+                .map(group -> TradeOffPlot.of(group.getKey(), group.getValue(), true))
+                .collect(Collectors.joining());
     }
 
     /** A page of a suite's failed cases, with a sentence that sums all of them up. */
@@ -75,7 +106,7 @@ public final class HtmlReport {
             }
             cases.add(entry);
         }
-        return page(summary, runs, cases);
+        return page(summary, "", runs, cases);
     }
 
     /** Rows of an approved line, a received one, and whether they differ. */
@@ -130,22 +161,19 @@ public final class HtmlReport {
         return Json.line(value).replace("<", "\\u003c");
     }
 
-    private static String page(String summary, List<Map<String, Object>> runs, List<Map<String, Object>> cases) {
+    private static String page(
+            String summary, String plots, List<Map<String, Object>> runs, List<Map<String, Object>> cases) {
         Map<String, String> parts = Map.of(
-                "styles", resource(UPLOT + "uPlot.min.css") + resource("report.css"),
+                "plots",
+                plots,
+                "styles",
+                resource(UPLOT + "uPlot.min.css") + resource("report.css"),
                 "data",
-                        embedded(new TreeMap<>(
-                                Map.of("summary", Words.printable(summary), "runs", runs, "cases", cases))),
+                embedded(new TreeMap<>(Map.of("summary", Words.printable(summary), "runs", runs, "cases", cases))),
                 "scripts",
-                        Stream.of(
-                                        UPLOT + "uPlot.iife.min.js",
-                                        "page.js",
-                                        "map.js",
-                                        "timeline.js",
-                                        "cases.js",
-                                        "report.js")
-                                .map(HtmlReport::resource)
-                                .collect(Collectors.joining("\n")));
+                Stream.of(UPLOT + "uPlot.iife.min.js", "page.js", "map.js", "timeline.js", "cases.js", "report.js")
+                        .map(HtmlReport::resource)
+                        .collect(Collectors.joining("\n")));
         return Pattern.compile("/\\*\\{(\\w+)}\\*/")
                 .matcher(resource("report.html"))
                 .replaceAll(slot -> Matcher.quoteReplacement(Objects.requireNonNull(parts.get(slot.group(1)))));

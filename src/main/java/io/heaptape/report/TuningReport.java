@@ -91,6 +91,42 @@ public final class TuningReport {
                                 + "_BIT\n");
     }
 
+    /** VMA's best within the same limit, beside ours. */
+    public static String besideVma(Tuner.Trial ours, Tuner vma) {
+        return vma.best()
+                .map(best -> "VMA at its best, " + oneLine(best.toml()) + ": " + describe(best) + ", which costs "
+                        + (best.score() < ours.score() ? "less" : best.score() > ours.score() ? "more" : "the same")
+                        + ".\n")
+                .orElse("No setting of VMA stays within that limit without a finding.\n");
+    }
+
+    /** The sound configurations of some searches, with the best of each named. Those of over twice its memory would only crowd the rest. */
+    public static String plot(List<Tuner> tuners) {
+        boolean bytes = tuners.get(0).hasOneRun();
+        return TradeOffPlot.of(
+                bytes
+                        ? "Configurations tried"
+                        : "Configurations tried: the mean ratio, and the most device allocations in any run",
+                tuners.stream()
+                        .flatMap(tuner -> {
+                            Tuner.Trial best = tuner.best().orElse(null);
+                            return tuner.sound().stream()
+                                    .filter(trial -> best == null || trial.overFloor() <= 2 * best.overFloor())
+                                    .map(trial -> {
+                                        String name = oneLine(trial.toml());
+                                        boolean vma = name.startsWith("vma");
+                                        return new TradeOffPlot.Point(
+                                                name,
+                                                !trial.equals(best) ? "" : vma ? "VMA's best" : "our best",
+                                                trial.deviceAllocations(),
+                                                bytes ? (double) trial.peakReserved() : trial.overFloor(),
+                                                vma);
+                                    });
+                        })
+                        .toList(),
+                bytes);
+    }
+
     private static String describe(Tuner.Trial trial) {
         return !trial.sound()
                 ? "it fails an allocation or breaks a rule"

@@ -67,8 +67,8 @@ class CompareTest {
     @Test
     void theWinnerIsSetAgainstWhatWasRecorded() {
         Fields json = Cli.run("compare", GAME, "--json").expect(0).json();
-        Fields recorded = json.objects("results").get(1);
-        assertThat(json.text("winner")).isEqualTo("tlsf");
+        Fields recorded = json.objects("results").get(2);
+        assertThat(json.text("winner")).isEqualTo("adaptive");
         assertThat(recorded.text("allocator")).isEqualTo("recorded");
         assertThat(json.objects("results").get(0).number("baselinePeakReservedBytes"))
                 .isEqualTo(recorded.number("peakReservedBytes"));
@@ -81,7 +81,7 @@ class CompareTest {
         assertThat(exact.out()).doesNotContain("nanos");
         assertThat(timed.json().objects("results"))
                 .extracting(result -> result.text("allocator") + " " + result.has("nanosPerCall"))
-                .containsExactly("tlsf true", "recorded false");
+                .containsExactly("adaptive true", "tlsf true", "recorded false");
         assertThat(runs(timed)).isEqualTo(runs(exact));
     }
 

@@ -137,4 +137,44 @@ class HtmlReportTest {
                 [report.runs[0].timeline.ends.length < 10000, ...report.runs[0].timeline.series.slice(0, 2).map((each) => Math.max(...each)),
                   document.querySelector(".status").textContent.split(";")[0]]""")).containsExactly("true", "9000000", "9000000", "1 block of 8.6 MiB after event 62673");
     }
+
+    @Test
+    void thePlotJoinsTheUndominatedRuns() throws IOException {
+        Cli.run(
+                        "compare",
+                        "traces/supertuxkart-lighthouse.tape",
+                        "--allocator",
+                        "vma",
+                        "--allocator",
+                        "passthrough",
+                        "--allocator",
+                        "buddy:block=1GiB",
+                        "--allocator",
+                        "first-fit:block=512MiB",
+                        "--html",
+                        page())
+                .expect(0);
+        assertThat(
+                        ask(
+                                "[document.querySelectorAll('.plot circle').length, document.querySelector('.plot polyline').points.length]"))
+                .containsExactly("4", "3");
+    }
+
+    @Test
+    void tunePlotsItsTrialsAndVmas() throws IOException {
+        assertThat(Cli.run(
+                                "tune",
+                                "traces/vkcube.tape",
+                                "--trials",
+                                1,
+                                "-o",
+                                folder.resolve("out.toml"),
+                                "--html",
+                                page())
+                        .expect(0)
+                        .out())
+                .contains("VMA at its best, vma block=1MiB: ");
+        assertThat(ask("[...document.querySelectorAll('.plot text')].map((text) => text.textContent)"))
+                .contains("our best", "VMA's best");
+    }
 }

@@ -10,6 +10,7 @@ import io.heaptape.allocator.base.Trimmable;
 import io.heaptape.allocator.placement.Pages;
 import io.heaptape.allocator.placement.Placement;
 import io.heaptape.allocator.placement.Slot;
+import io.heaptape.allocator.placement.Tlsf;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Sizes;
@@ -44,6 +45,7 @@ public final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> i
     private final @Nullable BlockSettings settings;
     private final List<Pool> pools = new ArrayList<>();
     private final BlockSupply supply;
+    private final @Nullable Growth growth;
 
     /** An allocator that gives every request a block of its own. */
     public BlockAllocator(Device device) {
@@ -51,6 +53,20 @@ public final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> i
         this.profile = device.profile();
         this.settings = null;
         this.supply = new BlockSupply(device, pools, 0);
+        this.growth = null;
+    }
+
+    /** {@code adaptive}. */
+    BlockAllocator(Device device, AdaptiveSettings adaptive) {
+        super(Placed.class, device.profile());
+        this.profile = device.profile();
+        this.settings = adaptive.common();
+        Pages pages = new Pages(profile.limits().bufferImageGranularity());
+        for (int type = 0; type < profile.types().size(); type++) {
+            pools.add(new Pool(profile, type, true, new Tlsf(pages), new Tlsf(pages)));
+        }
+        this.supply = new BlockSupply(device, pools, 0);
+        this.growth = new AdaptiveGrowth(adaptive, supply, pools);
     }
 
     /** An allocator that shares blocks, with a placement for each memory type. */
@@ -60,9 +76,10 @@ public final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> i
         this.settings = settings;
         Pages pages = new Pages(profile.limits().bufferImageGranularity());
         for (int type = 0; type < profile.types().size(); type++) {
-            pools.add(new Pool(profile, type, placements.apply(pages)));
+            pools.add(new Pool(profile, type, false, placements.apply(pages)));
         }
         this.supply = new BlockSupply(device, pools, settings.minBlocks());
+        this.growth = new SetGrowth(settings, supply, profile);
     }
 
     @Override
@@ -100,7 +117,7 @@ public final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> i
     }
 
     private @Nullable Placed placeIn(int type, Request request) {
-        if (settings == null || request.dedicated() == Request.Dedicated.REQUIRED) {
+        if (settings == null || growth == null || request.dedicated() == Request.Dedicated.REQUIRED) {
             return dedicate(type, request);
         }
         boolean wantsOwn = request.dedicated() == Request.Dedicated.PREFERRED
@@ -116,15 +133,9 @@ public final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> i
             throw new AllocationException(
                     Reason.UNSUPPORTED, "an upper request needs a double stack, which takes max-blocks=1");
         }
-        Slot slot = pool.place(request);
-        while (slot != null && wouldPin((HeldBlock) slot.range(), request)) {
-            pool.free(slot);
-            supply.drop((HeldBlock) slot.range());
-            pool.unpinned = true;
-            slot = pool.place(request);
-        }
-        if (slot == null && grow(pool, request, settings)) {
-            slot = pool.place(request);
+        Slot slot = growth.place(pool, request);
+        if (slot == null && growth.grow(pool, request)) {
+            slot = pool.place(request, growth.lane(request));
             if (slot == null) {
                 throw new AllocationException(
                         Reason.UNSUPPORTED,
@@ -134,77 +145,10 @@ public final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> i
         return slot == null ? null : new Placed(request, slot);
     }
 
-    /** A small request in an outsize block that was empty would keep the next large one out of it, for as long as it lives. */
-    private static boolean wouldPin(HeldBlock held, Request request) {
-        return held.outsize && held.allocations == 1 && request.size() <= held.size() / 4;
-    }
-
     private @Nullable Placed dedicate(int type, Request request) {
 
         HeldBlock held = supply.take(type, request.size(), request.size(), request.dedication());
         return held == null ? null : new Placed(request, held);
-    }
-
-    private boolean grow(Pool pool, Request request, BlockSettings settings) {
-        long exact = settings.exactSize();
-        long least = request.size();
-        if (exact != 0 && least > exact) {
-            throw new AllocationException(Reason.TOO_LARGE, "the pool's blocks are fixed at " + Sizes.format(exact));
-        }
-        List<HeldBlock> spare =
-                exact == 0 && pool.placement.tradesEmptyRanges() ? pool.spare(settings.minBlocks()) : List.of();
-        if (pool.blockCount() >= settings.maxBlocks() && spare.isEmpty()) {
-            throw new AllocationException(
-                    Reason.POOL_FULL,
-                    "no block of memory type " + pool.type + " has room, and max-blocks is " + settings.maxBlocks());
-        }
-        least = Math.max(least, exact);
-        if (!supply.allows(pool.type, least)) {
-            return false;
-        }
-        long wanted = settings.policy()
-                .blockSize(least, pool.bytes(), profile.limits().bufferImageGranularity());
-        boolean outsize = settings.isOutsize(wanted, profile.heapOf(pool.type).size());
-        // Without a block of their own, small requests and large ones would go on taking each other's away.
-        boolean spares = outsize && pool.unpinned && pool.blockCount() < settings.maxBlocks();
-        tradeIn(spare, wanted, spares ? settings.usualBlock() : 0);
-        HeldBlock held = supply.take(pool.type, least, wanted, null);
-        if (held == null) {
-            return false;
-        }
-        held.outsize = settings.isOutsize(held.size(), profile.heapOf(pool.type).size());
-        pool.add(held);
-        fill(pool, settings);
-        return true;
-    }
-
-    /**
-     * Gives back empty blocks, which are all too small, after sparing so many bytes of them. Trading them in, up to the
-     * new one's size, keeps the peak down, while a pool that does not shrink settles under a workload that repeats.
-     */
-    private void tradeIn(List<HeldBlock> empty, long wanted, long spared) {
-        long seen = 0;
-        long traded = 0;
-        for (HeldBlock held : empty) {
-            seen += held.size();
-            if (seen > spared && traded < wanted) {
-                traded += held.size();
-                supply.drop(held);
-            }
-        }
-    }
-
-    /** Brings a pool up to its least count of blocks, as far as the device allows. */
-    private void fill(Pool pool, BlockSettings settings) {
-        while (pool.blockCount() < settings.minBlocks()) {
-            long size = settings.policy()
-                    .blockSize(1, pool.bytes(), profile.limits().bufferImageGranularity());
-            HeldBlock held = supply.take(pool.type, size, size, null);
-            if (held == null) {
-                return;
-            }
-            pool.add(held);
-        }
     }
 
     @Override
@@ -239,6 +183,9 @@ public final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> i
             supply.giveBack(placed.held);
         } else {
             pools.get(placed.type()).free(placed.slot);
+            if (placed.held.allocations == 0) {
+                Objects.requireNonNull(growth).emptied(placed.held);
+            }
         }
     }
 
@@ -256,6 +203,13 @@ public final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> i
     @Override
     protected void sync(Placed placed, long offset, long size, boolean flush) {
         placed.held.mapping.sync(placed.offset() + offset, size, flush);
+    }
+
+    @Override
+    public synchronized void frameEnded() {
+        if (growth != null) {
+            growth.frameEnded();
+        }
     }
 
     @Override

@@ -49,6 +49,18 @@ record BlockPolicy(List<Step> steps) {
         return (size, request, poolBytes, granularity) -> request > size * share ? request : size;
     }
 
+    /** A first size, doubled while twice it is within a share of the pool, or it holds fewer than so many of the request. */
+    static Step doubling(long first, double share, double requests) {
+        return (size, request, poolBytes, granularity) -> {
+            long doubled = first;
+            while (doubled < DeviceProfile.MAX_BYTES
+                    && (2.0 * doubled <= share * poolBytes || doubled < requests * request)) {
+                doubled *= 2;
+            }
+            return doubled;
+        };
+    }
+
     static Step atMost(long bytes) {
         return (size, request, poolBytes, granularity) -> Math.min(size, bytes);
     }
@@ -63,11 +75,15 @@ record BlockPolicy(List<Step> steps) {
         String[] words = text.split(":", -1);
         Fields values = new Fields(place + ": policy " + Words.quote(text), 0);
         String name = values.checked(() -> Words.choose(
-                "step", words[0], List.of("none", "fixed", "expand", "pages", "at-most", "snug"), known -> known));
+                "step",
+                words[0],
+                List.of("none", "fixed", "expand", "pages", "at-most", "snug", "double"),
+                known -> known));
         List<String> keys = switch (name) {
             case "none" -> List.of();
             case "expand", "snug" -> List.of("factor");
             case "pages" -> List.of("page", "minimum");
+            case "double" -> List.of("size", "share", "requests");
             default -> List.of("size");
         };
         if (words.length - 1 > keys.size()) {
@@ -83,6 +99,11 @@ record BlockPolicy(List<Step> steps) {
             case "expand" -> expand(values.factor("factor", 1));
             case "pages" -> pages(BlockSettings.size(values, "page", 0), BlockSettings.size(values, "minimum", 0));
             case "snug" -> snug(values.factor("factor", BlockSettings.SNUG));
+            case "double" ->
+                doubling(
+                        values.between("size", 1, DeviceProfile.MAX_BYTES),
+                        values.factor("share", 1),
+                        values.factor("requests", 0));
             case "fixed" -> fixed(values.between("size", 1, DeviceProfile.MAX_BYTES));
             default -> atMost(values.between("size", 1, DeviceProfile.MAX_BYTES));
         };

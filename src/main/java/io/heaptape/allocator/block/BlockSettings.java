@@ -34,7 +34,7 @@ public record BlockSettings(
     private static final long MAX_BLOCK = 64 * Sizes.MIB;
 
     /** Drivers hand out device memory in pages of up to this size, so an odd-sized block would waste the rest. */
-    private static final long DRIVER_PAGE = 64 * Sizes.KIB;
+    static final long DRIVER_PAGE = 64 * Sizes.KIB;
 
     public static final List<Strategy.Setting> OPTIONS = List.of(
             new Strategy.Setting("block", "", "one size for all blocks, in place of the next four"),
@@ -50,7 +50,7 @@ public record BlockSettings(
             new Strategy.Setting(
                     "policy",
                     "",
-                    "in place of the five above, steps joined by +: none, fixed:SIZE, expand:FACTOR, pages:PAGE:MINIMUM, at-most:SIZE, snug:FACTOR"),
+                    "in place of the five above, steps joined by +: none, fixed:SIZE, expand:FACTOR, pages:PAGE:MINIMUM, at-most:SIZE, snug:FACTOR, double:SIZE:SHARE:REQUESTS"),
             new Strategy.Setting("min-blocks", "0", "blocks taken at a type's first use, and always kept"),
             new Strategy.Setting("max-blocks", "", "the most blocks of a type; with block, a fixed pool"),
             new Strategy.Setting("max-empty", "", "the most bytes of a type to keep in empty blocks"),

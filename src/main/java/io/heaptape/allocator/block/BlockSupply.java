@@ -6,6 +6,7 @@ import io.heaptape.device.Device;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
 import java.util.List;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +45,11 @@ final class BlockSupply {
     static boolean countIsTight(long blocks, DeviceProfile device) {
         long limit = device.limits().maxMemoryAllocationCount();
         return blocks >= limit - limit / 4;
+    }
+
+    /** The bytes of all blocks. */
+    long bytes() {
+        return LongStream.of(heapBytes).sum();
     }
 
     long largestBlock(int type) {

@@ -1,9 +1,11 @@
 package io.heaptape.allocator.block;
 
 import io.heaptape.allocator.base.SharedMapping;
+import io.heaptape.allocator.placement.Placement;
 import io.heaptape.allocator.placement.Range;
 import io.heaptape.device.Block;
 import io.heaptape.device.Device;
+import org.jspecify.annotations.Nullable;
 
 /** A block that a {@link BlockAllocator} holds. */
 final class HeldBlock implements Range {
@@ -12,6 +14,14 @@ final class HeldBlock implements Range {
     int allocations;
     /** Whether a request forced it to be far larger than the pool's other blocks. */
     boolean outsize;
+
+    /** The placement that has it, or null while its pool keeps it on the shelf. */
+    @Nullable
+    Placement placement;
+
+    // The call and the frame at which it was last emptied.
+    long emptySince;
+    long emptyFrame;
 
     HeldBlock(Device device, Block block) {
         this.block = block;

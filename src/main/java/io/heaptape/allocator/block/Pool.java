@@ -8,6 +8,7 @@ import io.heaptape.device.DeviceProfile;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
@@ -15,10 +16,13 @@ import org.jspecify.annotations.Nullable;
 /** The shared blocks of one memory type, and the placement over them. */
 final class Pool {
     final int type;
+    /** The first of its placements, and the only one unless it shelves. */
     final Placement placement;
     /** Whether an outsize block has been given back, so that a small request would not pin it. */
     boolean unpinned;
 
+    private final Placement[] lanes;
+    private final boolean shelves;
     private final long leastAlignment;
     private final Set<HeldBlock> blocks = new LinkedHashSet<>();
     private final TreeSet<HeldBlock> empty =
@@ -28,9 +32,12 @@ final class Pool {
     private long allocations;
     private long usedBytes;
 
-    Pool(DeviceProfile profile, int type, Placement placement) {
+    /** If it {@code shelves}, an empty block is in no placement until {@link #use} puts it in one. */
+    Pool(DeviceProfile profile, int type, boolean shelves, Placement... lanes) {
         this.type = type;
-        this.placement = placement;
+        this.placement = lanes[0];
+        this.lanes = lanes.clone();
+        this.shelves = shelves;
         // Allocations that each start on an atom share none, so their sizes need no rounding.
         this.leastAlignment =
                 profile.types().get(type).nonCoherent() ? profile.limits().nonCoherentAtomSize() : 1;
@@ -63,24 +70,59 @@ final class Pool {
         return empty.last();
     }
 
+    /** The smallest empty block of at least a size, or null. */
+    @Nullable
+    HeldBlock smallestEmpty(long least) {
+        for (HeldBlock block : empty) {
+            if (block.size() >= least) {
+                return block;
+            }
+        }
+        return null;
+    }
+
+    @Nullable
+    HeldBlock largestEmptyBelow(long size) {
+        return empty.descendingSet().stream()
+                .filter(block -> block.size() < size)
+                .findFirst()
+                .orElse(null);
+    }
+
     void add(HeldBlock block) {
         blocks.add(block);
         bytes += block.size();
         markEmpty(block);
-        placement.add(block);
+        if (!shelves) {
+            use(block, 0);
+        }
+    }
+
+    /** Lets a placement use an empty block. */
+    void use(HeldBlock block, int lane) {
+        shelve(block);
+        block.placement = lanes[lane];
+        lanes[lane].add(block);
+    }
+
+    private static void shelve(HeldBlock block) {
+        if (block.placement != null) {
+            block.placement.remove(block);
+            block.placement = null;
+        }
     }
 
     /** Takes out an empty block. */
     void remove(HeldBlock block) {
-        placement.remove(block);
+        shelve(block);
         markUsed(block);
         blocks.remove(block);
         bytes -= block.size();
     }
 
     @Nullable
-    Slot place(Request request) {
-        Slot slot = placement.place(
+    Slot place(Request request, int lane) {
+        Slot slot = lanes[lane].place(
                 request.size(), Math.max(request.alignment(), leastAlignment), request.kind(), request.upper());
         if (slot == null) {
             return null;
@@ -97,9 +139,12 @@ final class Pool {
         HeldBlock block = (HeldBlock) slot.range();
         allocations--;
         usedBytes -= slot.size();
-        placement.free(slot);
+        Objects.requireNonNull(block.placement).free(slot);
         if (--block.allocations == 0) {
             markEmpty(block);
+            if (shelves) {
+                shelve(block);
+            }
         }
     }
 

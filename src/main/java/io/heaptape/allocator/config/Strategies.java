@@ -2,6 +2,7 @@ package io.heaptape.allocator.config;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.block.AdaptiveSettings;
 import io.heaptape.allocator.block.BlockAllocator;
 import io.heaptape.allocator.block.BlockSettings;
 import io.heaptape.allocator.block.Headroom;
@@ -30,8 +31,14 @@ import java.util.function.BiFunction;
 /** The registry of strategies, and the reading of what names an allocator. */
 public final class Strategies {
     public static final String DEFAULT = "tlsf";
+    public static final String RECOMMENDED = "adaptive";
 
     public static final List<Strategy> BUILT_IN = List.of(
+            new Strategy(
+                    RECOMMENDED,
+                    "the placement of tlsf, with blocks that follow the workload; the one for engines",
+                    AdaptiveSettings.OPTIONS,
+                    AdaptiveSettings::read),
             shared(
                     "tlsf",
                     "best fit across shared blocks, by two-level segregated fit",
@@ -83,6 +90,10 @@ public final class Strategies {
         if (own.name().isBlank() || own.name().contains(":") || isFile(own.name())) {
             throw new HeaptapeException(place, "a name cannot be empty, hold a colon or end in .toml");
         }
+        // These names came after users could take them, so theirs stands.
+        strategies.removeIf(known -> Words.fold(own.name()).equals(known.name())
+                && !known.isOwn()
+                && List.of(RECOMMENDED, Exec.NAME).contains(known.name()));
         if (strategies.stream().anyMatch(known -> Words.fold(known.name()).equals(Words.fold(own.name())))) {
             throw new HeaptapeException(place, "the name is taken; give it another");
         }
@@ -120,12 +131,12 @@ public final class Strategies {
     /** Reads {@code name[:option=value,...]}, adding its options to those given. */
     static AllocatorFactory configure(String text, Fields options, List<Strategy> known, Path folder, String place) {
         String[] parts = text.split(":", 2);
-        Optional<String> command = Exec.command(text);
+        Strategy strategy = new Fields(place, 0).checked(() -> choose(parts[0], known));
+        Optional<String> command = Exec.command(text).filter(unused -> !strategy.isOwn());
         if (command.isPresent()) {
             options.put("command", command.get());
             options.put("folder", folder.toString());
         }
-        Strategy strategy = new Fields(place, 0).checked(() -> choose(parts[0], known));
         for (String option : parts.length == 1 || command.isPresent() ? new String[0] : parts[1].split(",", -1)) {
             String[] pair = option.split("=", 2);
             if (pair.length == 2) {

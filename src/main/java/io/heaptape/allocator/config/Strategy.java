@@ -15,9 +15,21 @@ import org.jspecify.annotations.Nullable;
  * An allocator that can be named on the command line or in a suite.
  *
  * @param options the options to list, and to check names against; null if {@code configure} checks them itself
+ * @param isOwn whether it is a user's
  */
 public record Strategy(
-        String name, String summary, @Nullable List<Setting> options, Function<Fields, AllocatorFactory> configure) {
+        String name,
+        String summary,
+        @Nullable List<Setting> options,
+        Function<Fields, AllocatorFactory> configure,
+        boolean isOwn) {
+    public Strategy(
+            String name,
+            String summary,
+            @Nullable List<Setting> options,
+            Function<Fields, AllocatorFactory> configure) {
+        this(name, summary, options, configure, false);
+    }
     /** An option, with its default in writing; that is empty if the option is off unless given. */
     public record Setting(String name, String defaultValue, String meaning) {}
 
@@ -27,11 +39,16 @@ public record Strategy(
 
     /** A user's allocator, under its own name. */
     public static Strategy of(AllocatorFactory own) {
-        return new Strategy(own.name(), own.getClass().getName(), null, given -> {
-            Map<String, String> texts = new LinkedHashMap<>();
-            given.keys().forEach(key -> texts.put(key, given.text(key)));
-            return given.checked(() -> own.withOptions(texts));
-        });
+        return new Strategy(
+                own.name(),
+                own.getClass().getName(),
+                null,
+                given -> {
+                    Map<String, String> texts = new LinkedHashMap<>();
+                    given.keys().forEach(key -> texts.put(key, given.text(key)));
+                    return given.checked(() -> own.withOptions(texts));
+                },
+                true);
     }
 
     /** The allocator that the options describe. */

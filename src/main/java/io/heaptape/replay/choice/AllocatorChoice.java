@@ -37,7 +37,9 @@ public final class AllocatorChoice {
     /** The same, with a given way to run commands. */
     public AllocatorChoice(ClassLoader loader, List<AllocatorFactory> own, Strategy exec) {
         strategies = Strategies.available(loader);
-        strategies.add(exec);
+        if (strategies.stream().noneMatch(known -> Words.fold(known.name()).equals(exec.name()))) {
+            strategies.add(exec);
+        }
         strategies.add(new Strategy(
                 RECORDED.name(),
                 "the trace's own placements: the engine's allocator, checked like any other",
