@@ -26,6 +26,7 @@ class ArchitectureTest {
             "replay",
             "golden",
             "explore",
+            "explain",
             "stress",
             "report",
             "cli");

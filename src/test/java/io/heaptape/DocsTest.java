@@ -23,6 +23,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Holds the manual to the product. */
 class DocsTest {
@@ -112,5 +113,16 @@ class DocsTest {
             Object[] words = (Main.class.getName() + " " + step.group(1)).split(" ", -1);
             assertThat(Cli.java(folder, words).out().replace('\\', '/')).isEqualTo(step.group(2));
         }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"README.md", "docs/explain.md"})
+    void aCommandOnOurTracesPrintsWhatIsShown(String page) {
+        assertThat(find("(?s)```sh\ntools/heaptape ([^\n]*)\n```\n\n```text\n(.*?)```", Path.of(page)))
+                .isNotEmpty()
+                .allSatisfy(step -> assertThat(Cli.run((Object[]) step.group(1).split(" ", -1))
+                                .out()
+                                .replace('\\', '/'))
+                        .contains(step.group(2)));
     }
 }

@@ -5,7 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.heaptape.HeaptapeException;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.measure.Warning;
 import io.heaptape.replay.run.Run;
+import io.heaptape.report.TextReport;
 import io.heaptape.trace.Trace;
 import io.heaptape.trace.TraceReader;
 import java.io.BufferedWriter;
@@ -32,7 +34,7 @@ import picocli.CommandLine.Command;
         exitCodeListHeading = "%nExit status:%n",
         exitCodeList = {
             "0:fine; there may be warnings",
-            "1:a violation, a new failed allocation, or a golden mismatch",
+            "1:a violation, a new failed allocation, a golden mismatch, or too much growth",
             "2:wrong usage or unreadable input"
         })
 public final class Main {
@@ -49,6 +51,8 @@ public final class Main {
             InfoCommand.class,
             DumpCommand.class,
             ReplayCommand.class,
+            ExplainCommand.class,
+            DiffCommand.class,
             CompareCommand.class,
             TuneCommand.class,
             ShrinkCommand.class,
@@ -166,6 +170,13 @@ public final class Main {
         Findings warnings = new Findings(() -> 0);
         Run.warnOfFile(reader, warnings);
         warnings.kept().forEach(warning -> say("warning: " + Words.printable(trace.name()) + ": " + warning.message()));
+    }
+
+    /** Warns as a replay does, for a command that has its own way to tell what is live at the end. */
+    void warnBesideLeaks(String trace, Findings warnings) {
+        warnings.drop(Warning.LEAK);
+        warnings.drop(Warning.LIVE_AT_STOP);
+        TextReport.warnings(trace, warnings).forEach(this::say);
     }
 
     static final class Version implements CommandLine.IVersionProvider {

@@ -2,8 +2,11 @@ package io.heaptape.report;
 
 import io.heaptape.device.Kind;
 import io.heaptape.internal.Words;
+import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
+import io.heaptape.replay.group.Group;
+import io.heaptape.replay.group.Purpose;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.replay.measure.Result;
@@ -18,6 +21,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -172,8 +176,9 @@ final class Atlas extends ProgressObserver {
         return names.getOrDefault(shown, 0);
     }
 
-    /** Blocks are id, type, heap, size, born, died. Allocations are id, block, offset, size, kind, born, died, name. */
-    Map<String, Object> data() {
+    /** Blocks are id, type, heap, size, born, died. Allocations are id, block, offset, size, kind, born, died, name, and which of some groups. */
+    Map<String, Object> data(List<Group> groups) {
+        ToIntFunction<Claim> groupOf = Group.indexIn(groups);
         Map<String, Object> data = new TreeMap<>();
         data.put("moments", List.copyOf(moments));
         data.put(
@@ -196,7 +201,8 @@ final class Atlas extends ProgressObserver {
                         (long) KINDS.indexOf(life.of.request().kind()),
                         life.of.born(),
                         life.died,
-                        name(life.of.name())));
+                        name(life.of.name().isEmpty() ? Purpose.of(life.of.request()) : life.of.name()),
+                        (long) groupOf.applyAsInt(life.of)));
         data.put("allocations", Stream.concat(single, joined.stream()).toList());
         data.put("names", List.copyOf(names.keySet()));
         return data;

@@ -1,17 +1,18 @@
 package io.heaptape.report;
 
+import io.heaptape.explain.Moment;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.check.LiveAllocation;
+import io.heaptape.replay.group.Group;
+import io.heaptape.replay.group.Purpose;
 import io.heaptape.replay.measure.ProgressObserver;
 import java.util.Comparator;
 import java.util.List;
-import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
 
-/** The lists of a report: the largest allocations, and those that are live at the end, by name. */
+/** The lists of a report: the largest allocations, the groups and pins at the peak, and the groups that are live at the end. */
 final class Highlights extends ProgressObserver {
     private static final int LISTED = 20;
 
@@ -19,7 +20,9 @@ final class Highlights extends ProgressObserver {
                     allocation -> allocation.request().size())
             .thenComparingLong(allocation -> -allocation.born()));
 
-    private List<List<Object>> leaks = List.of();
+    private static final int GROUPS = 100;
+
+    private List<Group> atEnd = List.of();
 
     @Override
     public void placed(LiveAllocation allocation) {
@@ -34,32 +37,38 @@ final class Highlights extends ProgressObserver {
 
     @Override
     public void end() {
-        Map<String, LongSummaryStatistics> byName = now().layout().blocks().stream()
-                .flatMap(block -> block.allocations().stream())
-                .collect(Collectors.groupingBy(
-                        Highlights::label,
-                        TreeMap::new,
-                        Collectors.summarizingLong(
-                                allocation -> allocation.request().size())));
-        leaks = byName.entrySet().stream()
-                .sorted(Comparator.comparingLong(entry -> -entry.getValue().getSum()))
-                .limit(LISTED)
-                .map(entry -> List.<Object>of(
-                        entry.getKey(),
-                        entry.getValue().getCount(),
-                        entry.getValue().getSum()))
+        atEnd = Group.of(now().layout().allocations());
+    }
+
+    @Override
+    public void leaked(List<Group> leaks) {
+        atEnd = now().ending().running() ? atEnd : leaks;
+    }
+
+    /** A user's text, short enough for a table. */
+    static String shown(String name) {
+        return Words.printable(Words.shorten(name, ExplanationReport.NAME_CHARS));
+    }
+
+    /** The groups that a table lists. */
+    static List<Group> listed(List<Group> groups) {
+        return groups.subList(0, Math.min(GROUPS, groups.size()));
+    }
+
+    private static List<List<Object>> rows(List<Group> groups, int most) {
+        return groups.stream()
+                .limit(most)
+                .map(group -> List.<Object>of(shown(group.name()), group.count(), group.bytes()))
                 .toList();
     }
 
     private static String label(LiveAllocation allocation) {
         String site = allocation.request().site();
-        return (allocation.name().isEmpty()
-                        ? "unnamed " + Words.of(allocation.request().kind())
-                        : Words.quote(allocation.name()))
+        return (allocation.name().isEmpty() ? Purpose.of(allocation.request()) : Words.quote(allocation.name()))
                 + (site.isEmpty() ? "" : " at " + Words.quote(site));
     }
 
-    Map<String, Object> data() {
+    Map<String, Object> data(Moment peak, List<Group> groups) {
         List<List<Object>> top = largest.stream()
                 .sorted(largest.comparator().reversed())
                 .map(allocation -> List.<Object>of(
@@ -67,7 +76,27 @@ final class Highlights extends ProgressObserver {
                         "#" + allocation.id() + " " + label(allocation),
                         allocation.request().size()))
                 .toList();
-        return new TreeMap<>(
-                Map.of("largest", top, "leaks", leaks, "running", now().ending().running()));
+        return new TreeMap<>(Map.of(
+                "largest",
+                top,
+                "leaks",
+                rows(atEnd, LISTED),
+                "leakCount",
+                atEnd.stream().mapToLong(Group::count).sum(),
+                "groups",
+                rows(groups, GROUPS),
+                "groupCount",
+                groups.size(),
+                "pins",
+                peak.pins().stream()
+                        .limit(LISTED)
+                        .map(pin -> List.<Object>of(
+                                pin.allocation().id(),
+                                shown(pin.name()),
+                                pin.allocation().bytes(),
+                                pin.pinnedBytes()))
+                        .toList(),
+                "running",
+                now().ending().running()));
     }
 }

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.github.difflib.text.DiffRow;
 import com.github.difflib.text.DiffRowGenerator;
+import io.heaptape.explain.Difference;
+import io.heaptape.explain.Moment;
 import io.heaptape.explore.Comparison;
 import io.heaptape.golden.suite.Verdict;
 import io.heaptape.importer.Traces;
@@ -11,6 +13,7 @@ import io.heaptape.internal.Json;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Finding;
 import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.group.Group;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
@@ -52,13 +55,19 @@ public final class HtmlReport {
         return page(
                 verdict + more,
                 plots(rows),
-                rows.stream().map(row -> run(row, rows.size())).toList(),
-                List.of());
+                Map.of("runs", rows.stream().map(row -> run(row, rows.size())).toList()));
     }
 
     /** A page of one {@link TradeOffPlot}. */
     public static String ofPlot(String summary, String plot) {
-        return page(summary, plot, List.of(), List.of());
+        return page(summary, plot, Map.of());
+    }
+
+    /** A page of the groups that changed between two captures. */
+    public static String ofDifference(Difference difference, String verdict) {
+        List<Map<String, Object>> changes = DifferenceReport.listed(DifferenceReport.changed(difference));
+        changes.forEach(change -> change.put("name", Highlights.shown(String.valueOf(change.get("name")))));
+        return page(String.join(" ", DifferenceReport.summary(difference, verdict)), "", Map.of("changes", changes));
     }
 
     /** A plot for each trace and device. A run with a finding reserves less by not doing its job, so it is in none. */
@@ -106,7 +115,7 @@ public final class HtmlReport {
             }
             cases.add(entry);
         }
-        return page(summary, "", runs, cases);
+        return page(summary, "", Map.of("runs", runs, "cases", cases));
     }
 
     /** Rows of an approved line, a received one, and whether they differ. */
@@ -127,8 +136,12 @@ public final class HtmlReport {
         Timeline timeline = new Timeline(result, Math.min(POINTS_PER_RUN, POINTS / runs));
         Atlas atlas = new Atlas(result, ITEMS / runs);
         Highlights highlights = new Highlights();
-        row.replay().run(timeline, atlas, highlights);
-        Map<String, Object> run = new TreeMap<>(highlights.data());
+        Moment peak = Moment.atPeak(result);
+        GroupTimeline stack = new GroupTimeline(result);
+        row.replay().run(timeline, atlas, highlights, peak, stack);
+        List<Group> groups = peak.groups();
+        Map<String, Object> run = new TreeMap<>(highlights.data(peak, groups));
+        run.put("stack", stack.data());
         result.totals().forEach((metric, value) -> run.put(metric.key(), value));
         run.put("trace", Words.printable(result.trace()));
         run.put("allocator", Words.printable(result.allocatorAndVersion()));
@@ -145,7 +158,7 @@ public final class HtmlReport {
                 "failureEvents",
                 result.failures().kept().stream().map(Finding::event).toList());
         run.put("timeline", timeline.data());
-        run.put("atlas", atlas.data());
+        run.put("atlas", atlas.data(Highlights.listed(groups)));
         return run;
     }
 
@@ -161,17 +174,26 @@ public final class HtmlReport {
         return Json.line(value).replace("<", "\\u003c");
     }
 
-    private static String page(
-            String summary, String plots, List<Map<String, Object>> runs, List<Map<String, Object>> cases) {
+    private static String page(String summary, String plots, Map<String, Object> content) {
+        Map<String, Object> data = new TreeMap<>(Map.of(
+                "summary", Words.printable(summary), "runs", List.of(), "cases", List.of(), "changes", List.of()));
+        data.putAll(content);
         Map<String, String> parts = Map.of(
                 "plots",
                 plots,
                 "styles",
                 resource(UPLOT + "uPlot.min.css") + resource("report.css"),
                 "data",
-                embedded(new TreeMap<>(Map.of("summary", Words.printable(summary), "runs", runs, "cases", cases))),
+                embedded(data),
                 "scripts",
-                Stream.of(UPLOT + "uPlot.iife.min.js", "page.js", "map.js", "timeline.js", "cases.js", "report.js")
+                Stream.of(
+                                UPLOT + "uPlot.iife.min.js",
+                                "page.js",
+                                "map.js",
+                                "timeline.js",
+                                "groups.js",
+                                "cases.js",
+                                "report.js")
                         .map(HtmlReport::resource)
                         .collect(Collectors.joining("\n")));
         return Pattern.compile("/\\*\\{(\\w+)}\\*/")

@@ -135,7 +135,7 @@ public final class TradeOffPlot {
             boolean left = corner % 2 == 1;
             Box box = new Box(
                     x(log2((double) point.deviceAllocations)) + (left ? -6 - width : 6),
-                    y(log2(point.memory)) + (corner < 2 ? -7 : corner < 4 ? -18 : 4),
+                    y(log2(point.memory)) + (corner < 2 ? -7 : corner < 4 ? -21 : 7),
                     width,
                     13);
             if (box.x >= LEFT && box.x + width <= WIDTH && taken.stream().noneMatch(box::meets)) {

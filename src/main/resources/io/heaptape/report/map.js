@@ -65,8 +65,8 @@ function tipAt(bars, x, y) {
   return y >= bar.y && nearest && distance(nearest) * bar.scale <= 1 ? nearest.tip : bar.block.tip;
 }
 
-/** The blocks of a run after an event, and the event itself: a long run has maps of only some. */
-function layoutAt(run, wanted, search) {
+/** The blocks of a run after an event, and the event itself: a long run has maps of only some. It marks a search's finds, or the group of a name. */
+function layoutAt(run, wanted, search, group) {
   const { moments, blocks, allocations, names } = run.atlas;
   const event = moments.reduce((best, each) => (Math.abs(each - wanted) < Math.abs(best - wanted) ? each : best), moments[0] ?? wanted);
   const lives = (born, died) => born <= event && (died === 0 || died > event);
@@ -79,15 +79,15 @@ function layoutAt(run, wanted, search) {
     }
   }
   let found = 0;
-  for (const [id, block, offset, size, kind, born, died, extra] of allocations) {
+  for (const [id, block, offset, size, kind, born, died, extra, kin] of allocations) {
     if (!lives(born, died) || !shown.has(block)) continue;
     const joined = kind === KINDS.length - 1;
-    const marked = search !== "" && !joined && (`#${id}` === search || names[extra].toLowerCase().includes(search));
+    const marked = !joined && (group !== null ? run.groups[kin]?.[0] === group : search !== "" && (`#${id}` === search || names[extra].toLowerCase().includes(search)));
     const tip = joined
       ? `${id} small allocations\n${bytes(extra)} live within ${bytes(size)} at offset ${offset}`
       : `#${id} ${names[extra]}\n${KINDS[kind].name}, ${bytes(size)} at offset ${offset}\n${lifetime(born, died)}`;
     found += marked ? 1 : 0;
-    shown.get(block).items.push({ offset, size, kind, tip, marked, faded: search !== "" && !marked });
+    shown.get(block).items.push({ offset, size, kind, tip, marked, faded: (search !== "" || group !== null) && !marked });
   }
   return { event, found, blocks: [...shown.values()] };
 }

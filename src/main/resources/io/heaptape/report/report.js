@@ -1,7 +1,7 @@
 // The page's state, and the parts that follow it.
 
 const report = JSON.parse(byId("data").textContent);
-const state = { shown: [], moment: 0, chart: null };
+const state = { shown: [], moment: 0, chart: null, stack: null, group: null };
 
 const chosenHeap = () => Number(byId("heap").value);
 
@@ -21,9 +21,18 @@ function choose(event) {
   drawMaps();
 }
 
+/** Shows a run's peak, with a group or one allocation marked. A second click on a group unmarks it. */
+function highlight(run, what) {
+  const group = run.groups[what]?.[0] ?? null;
+  state.group = group === state.group ? null : group;
+  byId("search").value = group === null ? what : "";
+  choose(run.peakEvent);
+  byId("moment").scrollIntoView({ block: "nearest" });
+}
+
 function drawMaps() {
   const search = byId("search").value.trim().toLowerCase();
-  const layouts = state.shown.map((run) => layoutAt(run, state.moment, search));
+  const layouts = state.shown.map((run) => layoutAt(run, state.moment, search, state.group));
   const inHeap = (layout) => layout.blocks.filter((block) => chosenHeap() < 0 || block.heap === chosenHeap());
   const widest = layouts.flatMap(inHeap).reduce((most, block) => Math.max(most, block.size), 1);
   layouts.forEach((layout, i) => {
@@ -32,7 +41,7 @@ function drawMaps() {
     const words = [`${blocks.length} ${blocks.length === 1 ? "block" : "blocks"} of ${bytes(blocks.reduce((sum, block) => sum + block.size, 0))} after event ${layout.event}`];
     if (state.shown[i].atlas.moments.length > 0) words.push("a run this long has maps of only some moments, and only their largest blocks and allocations");
     if (blocks.length > MAX_BARS) words.push(`the first ${MAX_BARS} are drawn`);
-    if (search) words.push(`${layout.found} found`);
+    if (search || state.group !== null) words.push(`${layout.found} found`);
     side.querySelector(".status").textContent = words.join("; ");
     drawMap(side.querySelector("canvas"), blocks, widest);
   });
@@ -42,6 +51,8 @@ function drawChart() {
   state.chart?.destroy();
   const peers = report.runs.filter((run) => run.trace === state.shown[0].trace && !state.shown.includes(run));
   state.chart = drawTimeline(byId("timeline"), [...state.shown, ...peers].slice(0, RUN_COLOURS.length), chosenHeap(), () => state.moment, choose);
+  state.stack?.destroy();
+  state.stack = drawStack(byId("stack"), state.shown[0], choose);
 }
 
 function sidePanel(run, index) {
@@ -56,10 +67,10 @@ function sidePanel(run, index) {
   const list = (title, heads, rows) => (rows.length === 0 ? [] : [element("h3", {}, title), table(heads, rows)]);
   const findings = (found) => found.map(([event, rule, message]) => [eventLink(run, event), `${rule}: ${message}`]);
   return element("div", {}, select, element("p", { className: "hint status" }), element("canvas", { className: "map" }),
+    ...groupTables(run, highlight),
     ...list(`Violations (${run.violationCount})`, [">event", "what"], findings(run.violations)),
     ...list(`Failed allocations (${run.failedAllocations})`, [">event", "why"], findings(run.failures)),
-    ...list(`${run.running ? "Live when the capture stopped" : "Leaks"} (${run.liveAtEnd})`, ["name", ">count", ">size"], run.leaks.map(([name, count, size]) => [name, count, bytes(size)])),
-    ...list("Largest allocations", [">event", "allocation", ">size"], run.largest.map(([event, name, size]) => [eventLink(run, event), name, bytes(size)])));
+    ...list(`${run.running ? "Live when the capture stopped" : "Leaks"} (${run.leakCount})`, ["group", ">count", ">size"], run.leaks.map(([name, count, size]) => [name, count, bytes(size)])));
 }
 
 /** Shows a run, and beside it another of the same trace if there is one. */
@@ -67,6 +78,8 @@ function showRuns(left, right) {
   const beside = right ?? report.runs.find((run) => run !== left && run.trace === left.trace);
   state.shown = beside ? [left, beside] : [left];
   byId("sides").replaceChildren(...state.shown.map(sidePanel));
+  byId("largest").replaceChildren(element("h3", {}, "Largest allocations"),
+    table([">event", "allocation", ">size"], left.largest.map(([event, name, size]) => [eventLink(left, event), name, bytes(size)])));
   drawChart();
 }
 
@@ -102,7 +115,10 @@ function start() {
   };
   byId("heap").onchange = redraw;
   addEventListener("resize", redraw);
-  byId("search").oninput = drawMaps;
+  byId("search").oninput = () => {
+    state.group = null;
+    drawMaps();
+  };
   byId("moment").onchange = () => choose(byId("moment").valueAsNumber);
   byId("peak").onclick = () => choose(state.shown[0].peakEvent);
   const [first] = report.runs;
@@ -112,4 +128,5 @@ function start() {
 
 byId("summary").textContent = report.summary;
 report.cases.forEach((failed) => showCase(byId("cases"), failed));
+if (report.changes.length > 0) showChanges(byId("changes"), report.changes);
 if (report.runs.length > 0) start();

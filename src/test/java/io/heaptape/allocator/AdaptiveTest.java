@@ -134,7 +134,7 @@ class AdaptiveTest {
             events.add(new Event.Allocate(
                     i + 1,
                     Request.builder(sizes[i])
-                            .hostAccess(Request.HostAccess.values()[access])
+                            .hostAccess(List.of(Request.HostAccess.values()).get(access))
                             .build(),
                     null));
         }

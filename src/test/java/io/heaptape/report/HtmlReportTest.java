@@ -109,7 +109,7 @@ class HtmlReportTest {
                 .expect(1);
         List<String> shown = ask("[byId('moment').value, byId('sides').textContent]");
         assertThat(shown.get(0)).isEqualTo("7");
-        assertThat(shown.get(1)).containsIgnoringCase("fragmented").containsSubsequence("Leaks (1)", "sky");
+        assertThat(shown.get(1)).containsIgnoringCase("fragmented").containsSubsequence("Leaks (2)", "late", "sky");
     }
 
     @Test
@@ -176,5 +176,28 @@ class HtmlReportTest {
                 .contains("VMA at its best, vma block=1MiB: ");
         assertThat(ask("[...document.querySelectorAll('.plot text')].map((text) => text.textContent)"))
                 .contains("our best", "VMA's best");
+    }
+
+    @Test
+    void aGroupHighlightsItsAllocationsAndTheLargestAreListedOnce() throws IOException {
+        Cli.run("compare", "traces/sample-engine.tape", "--html", page()).expect(0);
+        assertThat(ask("""
+            (() => {
+              const first = document.querySelector(".list button");
+              first.click();
+              const { bytes: bands } = report.runs[0].stack;
+              return [first.textContent, document.querySelector(".status").textContent.endsWith(`; ${report.runs[0].groups[0][1]} found`),
+                document.body.innerText.split("Largest allocations").length - 1, document.querySelectorAll("#stack canvas").length, bands.length];
+            })()""")).containsExactly("texture #", "true", "1", "1", "4");
+    }
+
+    @Test
+    void aDifferenceKeepsNamesAsText() throws IOException {
+        Cli.run("diff", Runs.write(folder.resolve("none.jsonl"), "{'op':'frame'}"), trace(), "--html", page())
+                .expect(0);
+        assertThat(
+                        ask(
+                                "[document.images.length, ...[...document.querySelectorAll('#changes td:first-child')].map((cell) => cell.textContent)]"))
+                .containsExactly("0", NAME, "buffer", "sky");
     }
 }

@@ -4,7 +4,9 @@ import io.heaptape.internal.Words;
 import io.heaptape.replay.Finding;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
@@ -19,6 +21,7 @@ public final class Findings {
     private final LongSupplier event;
     private final List<Finding> kept = new ArrayList<>();
     private final SortedMap<String, Long> counts = new TreeMap<>();
+    private final Map<String, Long> messages = new HashMap<>();
     private long count;
 
     /** Findings are dated by the supplier of the present event's number. */
@@ -31,20 +34,27 @@ public final class Findings {
     }
 
     public void add(Enum<?> rule, long at, String message) {
-        count++;
-        if (counts.merge(Words.of(rule), 1L, Long::sum) <= KEPT_PER_RULE) {
+        add(rule, at, message, 1);
+    }
+
+    /** Adds several findings that share one message. */
+    public void add(Enum<?> rule, long at, String message, long times) {
+        count += times;
+        counts.merge(Words.of(rule), times, Long::sum);
+        if (messages.merge(Words.of(rule), 1L, Long::sum) <= KEPT_PER_RULE) {
             kept.add(new Finding(Words.of(rule), at, Words.printable(message)));
         }
     }
 
     /** Adds a finding whose message takes work, which is done only if it is kept. */
     public void add(Enum<?> rule, Supplier<String> message) {
-        add(rule, counts.getOrDefault(Words.of(rule), 0L) < KEPT_PER_RULE ? message.get() : "");
+        add(rule, messages.getOrDefault(Words.of(rule), 0L) < KEPT_PER_RULE ? message.get() : "");
     }
 
     /** Takes back all findings of a rule. */
     public void drop(Enum<?> rule) {
         count -= Objects.requireNonNullElse(counts.remove(Words.of(rule)), 0L);
+        messages.remove(Words.of(rule));
         kept.removeIf(finding -> finding.rule().equals(Words.of(rule)));
     }
 
@@ -65,11 +75,12 @@ public final class Findings {
     public List<String> lines(int most) {
         List<String> lines =
                 kept.stream().limit(most).map(Finding::toString).collect(Collectors.toCollection(ArrayList::new));
-        if (count() > lines.size()) {
+        long more = messages.values().stream().mapToLong(each -> each).sum() - lines.size();
+        if (more > 0) {
             String all = counts.entrySet().stream()
                     .map(rule -> rule.getValue() + " " + rule.getKey())
                     .collect(Collectors.joining(", "));
-            lines.add("and " + (count() - lines.size()) + " more; in all " + all);
+            lines.add("and " + more + " more; in all " + all);
         }
         return lines;
     }

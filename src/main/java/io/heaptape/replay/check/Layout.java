@@ -54,6 +54,10 @@ public final class Layout {
         return all;
     }
 
+    public List<LiveAllocation> allocations() {
+        return blocks().stream().flatMap(block -> block.allocations().stream()).toList();
+    }
+
     /** The live block that the device gave out as this one, if there is one. */
     @Nullable
     LiveBlock find(Block block) {

@@ -7,7 +7,7 @@ import io.heaptape.trace.Outcome;
 import org.jspecify.annotations.Nullable;
 
 /** An allocation, as the harness saw it placed. */
-public class LiveAllocation {
+public class LiveAllocation implements Claim {
     private final long id;
     final Request request;
     final LiveBlock block;
@@ -51,10 +51,12 @@ public class LiveAllocation {
         distinct = false;
     }
 
+    @Override
     public long id() {
         return id;
     }
 
+    @Override
     public Request request() {
         return request;
     }
@@ -76,11 +78,12 @@ public class LiveAllocation {
         return new Outcome.Placed(block.block.id(), offset, type, granted);
     }
 
-    /** The number of the event that made it. */
+    @Override
     public long born() {
         return born;
     }
 
+    @Override
     public String name() {
         return name;
     }

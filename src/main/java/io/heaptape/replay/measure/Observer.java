@@ -1,8 +1,10 @@
 package io.heaptape.replay.measure;
 
 import io.heaptape.replay.check.Layout;
+import io.heaptape.replay.group.Group;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
+import java.util.List;
 
 /** Watches a replay. It hears nothing of the allocator's shutdown. */
 public interface Observer extends Layout.Listener {
@@ -19,4 +21,7 @@ public interface Observer extends Layout.Listener {
     default void peak() {}
 
     default void end() {}
+
+    /** Called last, with the groups that leaked, largest first. */
+    default void leaked(List<Group> leaks) {}
 }

@@ -2,10 +2,13 @@ package io.heaptape.replay.run;
 
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
+import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.check.LiveAllocation;
+import io.heaptape.replay.group.Group;
 import io.heaptape.replay.measure.Warning;
 import io.heaptape.trace.Ending;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -17,30 +20,46 @@ import java.util.Set;
 final class Leaks {
     private Leaks() {}
 
-    static void report(List<Resource> live, Ending ending, Findings warnings) {
+    /** Warns of each group of leaks, largest first, and returns them. The claims are by the ids that keep them live. */
+    static List<Group> report(Map<Long, Claim> live, Ending ending, Findings warnings) {
         Set<Long> outlived = new HashSet<>(ending.leaked());
-        Map<LiveAllocation, Boolean> leaks = new LinkedHashMap<>();
-        live.forEach(resource -> leaks.merge(
-                resource.memory(), !ending.running() || outlived.contains(resource.id()), Boolean::logicalOr));
+        Map<Claim, Boolean> claims = new LinkedHashMap<>();
+        live.forEach(
+                (id, claim) -> claims.merge(claim, !ending.running() || outlived.contains(id), Boolean::logicalOr));
+        List<Claim> leaked = new ArrayList<>();
         LongSummaryStatistics inUse = new LongSummaryStatistics();
-        leaks.forEach((allocation, leaked) -> {
-            if (leaked) {
-                warnings.add(Warning.LEAK, allocation.born(), describe(allocation));
+        claims.forEach((claim, isLeak) -> {
+            if (isLeak) {
+                leaked.add(claim);
             } else {
-                inUse.accept(allocation.request().size());
+                inUse.accept(claim.request().size());
             }
         });
+        List<Group> leaks = Group.of(leaked);
+        leaks.forEach(group -> warnings.add(Warning.LEAK, group.first().born(), describe(group), group.count()));
         if (inUse.getCount() > 0) {
             warnings.add(
                     Warning.LIVE_AT_STOP,
                     Sizes.format(inUse.getSum()) + " in " + Words.count(inUse.getCount(), "allocation")
                             + " was live when the capture stopped");
         }
+        return leaks;
     }
 
-    private static String describe(LiveAllocation leak) {
-        String site = leak.request().site();
-        return LiveAllocation.describe(leak.id(), leak.name(), leak.request()) + " is never destroyed"
-                + (site.isEmpty() ? "" : "; it was allocated at " + site);
+    private static String describe(Group leaks) {
+        Claim first = leaks.first();
+        String one = LiveAllocation.describe(first.id(), first.name(), first.request());
+        String site = first.request().site();
+        if (leaks.count() > 1) {
+            return Sizes.format(leaks.bytes()) + " in " + leaks.count() + " allocations "
+                    + (site.isEmpty() ? "of " + Words.quote(leaks.name()) : "at " + site)
+                    + " is never destroyed; the first is " + one;
+        }
+        return one + " is never destroyed"
+                + (!site.isEmpty()
+                        ? "; it was allocated at " + site
+                        : first.name().isEmpty() && first.request().usage() != 0
+                                ? "; it is of " + Words.quote(leaks.name())
+                                : "");
     }
 }

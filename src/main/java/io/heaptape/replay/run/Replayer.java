@@ -90,7 +90,7 @@ final class Replayer {
             // The rest of the trace still counts for the floor.
             skipped++;
             if (wasGranted(event)) {
-                resources.addMissing(event.id(), asked.size());
+                resources.addMissing(event.id(), asked, progress.event());
             }
             return;
         }
@@ -133,7 +133,7 @@ final class Replayer {
         observers.ran(new Event.Allocate(event.id(), request, new Outcome.Failed(Words.of(cause))));
         if (wasGranted(event)) {
             newFailures++;
-            resources.addMissing(event.id(), request.size());
+            resources.addMissing(event.id(), request, progress.event());
         }
     }
 
@@ -277,6 +277,8 @@ final class Replayer {
         Resource resource = usable(event, event.id());
         if (resource instanceof Held held) {
             held.rename(event.name());
+        } else {
+            resources.renameMissing(event.id(), event.name());
         }
         if (resource != null) {
             observers.ran(event);

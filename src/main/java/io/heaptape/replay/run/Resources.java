@@ -1,11 +1,15 @@
 package io.heaptape.replay.run;
 
 import com.carrotsearch.hppc.LongObjectHashMap;
+import io.heaptape.allocator.Request;
 import io.heaptape.allocator.base.BaseAllocation;
+import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.choice.BadEventException;
 import io.heaptape.trace.Event;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -14,15 +18,44 @@ final class Resources {
     private static final int MAX_LIVE = 1 << 21;
     private static final int PREFETCHED = 128;
 
-    /** The bytes of an allocation that failed in this run, and how many ids would be keeping them live. */
-    private static final class Missing {
-        final long bytes;
+    /** An allocation that failed in this run, and how many ids would be keeping it live. */
+    private static final class Missing implements Claim {
+        private final long id;
+        private final Request request;
+        private final long born;
+        String name;
         int users;
 
-        Missing(long bytes) {
-            this.bytes = bytes;
+        Missing(long id, Request request, long born) {
+            this.id = id;
+            this.request = request;
+            this.born = born;
+            this.name = request.name();
+        }
+
+        @Override
+        public long id() {
+            return id;
+        }
+
+        @Override
+        public String name() {
+            return name;
+        }
+
+        @Override
+        public Request request() {
+            return request;
+        }
+
+        @Override
+        public long born() {
+            return born;
         }
     }
+
+    /** What an alias of an id that is not live claims: nothing. */
+    private final Missing nothing = new Missing(0, Request.builder(1).build(), 0);
 
     private final ById byId = new ById();
     private final LongObjectHashMap<Missing> missing = new LongObjectHashMap<>();
@@ -67,14 +100,33 @@ final class Resources {
     }
 
     /** Adds an allocation that failed. */
-    void addMissing(long id, long bytes) {
-        addMissing(id, new Missing(bytes));
-        need(bytes);
+    void addMissing(long id, Request request, long event) {
+        addMissing(id, new Missing(id, request, event));
+        need(request.size());
+    }
+
+    void renameMissing(long id, String name) {
+        Missing claim = missing.get(id);
+        if (claim != null && claim.id == id) {
+            claim.name = name;
+        }
+    }
+
+    /** What each live id keeps live, with memory or without. */
+    Map<Long, Claim> claims() {
+        Map<Long, Claim> claims = new HashMap<>();
+        all().forEach(resource -> claims.put(resource.id(), resource.memory()));
+        for (var entry : missing) {
+            if (entry.value != nothing) {
+                claims.put(entry.key, entry.value);
+            }
+        }
+        return claims;
     }
 
     /** Adds an alias of an id that has no memory, or is not live. */
     void addAliasOfMissing(long id, long of) {
-        addMissing(id, missing.getOrDefault(of, new Missing(0)));
+        addMissing(id, missing.getOrDefault(of, nothing));
     }
 
     private void addMissing(long id, Missing claim) {
@@ -109,8 +161,8 @@ final class Resources {
     /** Ends an id that has no memory, and says whether it was one. */
     boolean removeMissing(long id) {
         Missing claim = missing.remove(id);
-        if (claim != null && --claim.users == 0) {
-            needed -= claim.bytes;
+        if (claim != null && claim != nothing && --claim.users == 0) {
+            needed -= claim.request.size();
         }
         return claim != null;
     }

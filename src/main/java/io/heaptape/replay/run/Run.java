@@ -21,6 +21,7 @@ import io.heaptape.replay.choice.BadEventException;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.choice.Follower;
 import io.heaptape.replay.driver.Answers;
+import io.heaptape.replay.group.Group;
 import io.heaptape.replay.measure.Cautions;
 import io.heaptape.replay.measure.Observer;
 import io.heaptape.replay.measure.Observers;
@@ -138,7 +139,8 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                 }
             }
             others.forEach(Observer::end);
-            Leaks.report(replayer.resources.all(), reader.ending(), warnings);
+            List<Group> leaks = Leaks.report(replayer.resources.claims(), reader.ending(), warnings);
+            others.forEach(observer -> observer.leaked(leaks));
             warnOfFile(reader, warnings);
             return new Result(
                     trace.name(),

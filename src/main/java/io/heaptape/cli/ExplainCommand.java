@@ -1,0 +1,90 @@
+package io.heaptape.cli;
+
+import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.config.Strategies;
+import io.heaptape.explain.Explanation;
+import io.heaptape.explore.Comparison;
+import io.heaptape.importer.Traces;
+import io.heaptape.internal.OutputFile;
+import io.heaptape.replay.choice.AllocatorChoice;
+import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.run.Run;
+import io.heaptape.report.ExplanationReport;
+import io.heaptape.report.HtmlReport;
+import io.heaptape.trace.Trace;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "explain",
+        description = "Says where a trace's memory is, what leaks or grows, what is wasted, and what to try.",
+        footerHeading = Subcommand.EXAMPLE,
+        footer = "  heaptape explain game.tape --at \"level 2\"")
+final class ExplainCommand extends RunCommand {
+    static final String AT = "The moment: peak (the default), end, a mark's name, or an event's number.";
+
+    @Parameters(paramLabel = "TRACE", description = TRACE)
+    private Path input;
+
+    @Option(
+            names = "--allocator",
+            completionCandidates = CompletionCommand.Allocators.class,
+            paramLabel = "A",
+            description =
+                    ALLOCATOR + " Default: recorded if the trace has placements for the device, and otherwise tlsf.")
+    private @Nullable String allocator;
+
+    @Option(
+            names = "--device",
+            completionCandidates = CompletionCommand.Devices.class,
+            paramLabel = "D",
+            description = DEVICE)
+    private @Nullable String device;
+
+    @Option(names = "--at", paramLabel = "MOMENT", description = AT)
+    private String at = "peak";
+
+    @Option(names = "--json", description = JSON)
+    private boolean json;
+
+    @Option(names = "--html", paramLabel = "FILE", description = HTML)
+    private @Nullable Path html;
+
+    @Override
+    public Integer call() {
+        AllocatorFactory named = allocator == null ? null : sources.allocator(allocator);
+        DeviceChoice given = device(Objects.requireNonNullElse(device, DeviceChoice.RECORDED.label()));
+        try (OutputFile page = html == null
+                        ? null
+                        : OutputFile.create(
+                                html,
+                                inputs(
+                                        List.of(input),
+                                        Stream.ofNullable(allocator).toList(),
+                                        Stream.ofNullable(device).toList()));
+                Trace trace = Traces.open(input)) {
+            // A stand-in's heaps would fail what the engine was granted.
+            DeviceChoice chosen =
+                    device == null && trace.header().device() == null ? Explanation.roomy(trace.header()) : given;
+            Run recorded = new Run(trace, AllocatorChoice.RECORDED, chosen);
+            Run run = named != null
+                    ? new Run(trace, named, chosen)
+                    : trace.hasPlacements() && !recorded.staysOnCaptureDevice()
+                            ? recorded
+                            : new Run(trace, sources.allocator(Strategies.DEFAULT), chosen);
+            Explanation why = Explanation.of(run, at);
+            if (page != null) {
+                page.commit(HtmlReport.ofRuns(List.of(Comparison.Row.alone(run, why.result())), 1, ""));
+            }
+            main.print(json ? ExplanationReport.json(why) : ExplanationReport.text(why));
+            main.warnBesideLeaks(trace.name(), why.result().warnings());
+            return why.result().hasFinding() ? Main.FINDING : Main.FINE;
+        }
+    }
+}

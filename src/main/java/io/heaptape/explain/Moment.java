@@ -1,0 +1,180 @@
+package io.heaptape.explain;
+
+import io.heaptape.replay.check.Layout;
+import io.heaptape.replay.check.LiveAllocation;
+import io.heaptape.replay.check.LiveBlock;
+import io.heaptape.replay.check.Usage;
+import io.heaptape.replay.group.Group;
+import io.heaptape.replay.group.Kinship;
+import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.ProgressObserver;
+import io.heaptape.replay.measure.Result;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Op;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** The memory of a run at one event. Ask it once the run is over, since names may come after their allocations. */
+public final class Moment extends ProgressObserver {
+    /** An allocation that keeps a nearly empty block, with its share of that block's free bytes. */
+    public record Pin(LiveAllocation allocation, long pinnedBytes) {
+        /** Its own name, or else its group's. */
+        public String name() {
+            return allocation.name().isEmpty() ? new Kinship().of(allocation).exact() : allocation.name();
+        }
+    }
+
+    /**
+     * Reserved bytes, and what they are made of.
+     *
+     * @param empty the bytes of blocks with no allocation
+     */
+    public record Parts(long reserved, long live, long padding, long holes, long empty) {
+        /** The free bytes above the highest allocation of each block in use. */
+        public long tails() {
+            return Math.max(0, reserved - live - padding - holes - empty);
+        }
+    }
+
+    /** A block is nearly empty when no more than one part in so many is live. */
+    private static final int NEARLY_EMPTY = 8;
+
+    private record Sparse(long freeBytes, List<LiveAllocation> allocations) {}
+
+    private final long event;
+    private final boolean atPeak;
+    private final long lastFrame;
+    private final RecentFrames recent = new RecentFrames();
+    private final List<Sparse> sparse = new ArrayList<>();
+    /** Those in nearly empty blocks that have not turned out short-lived. */
+    private final Set<LiveAllocation> lasting = new HashSet<>();
+
+    private final Map<Long, Event> pools = new LinkedHashMap<>();
+    private List<LiveAllocation> live = List.of();
+    private Parts parts = new Parts(0, 0, 0, 0, 0);
+    private long frame;
+
+    private Moment(Result result, long event, boolean atPeak) {
+        this.event = event;
+        this.atPeak = atPeak;
+        this.lastFrame = result.get(Metric.FRAMES);
+    }
+
+    /** The moment after an event, of a run that has been made once. */
+    static Moment after(Result result, long event) {
+        return new Moment(result, event, false);
+    }
+
+    /** The instant of such a run's peak. A block may come and another go within its event. */
+    public static Moment atPeak(Result result) {
+        return new Moment(result, result.peakEvent(), true);
+    }
+
+    @Override
+    public void read(Event next) {
+        passed(now().event() - 1);
+        if (next.op() == Op.FRAME) {
+            recent.ended(now().event());
+        }
+    }
+
+    @Override
+    public void ran(Event call) {
+        if (call instanceof Event.PoolCreate create && now().event() <= event) {
+            pools.put(create.pool().id(), call);
+        } else if (call instanceof Event.PoolDestroy destroy && now().event() <= event) {
+            pools.remove(destroy.pool());
+        }
+    }
+
+    @Override
+    public void peak() {
+        if (atPeak && now().event() == event) {
+            take();
+        }
+    }
+
+    @Override
+    public void end() {
+        passed(now().event());
+    }
+
+    private void passed(long done) {
+        if (!atPeak && done == event) {
+            take();
+        }
+    }
+
+    private void take() {
+        Layout layout = now().layout();
+        live = layout.allocations();
+        frame = now().frames();
+        sparse.clear();
+        long empty = 0;
+        for (LiveBlock block : layout.blocks()) {
+            List<LiveAllocation> inside = block.allocations();
+            long size = block.block().size();
+            long used = inside.stream().mapToLong(LiveAllocation::bytes).sum();
+            if (inside.isEmpty()) {
+                empty += size;
+            } else if (used <= size / NEARLY_EMPTY) {
+                sparse.add(new Sparse(size - used, inside));
+                lasting.addAll(inside);
+            }
+        }
+        Usage total = layout.total();
+        parts = new Parts(total.reserved(), total.live(), total.padding(), total.holes(), empty);
+    }
+
+    @Override
+    public void removed(LiveAllocation allocation) {
+        // After the last frame everything goes, however long it would have stayed.
+        if (now().frames() < lastFrame && recent.madeLately(allocation)) {
+            lasting.remove(allocation);
+        }
+    }
+
+    public long event() {
+        return event;
+    }
+
+    /** How many frames had ended. */
+    public long frame() {
+        return frame;
+    }
+
+    public Parts parts() {
+        return parts;
+    }
+
+    public List<Group> groups() {
+        return Group.of(live);
+    }
+
+    /** The long-lived allocations in nearly empty blocks, by what they pin. */
+    public List<Pin> pins() {
+        return sparse.stream()
+                .flatMap(block -> {
+                    List<LiveAllocation> pins =
+                            block.allocations.stream().filter(lasting::contains).toList();
+                    return pins.stream().map(pin -> new Pin(pin, block.freeBytes / pins.size()));
+                })
+                .sorted(Comparator.comparingLong((Pin pin) -> -pin.pinnedBytes)
+                        .thenComparingLong(pin -> pin.allocation.born()))
+                .toList();
+    }
+
+    /** A workload that allocates what was live, and nothing else, in some order. */
+    List<Event> afresh(Comparator<LiveAllocation> order) {
+        return Stream.<Event>concat(
+                        pools.values().stream(),
+                        live.stream().sorted(order).map(each -> new Event.Allocate(each.born(), each.request(), null)))
+                .toList();
+    }
+}

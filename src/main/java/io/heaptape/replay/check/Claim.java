@@ -1,0 +1,16 @@
+package io.heaptape.replay.check;
+
+import io.heaptape.allocator.Request;
+
+/** Memory that the engine was granted, whether or not this run found room for it. */
+public interface Claim {
+    long id();
+
+    /** The name that it has now, or empty. */
+    String name();
+
+    Request request();
+
+    /** The number of the event that made it. */
+    long born();
+}

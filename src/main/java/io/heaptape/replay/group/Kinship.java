@@ -1,0 +1,71 @@
+package io.heaptape.replay.group;
+
+import io.heaptape.allocator.Request;
+import io.heaptape.replay.check.Claim;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Says which group an allocation belongs to. Folding a name takes a while, so it remembers the latest. */
+public final class Kinship {
+    /**
+     * What an allocation is called, with less detail each time. Those of one {@code key} are a group, which goes by the
+     * fullest of the three that they share.
+     */
+    public record Names(String exact, String numberless, String key) {
+        private static Names of(String text) {
+            return new Names(text, text, text);
+        }
+
+        /** What this and another of its group share. */
+        public Names and(Names other) {
+            return exact.equals(other.exact)
+                    ? this
+                    : numberless.equals(other.numberless) ? new Names(numberless, numberless, key) : of(key);
+        }
+    }
+
+    private static final int REMEMBERED = 1 << 12;
+
+    private static final Pattern NUMBER = Pattern.compile(
+            "(?i)0x[0-9a-f]++|\\b(?=[a-f]{0,40}+\\d)[0-9a-f]{8,}+(?:-[0-9a-f]{4,}+){0,4}\\b|(?<!\\.ktx)\\d++");
+
+    /** Only the endings of assets, since "gbuffer.depth" is no file. */
+    private static final Pattern FILE = Pattern.compile(
+            "(?i)(?<![^\\s/\\\\:])[^\\s/\\\\:]+"
+                    + "(\\.(?:png|jpe?g|dds|ktx2?|tga|bmp|exr|hdr|tiff?|webp|basis|astc|gif|psd|tex|obj|fbx|gltf|glb|dae|ply|stl|mesh|bin|dat|ttf|otf))\\b");
+
+    private final Map<String, Names> folded = new HashMap<>();
+
+    /** By call site, or else tag, or else name, or else purpose. */
+    public Names of(Claim claim) {
+        Request request = claim.request();
+        String text = request.tag().isEmpty() ? claim.name() : request.tag();
+        if (!request.site().isEmpty() || text.isEmpty()) {
+            return Names.of(request.site().isEmpty() ? Purpose.of(request) : request.site());
+        }
+        if (folded.size() == REMEMBERED) {
+            folded.clear();
+        }
+        return folded.computeIfAbsent(
+                text,
+                exact -> new Names(
+                        exact, numberless(exact), numberless(FILE.matcher(exact).replaceAll("*$1"))));
+    }
+
+    private static String numberless(String text) {
+        return NUMBER.matcher(text).replaceAll("#");
+    }
+
+    /** The wider group of an attachment that goes by its purpose, or null. */
+    static @Nullable Names ofAnySize(Claim claim) {
+        Request request = claim.request();
+        String words = request.site().isEmpty()
+                        && request.tag().isEmpty()
+                        && claim.name().isEmpty()
+                ? Purpose.ofAnySize(request)
+                : null;
+        return words == null ? null : Names.of(words);
+    }
+}
