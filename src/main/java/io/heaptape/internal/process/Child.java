@@ -9,6 +9,7 @@ import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 
@@ -35,6 +36,7 @@ public final class Child implements Peer {
     private volatile Duration patience;
     private volatile long waitingSince;
     private volatile boolean waiting;
+    private volatile boolean reading;
     private volatile boolean silent;
     private final LongConsumer answerNanos;
     private boolean started;
@@ -64,6 +66,13 @@ public final class Child implements Peer {
         }
         // What it has left running may hold the pipes open.
         family.kill();
+        // One search can miss a process that is just being started.
+        while (reading) {
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(5));
+            if (reading) {
+                family.killOrphans(0);
+            }
+        }
     }
 
     /** Ends the start, which may be slow, and sets how long to wait from now on. */
@@ -112,7 +121,7 @@ public final class Child implements Peer {
                     break;
                 }
                 read = 0;
-                filled = process.getInputStream().read(buffer);
+                filled = fill();
                 if (filled < 0) {
                     throw ended();
                 }
@@ -125,6 +134,15 @@ public final class Child implements Peer {
         String text = line.toString(UTF_8);
         spoke |= text.startsWith("{");
         return text;
+    }
+
+    private int fill() throws IOException {
+        reading = true;
+        try {
+            return process.getInputStream().read(buffer);
+        } finally {
+            reading = false;
+        }
     }
 
     @Override

@@ -9,6 +9,7 @@ import java.io.InputStream;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 
 /** A process and all that it starts. None of them outlives this JVM, unless that is itself killed outright. */
@@ -60,10 +61,15 @@ public final class Family {
         // Not Process.destroy, which waits to close streams that another thread may be blocked on.
         head.toHandle().destroyForcibly();
         descendants.forEach(ProcessHandle::destroyForcibly);
-        carrying(MARK, mark, head.pid()).forEach(ProcessHandle::destroyForcibly);
+        killOrphans(head.pid());
         synchronized (LIVING) {
             LIVING.remove(this);
         }
+    }
+
+    /** Ids above the head's are quick to search, and are all there is unless the system's ids have wrapped round. */
+    void killOrphans(long above) {
+        carrying(MARK, mark, above).forEach(ProcessHandle::destroyForcibly);
     }
 
     /**
@@ -80,10 +86,21 @@ public final class Family {
     }
 
     private static boolean carries(long pid, String entry) {
+        String environment = environmentOf(pid);
+        // It reads as empty while the process changes its program. So does that of a kernel thread, which has no
+        // program.
+        for (int tries = 0; environment.isEmpty() && tries < 5 && new File("/proc/" + pid + "/exe").exists(); tries++) {
+            LockSupport.parkNanos(2_000_000);
+            environment = environmentOf(pid);
+        }
+        return environment.contains(entry);
+    }
+
+    private static String environmentOf(long pid) {
         try (InputStream in = new FileInputStream("/proc/" + pid + "/environ")) {
-            return new String(in.readAllBytes(), ISO_8859_1).contains(entry);
+            return new String(in.readAllBytes(), ISO_8859_1);
         } catch (IOException e) {
-            return false;
+            return "";
         }
     }
 }

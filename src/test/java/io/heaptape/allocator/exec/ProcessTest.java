@@ -12,7 +12,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
@@ -78,9 +80,12 @@ class ProcessTest {
         assertThat(finding("kill -ABRT $$")).contains("as it started, the allocator was killed by SIGABRT");
     }
 
-    @Test
+    /** The orphan goes from one program to the next, and cannot be recognised in between. */
+    @RepeatedTest(20)
+    @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
     void anOrphanThatHoldsThePipeIsStopped() throws Exception {
-        assertThat(finding(GREET + "sleep 600 & echo $! > pid; exit 4")).contains("status 4");
+        assertThat(finding(GREET + "env ".repeat(30) + "sleep 100 & echo $! > pid; exit 4"))
+                .contains("status 4");
         assertGone();
     }
 
