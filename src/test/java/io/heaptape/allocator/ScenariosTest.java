@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 import static org.assertj.core.api.Assertions.tuple;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceException;
@@ -61,6 +62,11 @@ class ScenariosTest {
 
     private boolean sharesBlocks() {
         return !strategy.equals("passthrough");
+    }
+
+    private String inOneBlock(long size) {
+        assumeFalse(strategy.equals("adaptive"), "it has no fixed block, and its placement is that of tlsf");
+        return sharesBlocks() ? strategy + ":max-blocks=1,block=" + size : strategy;
     }
 
     private static void assertApart(Outcome.Placed a, long aSize, Outcome.Placed b, long bSize, long unit) {
@@ -130,15 +136,15 @@ class ScenariosTest {
     @ParameterizedTest
     @CsvSource({"699050,664908", "513,513"})
     void sizeClassesHideNoRangeThatIsBigEnough(long block, long size) {
-        String allocator = sharesBlocks() ? strategy + ":max-blocks=1,block=" + block : strategy;
-        Result result = clean("{'op':'allocate','id':1,'size':" + size + "}", allocator, Devices.withGranularity(1024));
+        Result result =
+                clean("{'op':'allocate','id':1,'size':" + size + "}", inOneBlock(block), Devices.withGranularity(1024));
         assertThat(log.placements()).extracting(Outcome.Placed::offset).containsExactly(0L);
         assertThat(result.get(Metric.PEAK_RESERVED_BYTES)).isEqualTo(sharesBlocks() ? block : size);
     }
 
     @Test
     void aRequestLargerThanAFixedBlockFailsCleanly() {
-        String allocator = sharesBlocks() ? strategy + ":max-blocks=1,block=1024" : strategy;
+        String allocator = inOneBlock(1024);
         Result result =
                 clean("""
                 {'op':'allocate','id':1,'size':2048}

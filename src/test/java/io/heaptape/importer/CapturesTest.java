@@ -6,13 +6,15 @@ import io.heaptape.internal.Fields;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Needs;
-import io.heaptape.testing.Runs;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** The five captures in traces/, against figures from a separate reader. */
 class CapturesTest {
@@ -54,18 +56,29 @@ class CapturesTest {
         }
     }
 
+    /** Released tapes stay as they are. A row names what an import now says instead, and in how many events. */
     @ParameterizedTest
-    @ValueSource(
-            strings = {
-                "warzone2100-skirmish.jsonl.gz",
-                "supertuxkart-lighthouse.jsonl.gz",
-                "zink-glmark2.jsonl.gz",
-                "ffmpeg-scale.jsonl.gz",
-                "vkcube.jsonl"
-            })
-    void theCommittedTapeIsWhatTheImporterMakes(String name) {
+    @CsvSource(delimiter = '|', textBlock = """
+        warzone2100-skirmish.jsonl.gz | 0 | '' | ''
+        supertuxkart-lighthouse.jsonl.gz | 20 | "preferred":["device-local"] | "unwanted":["device-local"]
+        zink-glmark2.jsonl.gz | 0 | '' | ''
+        ffmpeg-scale.jsonl.gz | 12 | "flags":1024} | "flags":1024,"handleTypes":1}
+        vkcube.jsonl | 0 | '' | ''
+        """)
+    void theCommittedTapeIsWhatTheImporterMakes(String name, int changes, String was, String is, @TempDir Path folder)
+            throws IOException {
         Path capture = Needs.realInput("captures/" + name);
-        assertThat(Runs.events(capture).equals(Runs.events(Path.of("traces", FilePaths.stem(capture) + ".tape"))))
-                .isTrue();
+        List<String> now = lines(capture, folder);
+        List<String> released = lines(Path.of("traces", FilePaths.stem(capture) + ".tape"), folder);
+        assertThat(now).hasSameSizeAs(released);
+        assertThat(IntStream.range(1, now.size()).filter(i -> !now.get(i).equals(released.get(i))))
+                .hasSize(changes)
+                .allSatisfy(
+                        i -> assertThat(now.get(i)).isEqualTo(released.get(i).replace(was, is)));
+    }
+
+    private static List<String> lines(Path trace, Path folder) throws IOException {
+        Cli.run("import", trace, "-o", folder.resolve("t.jsonl")).expect(0);
+        return Files.readAllLines(folder.resolve("t.jsonl"));
     }
 }

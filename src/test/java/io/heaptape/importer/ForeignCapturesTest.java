@@ -105,7 +105,7 @@ class ForeignCapturesTest {
             assertThat(Cli.run("replay", folder.resolve(name), "--json").json().objects("warnings"))
                     .extracting(warning -> warning.text("rule") + ": " + warning.text("message"))
                     .containsExactly(
-                            "leak: #1 (buffer, 1024 B) is never destroyed",
+                            "leak: #1 (buffer, 1024 B) is never destroyed; its group is \"storage buffer\"",
                             "live-at-stop: 2.0 KiB in 2 allocations was live when the capture stopped");
         }
     }

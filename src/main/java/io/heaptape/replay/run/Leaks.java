@@ -59,7 +59,7 @@ final class Leaks {
                 + (!site.isEmpty()
                         ? "; it was allocated at " + site
                         : first.name().isEmpty() && first.request().usage() != 0
-                                ? "; it is of " + Words.quote(leaks.name())
+                                ? "; its group is " + Words.quote(leaks.name())
                                 : "");
     }
 }

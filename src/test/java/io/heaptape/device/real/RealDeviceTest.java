@@ -224,6 +224,12 @@ class RealDeviceTest {
                 """, Allocators.named("tlsf"));
         assertThat(result.get(Metric.PEAK_LIVE_BYTES)).isEqualTo(64 * 64 * 4 + 1);
         assertThat(result.hasFinding()).isFalse();
-        assertThat(result.notes()).singleElement().asString().contains("1 resource on", "1 could not be");
+        assertThat(result.notes())
+                .singleElement()
+                .asString()
+                .contains(
+                        "1 resource on",
+                        "1 could not, and kept the recorded ones",
+                        "1 with a format that the GPU lacks");
     }
 }
