@@ -1,7 +1,7 @@
 /*
  * A Vulkan program to record, which never asks for requirements. Its arguments are a way to behave and a count:
- * threads, fork, forever, or draws, which prints its microseconds a frame. Any error of the validation layer is
- * printed.
+ * threads, fork, forever, or draws, which prints the microseconds that a twentieth of its frames stay under. Any error
+ * of the validation layer is printed.
  */
 #define _POSIX_C_SOURCE 200809L /* NOLINT(bugprone-reserved-identifier) */
 #include <pthread.h>
@@ -236,7 +236,7 @@ static void draws(void) {
         micros[frame] = (double)(to.tv_sec - from.tv_sec) * 1e6 + (double)(to.tv_nsec - from.tv_nsec) / 1e3;
     }
     qsort(micros, (size_t)count, sizeof *micros, ascending);
-    printf("%.1f\n", micros[count / 2]);
+    printf("%.1f\n", micros[count / 20]);
     free(micros);
 }
 

@@ -74,10 +74,11 @@ static void complain(const char *why) {
             toSocket ? "heaptape record" : target, why);
 }
 
-static void put_varint(uint64_t value) {
+static unsigned char *put_varint(unsigned char *at, uint64_t value) {
     for (; value >= 0x80; value >>= 7)
-        pending.bytes[pending.size++] = (unsigned char)(value | 0x80);
-    pending.bytes[pending.size++] = (unsigned char)value;
+        *at++ = (unsigned char)(value | 0x80);
+    *at++ = (unsigned char)value;
+    return at;
 }
 
 static int make_room(size_t more) {
@@ -99,13 +100,15 @@ static int append(unsigned op, uint64_t device, const uint64_t *numbers, unsigne
         return 0;
     thread = thread ? thread : ++threads;
     const uint64_t head[] = {op, device, thread, micros() - began, count};
+    unsigned char *at = pending.bytes + before;
     for (size_t i = 0; i < sizeof head / sizeof *head; i++)
-        put_varint(head[i]);
+        at = put_varint(at, head[i]);
     for (unsigned i = 0; i < count; i++)
-        put_varint(numbers[i]);
-    put_varint(length);
+        at = put_varint(at, numbers[i]);
+    at = put_varint(at, length);
     for (size_t i = 0; i < length; i++)
-        pending.bytes[pending.size++] = (unsigned char)text[i];
+        *at++ = (unsigned char)text[i];
+    pending.size = (size_t)(at - pending.bytes);
     if (before < PROMPT_BYTES && pending.size >= PROMPT_BYTES)
         pthread_cond_broadcast(&changed);
     return 1;

@@ -19,10 +19,10 @@ import java.util.stream.Stream;
 
 /** What recording a program that draws a lot costs, with no layer, ours and GFXReconstruct. It runs on a driver that draws nothing, so all its time is the CPU's. */
 final class Recording {
-    private static final int FRAMES = 4000;
-    private static final int ROUNDS = 9;
+    private static final int FRAMES = 8000;
+    private static final int ROUNDS = 21;
 
-    /** The median microseconds a frame, the milliseconds from the program's end to the recorder's, and the most bytes in files and in the recorder's memory. */
+    /** The microseconds of a quick frame, the milliseconds from the program's end to the recorder's, and the most bytes in files and in the recorder's memory. */
     private record Cost(double frame, double ready, double disk, double tape, double resident) {}
 
     private final Path engine;
@@ -44,7 +44,7 @@ final class Recording {
             for (String way : List.of("agent", "native", "layer")) {
                 if (round == 0 || !way.equals("layer")) {
                     costs.computeIfAbsent(way, unused -> new ArrayList<>())
-                            .add(recording.run(way, way.equals("layer") ? FRAMES / 20 : FRAMES));
+                            .add(recording.run(way, way.equals("layer") ? FRAMES / 40 : FRAMES));
                 }
             }
         }
@@ -54,7 +54,7 @@ final class Recording {
                 .row(
                         "recording 5,000 draws a frame",
                         "frame / no layer's",
-                        "over the rounds",
+                        "middle half of the rounds",
                         "tape ready after",
                         "disk / tape",
                         "recorder's memory");
@@ -65,9 +65,15 @@ final class Recording {
                     .toArray();
             Cost last = runs.get(runs.size() - 1);
             table.row(
-                    way.equals("layer") ? "GFXReconstruct, " + FRAMES / 20 + " frames" : way,
+                    way.equals("layer") ? "GFXReconstruct, " + FRAMES / 40 + " frames" : way,
                     String.format(Locale.ROOT, "%.3f", ratios[ratios.length / 2]),
-                    String.format(Locale.ROOT, "%.3f to %.3f", ratios[0], ratios[ratios.length - 1]),
+                    ratios.length == 1
+                            ? "one run"
+                            : String.format(
+                                    Locale.ROOT,
+                                    "%.3f to %.3f",
+                                    ratios[ratios.length / 4],
+                                    ratios[3 * ratios.length / 4]),
                     Math.round(last.ready) + " ms",
                     String.format(Locale.ROOT, "%.1f", last.disk / last.tape),
                     Sizes.format((long) last.resident));
