@@ -12,10 +12,10 @@ import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.TearDown;
 
-/** A workload's calls, to {@code tlsf} and to bare VMA. Each allocator lives on from one pass to the next. */
+/** A workload's calls, to {@code tlsf}, {@code adaptive} and bare VMA. Each allocator lives on from one pass to the next. */
 @State(Scope.Thread)
 public class AllocatorBench {
-    @Param({"churn", "warzone2100-skirmish", "supertuxkart-lighthouse", "zink-glmark2"})
+    @Param("churn")
     public String workload;
 
     private Calls calls;

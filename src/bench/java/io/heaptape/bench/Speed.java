@@ -17,6 +17,7 @@ import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.results.RunResult;
 import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
 import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
@@ -24,6 +25,8 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 /** Runs the JMH benchmarks in rounds, and prints each as a ratio to its peer in the same round. */
 final class Speed {
     private static final int ROUNDS = Integer.getInteger("rounds", 5);
+    private static final List<String> WORKLOADS =
+            Stream.concat(Bench.GAMES.stream(), Stream.of("churn")).toList();
 
     private record Pair(double ours, double peer) {
         double ratio() {
@@ -40,15 +43,12 @@ final class Speed {
         Speed speed = new Speed();
         for (int round = 1; round <= ROUNDS; round++) {
             System.err.println("round " + round + " of " + ROUNDS);
-            Stream.of(
-                            AllocatorBench.class,
-                            ReplayBench.class,
-                            PlacementBench.class,
-                            RecorderBench.class,
-                            AgentBench.class)
-                    .forEach(bench -> speed.run(bench, ""));
+            // A workload at a time, so that peers run within seconds of each other, on a machine that is equally busy.
+            WORKLOADS.forEach(workload -> speed.run(of(AllocatorBench.class).param("workload", workload), ""));
+            Stream.of(ReplayBench.class, PlacementBench.class, RecorderBench.class, AgentBench.class)
+                    .forEach(bench -> speed.run(of(bench), ""));
             Path tape = scratch.resolve("agent.tape");
-            speed.run(AgentBench.class, "+agent", "-javaagent:" + agent + "=" + tape);
+            speed.run(of(AgentBench.class), "+agent", "-javaagent:" + agent + "=" + tape);
             OutputFile.delete(tape);
             speed.addRound();
         }
@@ -70,13 +70,14 @@ final class Speed {
         System.out.println(table.text(""));
     }
 
-    /** Keeps the median of the iterations, which a busy neighbour disturbs less than the mean. */
-    private void run(Class<?> bench, String suffix, String... jvmArguments) {
+    private static ChainedOptionsBuilder of(Class<?> bench) {
+        return new OptionsBuilder().include(bench.getName());
+    }
 
+    /** Keeps the median of the iterations, which a busy neighbour disturbs less than the mean. */
+    private void run(ChainedOptionsBuilder bench, String suffix, String... jvmArguments) {
         try {
-            for (RunResult result : new Runner(new OptionsBuilder()
-                            .include(bench.getName())
-                            .mode(Mode.AverageTime)
+            for (RunResult result : new Runner(bench.mode(Mode.AverageTime)
                             .timeUnit(TimeUnit.NANOSECONDS)
                             .forks(1)
                             .warmupIterations(3)
@@ -99,7 +100,7 @@ final class Speed {
                         result.getPrimaryResult().getStatistics().getPercentile(50));
             }
         } catch (RunnerException e) {
-            throw new IllegalStateException(bench.getSimpleName() + " failed", e);
+            throw new IllegalStateException(bench.build().getIncludes() + " failed", e);
         }
     }
 
@@ -112,8 +113,7 @@ final class Speed {
     }
 
     private void addRound() {
-        for (String workload :
-                Stream.concat(Stream.of("churn"), Bench.GAMES.stream()).toList()) {
+        for (String workload : WORKLOADS) {
             int calls = Calls.of(workload).slots.length;
             row(
                     "a call to tlsf / to bare VMA, " + workload,

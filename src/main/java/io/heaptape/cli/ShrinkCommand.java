@@ -48,7 +48,6 @@ final class ShrinkCommand extends RunCommand {
         try (OutputFile file =
                         OutputFile.create(output, inputs(List.of(input), List.of(allocator), List.of(device.text)));
                 Trace trace = Traces.open(input)) {
-
             Shrinker.Shrunk shrunk = Shrinker.shrink(new Run(trace, factory, device(device.text)))
                     .orElseThrow(() -> new HeaptapeException(
                             input.toString(),

@@ -60,7 +60,6 @@ public final class Recorder implements Allocator {
             Device device,
             AllocatorFactory allocator,
             Consumer<String> warnings) {
-
         Header header = new Header(
                 "recorder", Journal.program(), device.profile(), allocator.name(), allocator.version(), false);
         Journal<Call> journal = Journal.start(name, file, header, new CallTranslator(), warnings);

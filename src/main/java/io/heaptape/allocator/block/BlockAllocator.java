@@ -104,7 +104,6 @@ public final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> i
     }
 
     private String explain(Reason reason, int type) {
-
         return switch (reason) {
             case TOO_LARGE ->
                 "no acceptable memory type allows a block that large; heap "
@@ -146,7 +145,6 @@ public final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> i
     }
 
     private @Nullable Placed dedicate(int type, Request request) {
-
         HeldBlock held = supply.take(type, request.size(), request.size(), request.dedication());
         return held == null ? null : new Placed(request, held);
     }

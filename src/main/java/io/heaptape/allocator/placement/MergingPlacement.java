@@ -43,7 +43,6 @@ abstract class MergingPlacement implements Placement {
 
     /** Uses a part of a listed span, and lists what is left on either side. */
     final Slot carve(int free, long offset, long size, Kind kind) {
-
         delist(free);
         int used = free;
         if (offset > spans.offset(free)) {

@@ -188,7 +188,6 @@ public final class Journal<T> {
 
     /** Writes what is left and ends the tape. Later calls are not recorded. */
     public void close() {
-
         finish();
         try {
             Runtime.getRuntime().removeShutdownHook(exitHook);

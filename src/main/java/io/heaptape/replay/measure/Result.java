@@ -39,7 +39,6 @@ public record Result(
         long peakEvent,
         boolean cutShort,
         List<String> notes) {
-
     public long get(Metric metric) {
         return Objects.requireNonNull(totals.get(metric));
     }

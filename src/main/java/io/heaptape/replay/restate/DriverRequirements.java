@@ -100,7 +100,6 @@ public final class DriverRequirements implements Realism {
 
     @Override
     public Optional<String> note() {
-
         long keptCount = kept.values().stream().mapToLong(count -> count).sum();
         String reasons = kept.entrySet().stream()
                 .map(why -> why.getValue() + " with " + why.getKey())
