@@ -102,7 +102,6 @@ public final class Tlsf extends MergingPlacement {
     @Override
     void list(int span) {
         int index = classOf(spans.size(span));
-
         tops[index] = tops[index] == Spans.NONE ? span : heaps.meld(tops[index], span);
         secondLevels[index >> SECOND_LEVEL_BITS] |= 1 << (index & (SECOND_LEVELS - 1));
         firstLevels |= 1L << (index >> SECOND_LEVEL_BITS);

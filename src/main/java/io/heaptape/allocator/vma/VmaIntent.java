@@ -41,6 +41,11 @@ public final class VmaIntent {
 
     /** A resource's request with VMA's parameters and their intent, on an integrated GPU or another. */
     public static Request apply(Request resource, VmaParameters given, boolean integrated) {
+        return apply(resource, resource.toBuilder(), given, integrated);
+    }
+
+    /** The same for a request that is being built from the resource's, which spares the engine's thread a copy. */
+    public static Request apply(Request resource, Request.Builder request, VmaParameters given, boolean integrated) {
         VmaIntent intent = new VmaIntent();
         intent.required = given.requiredFlags() | (isProtected(resource) ? MemoryFlags.PROTECTED : 0);
         intent.preferred = given.preferredFlags();
@@ -49,16 +54,15 @@ public final class VmaIntent {
         } else {
             intent.older(given.usage(), integrated);
         }
-
-        boolean dedicated = (given.flags() & Vma.VMA_ALLOCATION_CREATE_DEDICATED_MEMORY_BIT) != 0
-                || given.usage() == Vma.VMA_MEMORY_USAGE_GPU_LAZILY_ALLOCATED;
-        return resource.toBuilder()
-                .vma(given)
+        if ((given.flags() & Vma.VMA_ALLOCATION_CREATE_DEDICATED_MEMORY_BIT) != 0
+                || given.usage() == Vma.VMA_MEMORY_USAGE_GPU_LAZILY_ALLOCATED) {
+            request.dedicated(Request.Dedicated.REQUIRED);
+        }
+        return request.vma(given)
                 .required(intent.required)
                 .preferred(intent.preferred)
                 .unwanted(intent.unwanted)
                 .hostAccess((intent.required & HOST_VISIBLE) != 0 ? access(given.flags()) : Request.HostAccess.NONE)
-                .dedicated(dedicated ? Request.Dedicated.REQUIRED : resource.dedicated())
                 .upper((given.flags() & Vma.VMA_ALLOCATION_CREATE_UPPER_ADDRESS_BIT) != 0)
                 .build();
     }

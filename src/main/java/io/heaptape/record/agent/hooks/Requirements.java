@@ -35,6 +35,30 @@ import org.lwjgl.vulkan.VkMemoryRequirements2;
  * @param ofBuffer2 the form that also tells of dedicated allocations, or 0 if it may not be used
  */
 record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, long ofImage2) {
+    /** What a resource needs of its memory. */
+    record Needs(long size, long alignment, int typeBits, Request.Dedicated dedicated) {
+        /** An engine can hand VMA requirements that no driver would give, and the recording must go on. */
+        static Needs of(VkMemoryRequirements given, Request.Dedicated dedicated) {
+            return new Needs(
+                    Requirements.size(given.size()),
+                    Requirements.alignment(given.alignment()),
+                    given.memoryTypeBits(),
+                    dedicated);
+        }
+
+        static Needs of(long size, int typeBits) {
+            return new Needs(Requirements.size(size), 1, typeBits, Request.Dedicated.NO);
+        }
+
+        Request.Builder addTo(Request created) {
+            return created.toBuilder()
+                    .size(size)
+                    .alignment(alignment)
+                    .typeBits(typeBits)
+                    .dedicated(dedicated);
+        }
+    }
+
     /** A buffer's create-info as a request of size 1. */
     static Request buffer(long createInfo) {
         VkBufferCreateInfo info = VkBufferCreateInfo.create(createInfo);
@@ -113,8 +137,8 @@ record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, lo
                 && (image.flags() & VK11.VK_IMAGE_CREATE_DISJOINT_BIT) != 0;
     }
 
-    /** Adds the driver's requirements for a live resource to its request. */
-    Request.Builder of(DeviceState.Key key, Request created) {
+    /** What the driver says of a live resource. */
+    Needs of(DeviceState.Key key) {
         try (MemoryStack stack = Scratch.push()) {
             VkMemoryDedicatedRequirements dedicated =
                     VkMemoryDedicatedRequirements.calloc(stack).sType$Default();
@@ -144,17 +168,10 @@ record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, lo
             }
             Request.Dedicated unforced =
                     dedicated.prefersDedicatedAllocation() ? Request.Dedicated.PREFERRED : Request.Dedicated.NO;
-            return with(created, needs.memoryRequirements())
-                    .dedicated(dedicated.requiresDedicatedAllocation() ? Request.Dedicated.REQUIRED : unforced);
+            return Needs.of(
+                    needs.memoryRequirements(),
+                    dedicated.requiresDedicatedAllocation() ? Request.Dedicated.REQUIRED : unforced);
         }
-    }
-
-    /** An engine can hand VMA requirements that no driver would give, and the recording must go on. */
-    static Request.Builder with(Request created, VkMemoryRequirements needs) {
-        return created.toBuilder()
-                .size(size(needs.size()))
-                .alignment(alignment(needs.alignment()))
-                .typeBits(needs.memoryTypeBits());
     }
 
     static long size(long unsigned) {

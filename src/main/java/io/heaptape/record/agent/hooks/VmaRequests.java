@@ -9,6 +9,7 @@ import io.heaptape.device.Kind;
 import io.heaptape.record.agent.DeviceState;
 import io.heaptape.record.agent.Hook;
 import io.heaptape.record.agent.VmaState;
+import io.heaptape.record.agent.hooks.Requirements.Needs;
 import io.heaptape.record.raw.IntentRule;
 import java.nio.IntBuffer;
 import org.jspecify.annotations.Nullable;
@@ -24,6 +25,9 @@ import org.lwjgl.vulkan.VkMemoryRequirements;
 record VmaRequests(WatchedAllocator allocator) {
     /** Newer VMA has {@code minAlignment} in the create-info. The field that holds its offset comes with it. */
     private static final int MIN_ALIGNMENT = minAlignmentOffset();
+
+    private static final Request NO_RESOURCE =
+            Request.builder(1).kind(Kind.UNKNOWN).build();
 
     private static int minAlignmentOffset() {
         try {
@@ -48,7 +52,11 @@ record VmaRequests(WatchedAllocator allocator) {
             case "vmaAllocateMemoryForBuffer", "vmaAllocateMemoryForImage" ->
                 result -> {
                     DeviceState.Key key = new DeviceState.Key(args.number(1), method.endsWith("Image"));
-                    allocated(request(needs(key), method, args), args.out(3), key, result);
+                    allocated(
+                            request(allocator.device().describe(key), needs(key), method, args),
+                            args.out(3),
+                            key,
+                            result);
                 };
             case "vmaBindBufferMemory", "vmaBindImageMemory" ->
                 VulkanHooks.onSuccess(() -> bound(method, args.number(1), args.number(2), 0));
@@ -59,32 +67,32 @@ record VmaRequests(WatchedAllocator allocator) {
             case "vmaCreateAliasingBuffer2", "vmaCreateAliasingImage2" ->
                 VulkanHooks.onSuccess(() -> aliasing(method, args, 3, args.number(2)));
             case "vmaFindMemoryTypeIndex" ->
-                result -> selected(
-                        Request.builder(1).kind(Kind.UNKNOWN).typeBits((int) args.number(1)), method, args, result);
+                result -> selected(request(NO_RESOURCE, Needs.of(1, (int) args.number(1)), method, args), args, result);
             case "vmaFindMemoryTypeIndexForBufferInfo", "vmaFindMemoryTypeIndexForImageInfo" ->
-                result -> selected(probe(args.number(1), method.contains("Image")), method, args, result);
+                result -> selected(probe(method, args, method.contains("Image")), args, result);
             default -> null;
         };
     }
 
-    private Request.Builder needs(DeviceState.Key key) {
-        return allocator.driver().requirements().of(key, allocator.device().describe(key));
+    private Needs needs(DeviceState.Key key) {
+        return allocator.driver().requirements().of(key);
     }
 
     private void create(String method, Args args, boolean image, int out, int result) {
         if (result != 0) {
-            allocator.state().failed(request(probe(args.number(1), image), method, args), result);
+            allocator.state().failed(probe(method, args, image), result);
             return;
         }
         DeviceState.Key key = new DeviceState.Key(args.out(out), image);
         Request created = Requirements.created(args.number(1), image);
-        Request request = request(allocator.driver().requirements().of(key, created), method, args);
+        Request request = request(created, needs(key), method, args);
         long allocation = args.out(out + 1);
         allocator.state().created(key, created, allocation, request, allocator.placeOf(allocation));
     }
 
-    /** The needs of a resource that does not exist, from a twin that is made for the purpose, as VMA's own way is. */
-    private Request.Builder probe(long createInfo, boolean image) {
+    /** The request for a resource that does not exist, from a twin that is made for the purpose, as VMA's own way is. */
+    private Request probe(String method, Args args, boolean image) {
+        long createInfo = args.number(1);
         WatchedAllocator.Driver driver = allocator.driver();
         long device = driver.requirements().device();
         Request created = Requirements.created(createInfo, image);
@@ -103,39 +111,36 @@ record VmaRequests(WatchedAllocator allocator) {
                                     out.address(),
                                     image ? driver.createImage() : driver.createBuffer())
                             != 0) {
-                return created.toBuilder().size(Requirements.size(stated));
+                return request(created, Needs.of(stated, Request.ANY_TYPE), method, args);
             }
-            Request.Builder needs = driver.requirements().of(new DeviceState.Key(out.get(0), image), created);
+            Needs needs = needs(new DeviceState.Key(out.get(0), image));
             JNI.callPJPV(device, out.get(0), 0L, image ? driver.destroyImage() : driver.destroyBuffer());
-            return needs;
+            return request(created, needs, method, args);
         }
     }
 
     private Request raw(String method, Args args) {
         return request(
-                Requirements.with(
-                        Request.builder(1).kind(Kind.UNKNOWN).build(), args.get(1, VkMemoryRequirements.class)),
-                method,
-                args);
+                NO_RESOURCE, Needs.of(args.get(1, VkMemoryRequirements.class), Request.Dedicated.NO), method, args);
     }
 
     /** Adds the call's {@code VmaAllocationCreateInfo}, which is always its third argument, to a resource's needs. */
-    private Request request(Request.Builder needs, String method, Args args) {
+    private Request request(Request created, Needs needs, String method, Args args) {
         VmaAllocationCreateInfo info = args.get(2, VmaAllocationCreateInfo.class);
         VmaState.OpenPool open = info.pool() == 0 ? null : allocator.state().pool(info.pool());
         CustomPools.Pool pool = open == null ? null : open.described();
-        Request resource = needs.build();
         long alignment = method.endsWith("WithAlignment")
                 ? args.number(3)
                 : MIN_ALIGNMENT < 0 ? 1 : MemoryUtil.memGetLong(info.address() + MIN_ALIGNMENT);
         int allowed =
                 pool != null ? 1 << pool.type() : info.memoryTypeBits() == 0 ? Request.ANY_TYPE : info.memoryTypeBits();
         long least = Math.max(Requirements.alignment(alignment), open == null ? 1 : open.alignment());
-        needs.alignment(Math.max(resource.alignment(), least))
-                .typeBits(resource.typeBits() & allowed)
+        Request.Builder request = needs.addTo(created)
+                .alignment(Math.max(needs.alignment(), least))
+                .typeBits(needs.typeBits() & allowed)
                 .site(allocator.sessions().site());
         if ((info.flags() & Vma.VMA_ALLOCATION_CREATE_USER_DATA_COPY_STRING_BIT) != 0 && info.pUserData() != 0) {
-            needs.name(MemoryUtil.memUTF8(info.pUserData()));
+            request.name(MemoryUtil.memUTF8(info.pUserData()));
         }
         int flags = info.flags() | (method.contains("Dedicated") ? Vma.VMA_ALLOCATION_CREATE_DEDICATED_MEMORY_BIT : 0);
         VmaParameters given = new VmaParameters(
@@ -145,11 +150,11 @@ record VmaRequests(WatchedAllocator allocator) {
                 info.preferredFlags(),
                 pool == null ? 0 : pool.id(),
                 method.startsWith("vmaAllocateMemoryFor"));
-        Request request =
-                VmaIntent.apply(needs.build(), given, allocator.driver().integrated());
+        Request whole =
+                VmaIntent.apply(created, request, given, allocator.driver().integrated());
         return pool == null
-                ? request
-                : IntentRule.inPool(request, allocator.device().session().profile(), pool.type());
+                ? whole
+                : IntentRule.inPool(whole, allocator.device().session().profile(), pool.type());
     }
 
     private void allocated(Request request, long allocation, DeviceState.@Nullable Key resource, int result) {
@@ -168,8 +173,9 @@ record VmaRequests(WatchedAllocator allocator) {
 
     private void bound(String method, long allocation, long resource, long offset) {
         DeviceState.Key key = new DeviceState.Key(resource, method.contains("Image"));
-        if (!Requirements.isDisjoint(allocator.device().describe(key))) {
-            allocator.state().bound(allocation, key, needs(key).build(), offset);
+        Request created = allocator.device().describe(key);
+        if (!Requirements.isDisjoint(created)) {
+            allocator.state().bound(allocation, key, needs(key).addTo(created).build(), offset);
         }
     }
 
@@ -182,8 +188,8 @@ record VmaRequests(WatchedAllocator allocator) {
         bound(method, args.number(1), resource, offset);
     }
 
-    private void selected(Request.Builder needs, String method, Args args, int result) {
+    private void selected(Request request, Args args, int result) {
         IntBuffer type = args.get(3, IntBuffer.class);
-        allocator.state().selected(request(needs, method, args), result == 0 ? type.get(type.position()) : -1);
+        allocator.state().selected(request, result == 0 ? type.get(type.position()) : -1);
     }
 }

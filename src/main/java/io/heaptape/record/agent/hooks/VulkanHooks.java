@@ -168,7 +168,11 @@ public final class VulkanHooks implements Hook {
         } else {
             known.state.bound(
                     key,
-                    known.requirements.of(key, created).site(sessions.site()).build(),
+                    known.requirements
+                            .of(key)
+                            .addTo(created)
+                            .site(sessions.site())
+                            .build(),
                     memory,
                     offset);
         }
