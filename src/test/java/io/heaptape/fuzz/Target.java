@@ -126,8 +126,11 @@ public enum Target {
     }
 
     private static void converse(String answers) {
+        // A finding quotes the line that it refuses, which must not pass for an exception.
         Result result = Runs.replay(
-                CALLS, device -> new ExecAllocator(device, new ScriptedPeer(answers)), Profiles.named("gtx1060"));
+                CALLS,
+                device -> new ExecAllocator(device, new ScriptedPeer(answers.replace("threw", "three"))),
+                Profiles.named("gtx1060"));
         assertThat(result.violations().kept())
                 .noneMatch(finding -> finding.message().contains(" threw java."));
     }
