@@ -50,7 +50,8 @@ class ReleasedApiTest {
             return Stream.empty();
         }
         return Stream.of(
-                        Stream.of(type.toGenericString()),
+                        // Only newer Javas print these modifiers.
+                        Stream.of(type.toGenericString().replaceFirst(" (non-)?sealed", "")),
                         Stream.concat(
                                         Stream.ofNullable(type.getGenericSuperclass()),
                                         Stream.of(type.getGenericInterfaces()))

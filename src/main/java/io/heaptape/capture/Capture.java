@@ -8,6 +8,7 @@ import io.heaptape.importer.Traces;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Words;
+import io.heaptape.internal.process.Launch;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
 import io.heaptape.trace.Trace;
@@ -19,7 +20,6 @@ import java.nio.file.Path;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -231,10 +231,7 @@ public record Capture(
         try {
             return builder.start();
         } catch (IOException e) {
-            throw new HeaptapeException(
-                    "cannot run " + command.get(0),
-                    String.valueOf(Objects.requireNonNullElse(e.getCause(), e).getMessage())
-                            .replaceFirst("(?i)^.*error[=:] ?\\d+,? \\(?(.*?)\\)?\\s*$", "$1"));
+            throw new HeaptapeException("cannot run " + command.get(0), Launch.cause(e));
         }
     }
 

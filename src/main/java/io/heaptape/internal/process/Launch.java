@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -76,13 +77,17 @@ public record Launch(List<String> words, Path folder) {
         return words.get(0).contains("/") || words.get(0).contains(File.separator);
     }
 
+    /** What the system said of a program that did not start. Each Java wraps that in other words. */
+    public static String cause(IOException e) {
+        return String.valueOf(Objects.requireNonNullElse(e.getCause(), e).getMessage())
+                .replaceFirst("(?i)^.*error[=:] ?\\d+,? \\(?(.*?)\\)?\\s*$", "$1");
+    }
+
     /** Why the program could not be started, in words. */
     public String explain(IOException e) {
-        String said = String.valueOf(
-                        e.getCause() == null ? e.getMessage() : e.getCause().getMessage())
-                .replaceFirst("(?i)^.*error[=:] ?\\d+,? ", "");
+        String said = cause(e);
         boolean beside = !isPath() && new File(folder.toAbsolutePath().toFile(), words.get(0)).isFile();
-        return "cannot start " + Words.quote(words.get(0)) + ": " + said.strip()
+        return "cannot start " + Words.quote(words.get(0)) + ": " + said
                 + (beside ? "; for the file of that name, write ./" + words.get(0) : "")
                 + (isPath() && words.size() > 1 && said.startsWith("No such")
                         ? "; a path with spaces takes quotes within the command"
