@@ -33,7 +33,9 @@ class NativeProgramIT {
     private static List<String> onADisplay(List<String> command) {
         Stream.of("gfxrecon-convert", "vkcube", "xvfb-run")
                 .forEach(program -> Needs.installed(Files.exists(Path.of("/usr/bin", program)), program));
-        return Stream.concat(Stream.of("xvfb-run", "-a"), command.stream()).toList();
+        // A server that resets when its last client leaves signals xvfb-run again, which may then lose the status.
+        return Stream.concat(Stream.of("xvfb-run", "-a", "-s", "-screen 0 1280x1024x24 -noreset"), command.stream())
+                .toList();
     }
 
     @Test
@@ -68,8 +70,7 @@ class NativeProgramIT {
     @Test
     void ctrlCLeavesAGoodTrace() {
         // The program interrupts the recorder, as a terminal would, once it has drawn something. A shell's background
-        // job
-        // ignores SIGINT, so that one is ended by SIGTERM.
+        // job ignores SIGINT, so that one is ended by SIGTERM.
         String script =
                 "vkcube & until [ $(cat ${GFXRECON_CAPTURE_FILE%.gfxr}* 2>/dev/null | wc -c) -gt 40000 ]; do sleep 0.1; done; kill -INT $PPID; kill $!; wait; exit 130";
         Engines.run(onADisplay(Engines.recorded(tape(), List.of("sh", "-c", script), "--with", "layer")))
