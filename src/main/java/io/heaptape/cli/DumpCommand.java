@@ -1,6 +1,7 @@
 package io.heaptape.cli;
 
 import io.heaptape.importer.Traces;
+import io.heaptape.trace.Event;
 import io.heaptape.trace.JsonLinesWriter;
 import io.heaptape.trace.Trace;
 import io.heaptape.trace.TraceReader;
@@ -23,9 +24,20 @@ final class DumpCommand extends Subcommand {
             // Damage is found before anything is printed, so that a redirect is never left with half a trace.
             try (TraceReader reader = trace.open()) {
                 while (reader.next() != null) {}
+                print(trace);
+                main.warn(trace, reader);
             }
-            main.warn(trace, trace.copyTo(new JsonLinesWriter("standard output", main.out(), trace.header())));
         }
         return Main.FINE;
+    }
+
+    private void print(Trace trace) {
+        JsonLinesWriter lines = new JsonLinesWriter("standard output", main.out(), trace.header());
+        try (TraceReader reader = trace.open()) {
+            for (Event event = reader.next(); event != null && !main.out().isDiscarding(); event = reader.next()) {
+                lines.write(event, reader.thread(), reader.micros());
+            }
+            lines.finish(reader.ending());
+        }
     }
 }

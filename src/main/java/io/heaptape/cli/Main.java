@@ -65,11 +65,11 @@ public final class Main {
             HeaderCommand.class,
             CompletionCommand.class);
 
-    private final Writer out;
+    private final StandardOutput out;
     private final PrintWriter err;
 
     private Main(Writer out, PrintWriter err) {
-        this.out = out;
+        this.out = new StandardOutput(out);
         this.err = err;
     }
 
@@ -94,7 +94,7 @@ public final class Main {
                 .toList();
         (named.isEmpty() ? COMMANDS : named).forEach(line::addSubcommand);
         line.setExpandAtFiles(false)
-                .setOut(new PrintWriter(out))
+                .setOut(new PrintWriter(main.out))
                 .setErr(err)
                 .setParameterExceptionHandler((e, unused) -> main.misuse(e))
                 .setExecutionExceptionHandler((e, command, parsed) -> main.failure(e));
@@ -105,10 +105,19 @@ public final class Main {
             return BAD_INPUT;
         }
         try {
-            return line.execute(args);
+            return main.afterOutput(line.execute(args));
         } catch (OutOfMemoryError e) {
             return main.complain(OUT_OF_MEMORY);
         }
+    }
+
+    /** A finding stays one whatever became of the output. Only a command that was fine fails for that. */
+    private int afterOutput(int status) {
+        out.flush();
+        out.loss()
+                .ifPresent(e -> complain(
+                        String.valueOf(new HeaptapeException("cannot write standard output", e).getMessage())));
+        return status == FINE && out.loss().isPresent() ? BAD_INPUT : status;
     }
 
     private int misuse(CommandLine.ParameterException e) {
@@ -131,9 +140,7 @@ public final class Main {
             e.printStackTrace(err);
             return complain("this is a fault in Heaptape; please report it with the lines above");
         }
-        // A reader such as head has seen all that it wants.
-        boolean readerLeft = e.getCause() instanceof IOException cause && "Broken pipe".equals(cause.getMessage());
-        return readerLeft ? FINE : complain(String.valueOf(e.getMessage()));
+        return complain(String.valueOf(e.getMessage()));
     }
 
     private int complain(String message) {
@@ -145,18 +152,14 @@ public final class Main {
         return err;
     }
 
-    Writer out() {
+    StandardOutput out() {
         return out;
     }
 
     /** Prints a result on standard output. */
     void print(String text) {
-        try {
-            out.write(text);
-            out.flush();
-        } catch (IOException e) {
-            throw new HeaptapeException("cannot write standard output", e);
-        }
+        out.write(text);
+        out.flush();
     }
 
     /** Prints a line on standard error. */
