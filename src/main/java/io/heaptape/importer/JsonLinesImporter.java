@@ -5,6 +5,7 @@ import io.heaptape.internal.Fields;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.TextInput;
 import io.heaptape.trace.Ending;
+import io.heaptape.trace.EndingJson;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.JsonLinesParser;
@@ -45,7 +46,7 @@ final class JsonLinesImporter implements Importer {
             if (ending != null) {
                 throw line.error("nothing can follow the line of \"end\"");
             } else if (JsonLinesParser.isEnding(line)) {
-                ending = JsonLinesParser.ending(line);
+                ending = EndingJson.read(line);
             } else if (!JsonLinesParser.isHeader(line)) {
                 Event event = JsonLinesParser.event(line, live.blockTypes::get);
                 live.follow(event, line);

@@ -63,11 +63,6 @@ public final class JsonLinesParser {
         return Words.fold(line.text("op")).equals("end");
     }
 
-    public static Ending ending(Fields line) {
-        line.only("op", "running", "leaked", "remarks");
-        return new Ending(line.flag("running"), line.numbers("leaked"), line.texts("remarks"));
-    }
-
     public static Header header(Fields line) {
         line.only("op", "source", "program", "allocator", "allocatorVersion", "synthetic", "device");
         return new Header(

@@ -116,12 +116,7 @@ public final class JsonLinesWriter implements TraceWriter {
     @Override
     public void finish(Ending ending) {
         if (!ending.equals(Ending.PLAIN)) {
-            put(new JsonLine()
-                    .put("op", "end")
-                    .put("running", ending.running(), false)
-                    .put("leaked", ending.leaked(), List.of())
-                    .put("remarks", ending.remarks(), List.of())
-                    .values());
+            put(EndingJson.write(ending));
         }
         try {
             out.flush();

@@ -29,7 +29,7 @@ final class Messages {
     }
 
     /** A value that only a newer writer knows is read as the most cautious one. */
-    private static <T> T known(List<T> values, int number, T cautious) {
+    static <T> T known(List<T> values, int number, T cautious) {
         return number >= 0 && number < values.size() ? values.get(number) : cautious;
     }
 
@@ -123,23 +123,6 @@ final class Messages {
                 message.getAllocatorVersion(),
                 message.getSynthetic(),
                 message.getRawBinds());
-    }
-
-    /** Both lists are cut to what a frame can hold. */
-    static Wire.End encode(Ending ending, long events) {
-        return Wire.End.newBuilder()
-                .setEvents(events)
-                .setRunning(ending.running())
-                .addAllLeaked(ending.leaked().stream().limit(1 << 19).toList())
-                .addAllRemarks(ending.remarks().stream()
-                        .limit(10)
-                        .map(Messages::capped)
-                        .toList())
-                .build();
-    }
-
-    static Ending decode(Wire.End message) {
-        return new Ending(message.getRunning(), message.getLeakedList(), List.copyOf(message.getRemarksList()));
     }
 
     private static DeviceProfile decode(Wire.Device message) {

@@ -119,7 +119,7 @@ public final class TapeReader implements TraceReader {
         } else if (frame.letter() == TapeFormat.END) {
             Wire.End end = Wire.End.parseFrom(bounded(frames, frame));
             requireCount(end.getEvents());
-            ending = Messages.decode(end);
+            ending = EndingMessages.decode(end);
             frames.requireEnd();
             ended = true;
         } else if (frame.letter() == TapeFormat.HEADER) {

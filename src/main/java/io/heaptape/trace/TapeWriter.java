@@ -46,7 +46,7 @@ public final class TapeWriter implements TraceWriter {
     @Override
     public void finish(Ending ending) {
         flush();
-        frame(TapeFormat.END, Messages.encode(ending, events));
+        frame(TapeFormat.END, EndingMessages.encode(ending, events));
     }
 
     private void frame(byte letter, MessageLite message) {

@@ -152,7 +152,17 @@ class TapeTest {
 
     @Test
     void soDoTheEventsThatTheStoredFilesLackAndTheEnding() throws IOException {
-        Ending ending = new Ending(true, List.of(7L, 9L), List.of("a remark"));
+        Ending ending = new Ending(
+                true,
+                List.of(7L, 9L),
+                List.of(new Abandoned(
+                        Abandoned.Sort.RESOURCE, Request.builder(64).name("sky").build(), 2, 192)),
+                new DriverMemory(
+                        List.of(new DriverMemory.Sample(5, 1, true, List.of(new DriverMemory.Heap(300, 900, 200)))),
+                        List.of(
+                                new DriverMemory.Swapchain(3, 640, 480, 1, 44, 0, 7),
+                                new DriverMemory.Swapchain(2, 800, 600, 2, 50, 7, -1))),
+                List.of("a remark"));
         Path tape = folder.resolve("t.tape");
         try (OutputStream out = Files.newOutputStream(tape)) {
             TapeWriter writer = new TapeWriter("t", out, Header.EMPTY);

@@ -14,7 +14,7 @@ public final class Kinship {
      * fullest of the three that they share.
      */
     public record Names(String exact, String numberless, String key) {
-        private static Names of(String text) {
+        public static Names of(String text) {
             return new Names(text, text, text);
         }
 

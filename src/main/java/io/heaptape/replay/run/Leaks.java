@@ -1,12 +1,15 @@
 package io.heaptape.replay.run;
 
+import io.heaptape.allocator.Request;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.group.Group;
+import io.heaptape.replay.group.Kinship;
 import io.heaptape.replay.measure.Warning;
+import io.heaptape.trace.Abandoned;
 import io.heaptape.trace.Ending;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -15,9 +18,17 @@ import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 /** What is live when a trace ends. It has leaked if it outlived its device or allocator. */
 final class Leaks {
+    /** What leaked with no id in the trace. */
+    private record Unlisted(long id, String name, Request request, long born) implements Claim {
+        Unlisted(Request request) {
+            this(0, request.name(), request, Long.MAX_VALUE);
+        }
+    }
+
     private Leaks() {}
 
     /** Warns of each group of leaks, largest first, and returns them. The claims are by the ids that keep them live. */
@@ -37,13 +48,45 @@ final class Leaks {
         });
         List<Group> leaks = Group.of(leaked);
         leaks.forEach(group -> warnings.add(Warning.LEAK, group.first().born(), describe(group), group.count()));
+        List<Group> all = new ArrayList<>(leaks);
+        Kinship kinship = new Kinship();
+        for (Abandoned abandoned : ending.abandoned()) {
+            Claim first = new Unlisted(abandoned.first());
+            Group group = new Group(names(abandoned, kinship.of(first)), abandoned.count(), abandoned.bytes(), first);
+            all.add(group);
+            if (abandoned.sort() != Abandoned.Sort.REST_OF_BLOCK) {
+                warnings.add(Warning.LEAK, 0, describe(abandoned, group.name()), group.count());
+            }
+        }
         if (inUse.getCount() > 0) {
             warnings.add(
                     Warning.LIVE_AT_STOP,
                     Sizes.format(inUse.getSum()) + " in " + Words.count(inUse.getCount(), "allocation")
                             + " was live when the capture stopped");
         }
-        return leaks;
+        return ending.abandoned().isEmpty()
+                ? leaks
+                : all.stream().collect(Collectors.toMap(Group::key, group -> group, Group::and)).values().stream()
+                        .sorted(Group.LARGEST_FIRST)
+                        .toList();
+    }
+
+    /** A block that has neither a name nor a call site goes by its sort. */
+    private static Kinship.Names names(Abandoned abandoned, Kinship.Names own) {
+        boolean anonymous =
+                abandoned.first().name().isEmpty() && abandoned.first().site().isEmpty();
+        return switch (abandoned.sort()) {
+            case BLOCK -> anonymous ? Kinship.Names.of("device memory with nothing in it") : own;
+            case REST_OF_BLOCK -> Kinship.Names.of("the rest of the blocks that hold leaks");
+            case RESOURCE -> own;
+        };
+    }
+
+    private static String describe(Abandoned leaks, String name) {
+        boolean blocks = leaks.sort() == Abandoned.Sort.BLOCK;
+        return Sizes.format(leaks.bytes()) + " in " + Words.count(leaks.count(), blocks ? "block" : "resource")
+                + (leaks.first().site().isEmpty() ? " of " + Words.quote(name) : " at " + name)
+                + (blocks ? " is never freed" : " is never destroyed, though its memory is freed at teardown");
     }
 
     private static String describe(Group leaks) {
