@@ -1,0 +1,37 @@
+package io.heaptape.record.raw;
+
+import io.heaptape.allocator.Request;
+import io.heaptape.device.Kind;
+
+/**
+ * The sorts of block whose size no allocator chose, or whose use a trace cannot follow. Each is one allocation that
+ * requires a dedicated block. So every allocator is asked for it alike, and none of it passes for waste.
+ */
+public enum OpaqueMemory {
+    IMPORTED("imported memory"),
+    SPARSE("memory of sparse resources"),
+    OTHER_OBJECTS("memory of video sessions, tensors and the like");
+
+    final String tag;
+
+    OpaqueMemory(String tag) {
+        this.tag = tag;
+    }
+
+    Request request(int type, long size) {
+        return Request.builder(size)
+                .kind(Kind.UNKNOWN)
+                .typeBits(1 << type)
+                .dedicated(Request.Dedicated.REQUIRED)
+                .tag(tag)
+                .build();
+    }
+
+    /** Whether a request stands for such a block, and for no resource. No other raw bind has a tag. */
+    public static boolean isBlock(Request request) {
+        return request.inferred()
+                && request.vma() == null
+                && request.usage() == 0
+                && !request.tag().isEmpty();
+    }
+}
