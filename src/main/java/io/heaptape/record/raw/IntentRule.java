@@ -90,12 +90,28 @@ public final class IntentRule {
                 : event;
     }
 
+    /** For a recorder that writes as its program runs, and so cannot wait to see what will be mapped. */
+    public static Event assumingMapped(Event event, @Nullable DeviceProfile device) {
+        return apply(event, device, id -> true);
+    }
+
+    /** Puts right a raw bind that {@link #assumingMapped} gave a host access, if it was never mapped. */
+    public static Event corrected(Event event, @Nullable DeviceProfile device, LongPredicate mapped) {
+        return event instanceof Event.Allocate allocate
+                        && allocate.request().inferred()
+                        && allocate.request().vma() == null
+                        && allocate.request().hostAccess() != Request.HostAccess.NONE
+                        && !mapped.test(allocate.id())
+                ? apply(event, device, mapped)
+                : event;
+    }
+
     private static boolean transferOnly(Request request) {
         return request.usage() != 0 && (request.usage() & ~(TRANSFER_SRC | TRANSFER_DST)) == 0;
     }
 
     private static int flags(@Nullable DeviceProfile device, int type) {
-        return device == null || type >= device.types().size()
+        return device == null || type < 0 || type >= device.types().size()
                 ? UNKNOWN_TYPE
                 : device.types().get(type).flags();
     }

@@ -1,4 +1,4 @@
-/** Raw Vulkan calls as events, for the agent and the importer alike. */
+/** Raw Vulkan calls as events, for the agent, the layer and the importer alike. */
 @NullMarked
 package io.heaptape.record.raw;
 

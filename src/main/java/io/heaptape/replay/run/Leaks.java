@@ -3,6 +3,7 @@ package io.heaptape.replay.run;
 import io.heaptape.allocator.Request;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
+import io.heaptape.record.raw.OpaqueMemory;
 import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.check.LiveAllocation;
@@ -42,7 +43,7 @@ final class Leaks {
         claims.forEach((claim, isLeak) -> {
             if (isLeak) {
                 leaked.add(claim);
-            } else {
+            } else if (!OpaqueMemory.isBlock(claim.request())) {
                 inUse.accept(claim.request().size());
             }
         });
