@@ -4,32 +4,34 @@ import io.heaptape.allocator.Request;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Fields;
-import io.heaptape.record.raw.Bindings;
-import io.heaptape.record.raw.Ids;
+import io.heaptape.record.raw.Gaps;
 import io.heaptape.record.raw.IntentRule;
-import io.heaptape.record.raw.Landmarks;
+import io.heaptape.record.raw.MappedIds;
+import io.heaptape.record.raw.Needs;
+import io.heaptape.record.raw.OpaqueMemory;
+import io.heaptape.record.raw.ResourceKey;
+import io.heaptape.record.raw.Swapchains;
+import io.heaptape.record.raw.TrackedDevice;
+import io.heaptape.record.raw.Tracker;
 import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
-import java.util.ArrayList;
-import java.util.BitSet;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Follows the Vulkan calls of a GFXReconstruct capture, whose handles are ids that are never used twice. */
+/** Decodes the Vulkan calls of a GFXReconstruct capture, whose handles are ids that are never used twice. */
 final class CapturedCalls {
     private static final Pattern VARIANT = Pattern.compile("2?(KHR|EXT)?$");
-    private static final int TWINS = 1 << 16;
 
     /** How much of a call or note an import needs. */
     enum Need {
         NOTHING,
-        NO_ARGUMENTS,
-        /** Its arguments give only a name, which is done without if they cannot be read. */
-        A_NAME,
+        /** Its arguments are done without if they are long, or cannot be read. */
+        SHORT_ARGUMENTS,
+        /** They are done without only if they cannot be read. */
+        READABLE_ARGUMENTS,
         ALL
     }
 
@@ -38,38 +40,28 @@ final class CapturedCalls {
                     + "|(Create|Destroy)(Buffer|Image|Device)|Get(Device)?(Buffer|Image)MemoryRequirements"
                     + "|GetPhysicalDevice(Memory)?Properties|EnumeratePhysicalDevices)2?(KHR|EXT)?"
                     + "|SetDevice(Memory)?PropertiesCommand");
-    private static final Pattern NEEDS_A_NAME = Pattern.compile("vk(CreateInstance|\\w+ObjectName(EXT)?)");
-    private static final Pattern NEEDS_NO_ARGUMENTS =
-            Pattern.compile("vk(Queue(Present|BindSparse)|Bind\\w*Memory)\\w*");
+    private static final Pattern NEEDS_READABLE =
+            Pattern.compile("vk(CreateInstance|\\w+ObjectName(EXT)?|QueueBindSparse|Bind\\w*Memory\\w*"
+                    + "|(CreateSwapchain|DestroySwapchain|GetSwapchainImages)KHR)");
 
-    final Landmarks landmarks;
+    final Tracker tracker;
     private final CapturedDevices devices = new CapturedDevices();
-    private final Bindings bindings;
-    private final Map<Long, CapturedResource> resources = new HashMap<>();
-    private final Map<Request, Fields> twins = new HashMap<>();
-
-    private final BitSet everMapped = new BitSet();
-
-    private final Map<Long, Long> deviceOfMemory = new HashMap<>();
-    private final List<Long> leaked = new ArrayList<>();
-    /** Whether images may share memory that is dedicated to one, as an extension of NVIDIA's allows. */
-    private boolean imagesMayShare;
-
+    private final CapturedRequirements requirements = new CapturedRequirements();
+    private final MappedIds mapped = new MappedIds();
     private String program = "";
 
     CapturedCalls(Consumer<Event> events) {
-        this.landmarks = new Landmarks(events);
-        this.bindings = new Bindings(events, devices::profile, new Ids(), id -> everMapped.set(Math.toIntExact(id)));
+        this.tracker = new Tracker(event -> events.accept(mapped.note(event)), devices::profile);
     }
 
     static Need need(String name) {
         if (NEEDS_ALL.matcher(name).matches()) {
             return Need.ALL;
         }
-        if (NEEDS_A_NAME.matcher(name).matches()) {
-            return Need.A_NAME;
+        if (NEEDS_READABLE.matcher(name).matches()) {
+            return Need.READABLE_ARGUMENTS;
         }
-        return NEEDS_NO_ARGUMENTS.matcher(name).matches() ? Need.NO_ARGUMENTS : Need.NOTHING;
+        return name.startsWith("vkQueuePresent") ? Need.SHORT_ARGUMENTS : Need.NOTHING;
     }
 
     String program() {
@@ -83,7 +75,7 @@ final class CapturedCalls {
 
     /** Adds to a request the intent that the whole capture shows. */
     Event withIntent(Event event) {
-        return IntentRule.apply(event, devices.profile(), id -> everMapped.get((int) id));
+        return IntentRule.apply(event, devices.profile(), mapped::contains);
     }
 
     /** Takes one of the capture layer's own notes. */
@@ -93,8 +85,16 @@ final class CapturedCalls {
 
     /** Marks what turned out to be missing from the whole capture. */
     Ending finish() {
-        devices.unknown().ifPresent(landmarks::gap);
-        return (bindings.anyLive() ? new Ending(true, leaked, List.of()) : Ending.PLAIN).withRemarks(devices.remarks());
+        devices.unknown().ifPresent(tracker::gap);
+        return tracker.ending(false).withRemarks(devices.remarks());
+    }
+
+    private TrackedDevice device(Fields args) {
+        return tracker.device(CapturedValues.handle(args, "device"));
+    }
+
+    private static ResourceKey key(Fields holder, boolean image) {
+        return new ResourceKey(CapturedValues.handle(holder, image ? "image" : "buffer"), image);
     }
 
     void take(Fields call) {
@@ -106,15 +106,20 @@ final class CapturedCalls {
                 ? 0
                 : CapturedValues.constant(returned).orElse(DeviceException.UNKNOWN);
         switch (name) {
-            case "vkQueuePresent" -> landmarks.frame(true);
+            case "vkQueuePresent" ->
+                tracker.presented(args.objectOrEmpty("pPresentInfo").texts("pSwapchains").stream()
+                        .filter(handle -> handle.matches("\\d{1,18}"))
+                        .map(handle -> new Swapchains.Key(0, Long.parseLong(handle)))
+                        .toList());
             case "vkAllocateMemory" -> allocate(args, result);
             case "vkMapMemory" -> {
                 Fields info = CapturedValues.inner(args, "pMemoryMapInfo");
-                bindings.map(
-                        CapturedValues.handle(info, "memory"),
-                        info.number("offset"),
-                        CapturedValues.size(info, "size"),
-                        result);
+                device(args)
+                        .map(
+                                CapturedValues.handle(info, "memory"),
+                                info.number("offset"),
+                                CapturedValues.size(info, "size"),
+                                result);
             }
             default -> {
                 if (result == 0) {
@@ -125,6 +130,7 @@ final class CapturedCalls {
     }
 
     private void succeeded(String name, Fields args) {
+        boolean image = name.contains("Image");
         switch (name) {
             case "vkCreateInstance" -> {
                 Fields application = args.objectOrEmpty("pCreateInfo").objectOrEmpty("pApplicationInfo");
@@ -135,42 +141,54 @@ final class CapturedCalls {
             case "vkEnumeratePhysicalDevices" -> devices.enumerated(args);
             case "vkCreateDevice" -> {
                 devices.created(args);
-                imagesMayShare |= args.objectOrEmpty("pCreateInfo")
+                if (args.objectOrEmpty("pCreateInfo")
                         .texts("ppEnabledExtensionNames")
-                        .contains("VK_NV_dedicated_allocation_image_aliasing");
+                        .contains("VK_NV_dedicated_allocation_image_aliasing")) {
+                    tracker.device(CapturedValues.handle(args, "pDevice")).letImagesShare();
+                }
             }
-            case "vkDestroyDevice" -> {
-                Long device = CapturedValues.handle(args, "device");
-                leaked.addAll(bindings.abandon(memory -> deviceOfMemory.remove(memory, device)));
-            }
-            case "vkFreeMemory" -> {
-                bindings.free(CapturedValues.handle(args, "memory"));
-                deviceOfMemory.remove(CapturedValues.handle(args, "memory"));
-            }
+            case "vkDestroyDevice" -> tracker.deviceDestroyed(CapturedValues.handle(args, "device"));
+            case "vkFreeMemory" -> device(args).free(CapturedValues.handle(args, "memory"));
             case "vkUnmapMemory" ->
-                bindings.unmap(CapturedValues.handle(CapturedValues.inner(args, "pMemoryUnmapInfo"), "memory"));
+                device(args).unmap(CapturedValues.handle(CapturedValues.inner(args, "pMemoryUnmapInfo"), "memory"));
             case "vkFlushMappedMemoryRanges" -> sync(args, true);
             case "vkInvalidateMappedMemoryRanges" -> sync(args, false);
-            case "vkCreateBuffer" ->
-                resources.put(args.number("pBuffer"), CapturedResource.buffer(args.object("pCreateInfo")));
-            case "vkCreateImage" ->
-                resources.put(args.number("pImage"), CapturedResource.image(args.object("pCreateInfo")));
-            case "vkGetBufferMemoryRequirements" -> require(args, "buffer");
-            case "vkGetImageMemoryRequirements" -> require(args, "image");
-            case "vkGetDeviceBufferMemoryRequirements" ->
-                remember(CapturedResource.buffer(args.object("pInfo").object("pCreateInfo")), args);
-            case "vkGetDeviceImageMemoryRequirements" ->
-                remember(CapturedResource.image(args.object("pInfo").object("pCreateInfo")), args);
-            case "vkBindBufferMemory" -> bindAll(args, "buffer");
-            case "vkBindImageMemory" -> bindAll(args, "image");
-            case "vkDestroyBuffer" -> destroy(CapturedValues.handle(args, "buffer"));
-            case "vkDestroyImage" -> destroy(CapturedValues.handle(args, "image"));
-            case "vkSetDebugUtilsObjectName" -> name(args.objectOrEmpty("pNameInfo"), "objectHandle");
-            case "vkDebugMarkerSetObjectName" -> name(args.objectOrEmpty("pNameInfo"), "object");
-            case "vkQueueBindSparse" -> landmarks.gap(Bindings.SPARSE);
+            case "vkCreateBuffer", "vkCreateImage" ->
+                device(args)
+                        .created(
+                                new ResourceKey(args.number(image ? "pImage" : "pBuffer"), image),
+                                CapturedCreateInfo.of(args.object("pCreateInfo"), image));
+            case "vkGetBufferMemoryRequirements", "vkGetImageMemoryRequirements" -> {
+                Fields info = CapturedValues.inner(args, "pInfo");
+                ResourceKey key = key(info, image);
+                requirements.asked(key, device(args).asCreated(key), plane(info), args.object("pMemoryRequirements"));
+            }
+            case "vkGetDeviceBufferMemoryRequirements", "vkGetDeviceImageMemoryRequirements" ->
+                requirements.askedOfAnyLike(
+                        CapturedCreateInfo.of(args.object("pInfo").object("pCreateInfo"), image),
+                        args.object("pMemoryRequirements"));
+            case "vkBindBufferMemory", "vkBindImageMemory" ->
+                (args.has("pBindInfos") ? args.objects("pBindInfos") : List.of(args))
+                        .forEach(info -> bind(device(args), key(info, image), info));
+            case "vkDestroyBuffer", "vkDestroyImage" -> {
+                device(args).destroy(key(args, image));
+                requirements.forget(key(args, image));
+            }
+            case "vkSetDebugUtilsObjectName" -> name(args, "objectHandle");
+            case "vkDebugMarkerSetObjectName" -> name(args, "object");
+            case "vkCreateSwapchain" -> swapchain(args);
+            case "vkGetSwapchainImages" ->
+                tracker.swapchains.counted(swapchain(args, "swapchain"), args.bits("pSwapchainImageCount", 0));
+            case "vkDestroySwapchain" -> tracker.swapchains.destroyed(swapchain(args, "swapchain"));
+            case "vkQueueBindSparse" ->
+                bindOpaquely(
+                        OpaqueMemory.SPARSE,
+                        args.objects("pBindInfo").stream()
+                                .flatMap(info -> members(info, "pBufferBinds", "pImageOpaqueBinds", "pImageBinds"))
+                                .flatMap(resource -> members(resource, "pBinds")));
             default -> {
                 if (name.startsWith("vkBind") && name.contains("Memory")) {
-                    landmarks.gap(Bindings.OTHER_OBJECTS);
+                    bindOpaquely(OpaqueMemory.OTHER_OBJECTS, members(args, "pBindInfos", "pBindSessionMemoryInfos"));
                 }
             }
         }
@@ -182,114 +200,103 @@ final class CapturedCalls {
                 ? info.between("allocationSize", 0, DeviceProfile.MAX_BYTES)
                 : CapturedValues.size(info, "allocationSize");
         int type = (int) info.between("memoryTypeIndex", 0, 31);
-        if (!devices.claims(CapturedValues.handle(args, "device"), type)) {
-            landmarks.gap("memory on a second GPU is left out");
-        } else if (size == 0) {
-            landmarks.gap(Bindings.UNSIZED);
+        if (devices.claims(CapturedValues.handle(args, "device"), type)) {
+            device(args)
+                    .allocated(result == 0 && size > 0 ? args.number("pMemory") : 0, type, size, origin(info), result);
         } else {
-            long memory = result == 0 ? args.number("pMemory") : 0;
-            deviceOfMemory.put(memory, CapturedValues.handle(args, "device"));
-            bindings.allocate(memory, type, size, origin(info), result);
+            tracker.gap(Gaps.SECOND_GPU);
         }
     }
 
-    private Bindings.Origin origin(Fields info) {
-        Long dedicatedTo = null;
+    private static TrackedDevice.Origin origin(Fields info) {
+        ResourceKey dedicatedTo = null;
         boolean imported = false;
         for (Fields link : CapturedValues.chain(info).toList()) {
             String type = link.text("sType", "");
             if (type.startsWith("VK_STRUCTURE_TYPE_IMPORT_")) {
                 imported |= !link.has("handleType") || !link.text("handleType").matches("0|0x0+");
             } else if (type.isEmpty() || type.contains("DEDICATED")) {
-                long resource = Math.max(
-                        CapturedValues.handle(link, "buffer"),
-                        imagesMayShare ? 0 : CapturedValues.handle(link, "image"));
-                dedicatedTo = resource == 0 ? dedicatedTo : Long.valueOf(resource);
+                ResourceKey tie = key(link, CapturedValues.handle(link, "image") != 0);
+                dedicatedTo = tie.handle() == 0 ? dedicatedTo : tie;
             }
         }
-        return new Bindings.Origin(dedicatedTo, imported);
+        return new TrackedDevice.Origin(dedicatedTo, imported, "");
     }
 
     private void sync(Fields args, boolean flush) {
         for (Fields range : args.objects("pMemoryRanges")) {
-            bindings.sync(
-                    CapturedValues.handle(range, "memory"),
-                    range.number("offset"),
-                    CapturedValues.size(range, "size"),
-                    flush);
+            device(args)
+                    .sync(
+                            CapturedValues.handle(range, "memory"),
+                            range.number("offset"),
+                            CapturedValues.size(range, "size"),
+                            flush);
         }
-    }
-
-    private CapturedResource resource(Fields holder, String key) {
-        return resources.computeIfAbsent(
-                CapturedValues.handle(holder, key), unused -> CapturedResource.unseen(key.equals("image")));
     }
 
     private static String plane(Fields info) {
-        return CapturedValues.chained(info, "planeAspect").text("planeAspect", CapturedResource.WHOLE);
+        return CapturedValues.chained(info, "planeAspect").text("planeAspect", CapturedRequirements.WHOLE);
     }
 
-    private void require(Fields args, String key) {
-        Fields info = CapturedValues.inner(args, "pInfo");
-        CapturedResource resource = resource(info, key);
-        resource.require(plane(info), args.object("pMemoryRequirements"));
-        if (plane(info).equals(CapturedResource.WHOLE)) {
-            remember(resource, args);
-        }
-    }
-
-    private void remember(CapturedResource resource, Fields args) {
-        if (resource.created.createInfo() != null) {
-            if (twins.size() == TWINS) {
-                twins.clear();
-            }
-            twins.put(resource.created, args.object("pMemoryRequirements"));
-        }
-    }
-
-    private void bindAll(Fields args, String key) {
-        for (Fields info : args.has("pBindInfos") ? args.objects("pBindInfos") : List.of(args)) {
-            long memory = CapturedValues.handle(info, "memory");
-            // A swapchain's images are bound to no memory of the program's.
-            if (memory != 0) {
-                bind(
-                        CapturedValues.handle(info, key),
-                        resource(info, key),
-                        plane(info),
-                        memory,
-                        info.between("memoryOffset", 0, DeviceProfile.MAX_BYTES));
-            }
-        }
-    }
-
-    private void bind(long handle, CapturedResource resource, String plane, long memory, long offset) {
-        if (!bindings.knows(memory)) {
-            landmarks.gap(Bindings.UNKNOWN_MEMORY);
+    private void bind(TrackedDevice device, ResourceKey key, Fields info) {
+        long memory = CapturedValues.handle(info, "memory");
+        // A swapchain's images are bound to no memory of the program's.
+        if (memory == 0) {
             return;
         }
-        Request request =
-                resource.request(plane, plane.equals(CapturedResource.WHOLE) ? twins.get(resource.created) : null);
-        if (request == null) {
-            landmarks.gap("resources whose size the program never asked for are left out");
+        long offset = info.between("memoryOffset", 0, DeviceProfile.MAX_BYTES);
+        if (!device.hasMemory(memory)) {
+            tracker.gap(Gaps.UNKNOWN_MEMORY);
+            return;
+        }
+        Request created = device.asCreated(key);
+        Needs needs = requirements.of(key, created, plane(info));
+        if (needs == null) {
+            tracker.gap("resources whose size the program never asked for are left out");
         } else {
-            resource.bound.add(bindings.bind(handle, request, memory, offset));
+            device.bound(key, !plane(info).equals(CapturedRequirements.WHOLE), needs, memory, offset, "");
         }
     }
 
-    private void destroy(long handle) {
-        CapturedResource resource = resources.remove(handle);
-        if (resource != null) {
-            resource.bound.forEach(bindings::destroy);
+    private static Stream<Fields> members(Fields structure, String... arrays) {
+        return Stream.of(arrays).flatMap(array -> structure.objects(array).stream());
+    }
+
+    /** A call on a queue does not name its device, and only one device knows the handles. */
+    private void bindOpaquely(OpaqueMemory sort, Stream<Fields> binds) {
+        long[] memories =
+                binds.mapToLong(bind -> CapturedValues.handle(bind, "memory")).toArray();
+        tracker.devices().forEach(device -> device.boundOpaquely(sort, memories));
+    }
+
+    private void name(Fields args, String handleKey) {
+        Fields info = args.objectOrEmpty("pNameInfo");
+        String type = info.text("objectType", "");
+        if (type.matches(".*_TYPE_(BUFFER|IMAGE)(_EXT)?")) {
+            device(args)
+                    .named(
+                            new ResourceKey(CapturedValues.handle(info, handleKey), type.contains("IMAGE")),
+                            info.text("pObjectName", ""));
+        } else if (type.matches(".*_TYPE_DEVICE_MEMORY(_EXT)?")) {
+            device(args).memoryNamed(CapturedValues.handle(info, handleKey), info.text("pObjectName", ""));
         }
     }
 
-    private void name(Fields info, String handleKey) {
-        CapturedResource resource = info.text("objectType", "").matches(".*_TYPE_(BUFFER|IMAGE)(_EXT)?")
-                ? resources.get(CapturedValues.handle(info, handleKey))
-                : null;
-        if (resource != null) {
-            resource.name = info.text("pObjectName", "");
-            resource.bound.forEach(bound -> bindings.name(bound, resource.name));
-        }
+    /** The handle alone tells swapchains apart, and a present does not name its device. */
+    private static Swapchains.Key swapchain(Fields holder, String key) {
+        return new Swapchains.Key(0, CapturedValues.handle(holder, key));
+    }
+
+    private void swapchain(Fields args) {
+        Fields info = args.objectOrEmpty("pCreateInfo");
+        tracker.swapchains.created(
+                swapchain(args, "pSwapchain"),
+                CapturedValues.handle(info, "oldSwapchain"),
+                new Swapchains.Images(
+                        info.bits("minImageCount", 0),
+                        info.objectOrEmpty("imageExtent").bits("width", 0),
+                        info.objectOrEmpty("imageExtent").bits("height", 0),
+                        info.bits("imageArrayLayers", 1),
+                        CapturedValues.constant(info.text("imageFormat", "")).orElse(0)));
     }
 }

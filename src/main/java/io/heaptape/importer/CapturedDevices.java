@@ -3,13 +3,13 @@ package io.heaptape.importer;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.files.DeviceJson;
 import io.heaptape.internal.Fields;
+import io.heaptape.record.raw.GpuIdentity;
 import io.heaptape.record.raw.IntentRule;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
@@ -22,8 +22,9 @@ import org.jspecify.annotations.Nullable;
 final class CapturedDevices {
     /** A {@code VkPhysicalDevice}. Each instance has its own for a GPU. */
     private static final class Physical {
-        @Nullable
-        Long instance;
+        final long handle;
+        long instance;
+        String uuid = "";
 
         @Nullable
         String name;
@@ -36,20 +37,19 @@ final class CapturedDevices {
 
         long maxSize = DeviceProfile.MAX_BYTES;
 
-        @Nullable
-        DeviceProfile layout() {
-            return memory == null
-                    ? null
-                    : DeviceJson.fromVulkan("", memory, DeviceJson.unstatedLimits(1), remark -> {});
+        Physical(long handle) {
+            this.handle = handle;
         }
 
-        /** Whether another is this GPU as a second instance sees it. */
-        boolean isTwinOf(Physical other) {
-            boolean bothDescribed = memory != null && other.memory != null;
-            boolean bothPlaced = instance != null && other.instance != null;
-            return (bothPlaced ? !Objects.equals(instance, other.instance) : bothDescribed)
-                    && (name == null || other.name == null || name.equals(other.name))
-                    && (!bothDescribed || Objects.equals(layout(), other.layout()));
+        GpuIdentity identity() {
+            return new GpuIdentity(
+                    name,
+                    memory == null
+                            ? null
+                            : DeviceJson.fromVulkan("", memory, DeviceJson.unstatedLimits(1), remark -> {}),
+                    uuid,
+                    instance,
+                    handle);
         }
     }
 
@@ -65,7 +65,7 @@ final class CapturedDevices {
     /** A physical device that something is about to be learnt of. */
     private Physical physical(long handle) {
         profile = null;
-        return physicals.computeIfAbsent(handle, unused -> new Physical());
+        return physicals.computeIfAbsent(handle, Physical::new);
     }
 
     void enumerated(Fields args) {
@@ -81,6 +81,10 @@ final class CapturedDevices {
         Fields properties = CapturedValues.inner(args.object("pProperties"), "properties");
         physical.name = properties.text("deviceName");
         physical.limits = properties.object("limits");
+        Fields identity = CapturedValues.chained(args.object("pProperties"), "deviceUUID");
+        if (identity.has("deviceUUID")) {
+            physical.uuid = String.join(" ", identity.texts("deviceUUID"));
+        }
         Fields link = CapturedValues.chained(args.object("pProperties"), "maxMemoryAllocationSize");
         if (link.has("maxMemoryAllocationSize") && DeviceJson.clampedSize(link, "maxMemoryAllocationSize") > 0) {
             physical.maxSize = DeviceJson.clampedSize(link, "maxMemoryAllocationSize");
@@ -130,7 +134,8 @@ final class CapturedDevices {
     boolean claims(long device, int type) {
         Physical physical = physicalOf.computeIfAbsent(
                 device, unused -> described().size() == 1 ? described().get(0) : physical(0));
-        if (!chosen.contains(physical) && !chosen.stream().allMatch(physical::isTwinOf)) {
+        if (!chosen.contains(physical)
+                && !chosen.stream().allMatch(other -> physical.identity().isSameGpu(other.identity()))) {
             return false;
         }
         if (chosen.add(physical)) {

@@ -57,7 +57,8 @@ record GfxReconstructImporter(List<Fields> notes) implements Importer {
     private static boolean startSuffices(CharSequence start) {
         CapturedCalls.Need need = need(start);
         return need == CapturedCalls.Need.NOTHING
-                || (need == CapturedCalls.Need.NO_ARGUMENTS && start.toString().contains("\"args\""));
+                || (need == CapturedCalls.Need.SHORT_ARGUMENTS
+                        && start.toString().contains("\"args\""));
     }
 
     /** What matters of an object, which may be nothing. */
@@ -90,7 +91,7 @@ record GfxReconstructImporter(List<Fields> notes) implements Importer {
         boolean any = false;
         JsonObjects objects = new JsonObjects(input, message -> {
             if (!HARMLESS.matcher(message).lookingAt()) {
-                calls.landmarks.gap("gfxrecon-convert said: " + message);
+                calls.tracker.gap("gfxrecon-convert said: " + message);
             }
         });
         for (String text = objects.next(GfxReconstructImporter::startSuffices);
@@ -100,7 +101,7 @@ record GfxReconstructImporter(List<Fields> notes) implements Importer {
             Fields object = parse(text, input.name(), objects);
             Fields call = object.objectOrEmpty(object.has("vkFunc") ? "vkFunc" : "function");
             if (objects.cutShort()) {
-                calls.landmarks.gap("the file ends within a call, on line " + objects.line());
+                calls.tracker.gap("the file ends within a call, on line " + objects.line());
             } else if (call.text("name", "").startsWith("vk")) {
                 thread[0] = call.number("thread", 0);
                 calls.take(call);
@@ -108,7 +109,7 @@ record GfxReconstructImporter(List<Fields> notes) implements Importer {
                 calls.noted(object.object("meta"));
             } else if (object.has("frame")) {
                 // The layer also writes these for programs that end their frames without a present.
-                calls.landmarks.frame(false);
+                calls.tracker.frameSignalled();
             } else if (object.has("header")) {
                 version = " "
                         + object.object("header").text("gfxrecon-version", "").split("[- ]", 2)[0];
@@ -123,7 +124,8 @@ record GfxReconstructImporter(List<Fields> notes) implements Importer {
                 ? capture.replaceFirst("(_\\d{8}T\\d{6})?(\\.part\\d+)?\\.gfxr$", "")
                 : calls.program();
         return new Summary(
-                new Header(("gfxreconstruct" + version).strip(), program, calls.device(), "", "", false, true),
+                new Header(("gfxreconstruct" + version).strip(), program, calls.device(), "", "", false)
+                        .withRawBinds(true),
                 ending,
                 calls::withIntent);
     }

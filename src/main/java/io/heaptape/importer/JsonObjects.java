@@ -14,7 +14,7 @@ final class JsonObjects {
     /** How the converter's log lines start. They share standard output with its JSON. */
     static final String LOG = "[gfxrecon]";
 
-    private static final int HEAD = 1024;
+    private static final int HEAD = 4096;
 
     private final TextInput input;
     private final @Nullable Consumer<String> log;

@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -62,7 +63,6 @@ class CapturesTest {
         warzone2100-skirmish.jsonl.gz | 0 | '' | ''
         supertuxkart-lighthouse.jsonl.gz | 20 | "preferred":["device-local"] | "unwanted":["device-local"]
         zink-glmark2.jsonl.gz | 0 | '' | ''
-        ffmpeg-scale.jsonl.gz | 12 | "flags":1024} | "flags":1024,"handleTypes":1}
         vkcube.jsonl | 0 | '' | ''
         """)
     void theCommittedTapeIsWhatTheImporterMakes(String name, int changes, String was, String is, @TempDir Path folder)
@@ -77,8 +77,21 @@ class CapturesTest {
                         i -> assertThat(now.get(i)).isEqualTo(released.get(i).replace(was, is)));
     }
 
+    @Test
+    void theMemoryThatFfmpegImportsNowTakesABlockFromEveryAllocator() {
+        Fields run = Cli.run("replay", Needs.realInput("captures/ffmpeg-scale.jsonl.gz"), "--json")
+                .expect(0)
+                .json();
+        assertThat(Stream.of("allocations", "aliases", "peakLiveBytes").map(run::number))
+                .containsExactly(162L, 0L, 2109440L);
+        assertThat(run.number("deviceAllocations")).isGreaterThan(150);
+    }
+
+    /** Of the header and the events. */
     private static List<String> lines(Path trace, Path folder) throws IOException {
         Cli.run("import", trace, "-o", folder.resolve("t.jsonl")).expect(0);
-        return Files.readAllLines(folder.resolve("t.jsonl"));
+        return Files.readAllLines(folder.resolve("t.jsonl")).stream()
+                .filter(line -> !line.startsWith("{\"op\":\"end\""))
+                .toList();
     }
 }

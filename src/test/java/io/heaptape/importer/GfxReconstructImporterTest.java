@@ -12,7 +12,7 @@ import io.heaptape.device.Kind;
 import io.heaptape.device.MemoryFlags;
 import io.heaptape.device.Profiles;
 import io.heaptape.internal.Words;
-import io.heaptape.record.raw.Bindings;
+import io.heaptape.record.raw.Gaps;
 import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.run.Run;
@@ -264,7 +264,7 @@ class GfxReconstructImporterTest {
         call("vkBindVideoSessionMemoryKHR", "'videoSession':40");
         buffer(20, 128, 0, 64);
         assertThat(ops()).isEqualTo("block-allocate gap gap gap allocate");
-        assertThat(gaps()).containsExactly(Bindings.UNSIZED, Bindings.UNKNOWN_MEMORY, Bindings.OTHER_OBJECTS);
+        assertThat(gaps()).containsExactly(Gaps.UNSIZED, Gaps.UNKNOWN_MEMORY, Gaps.OTHER_OBJECTS);
     }
 
     @Test
