@@ -5,7 +5,9 @@ import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.TraceWriter;
+import java.util.List;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** Reads one text format as a trace. */
 interface Importer {
@@ -13,8 +15,17 @@ interface Importer {
      * What is known only once the whole input is read.
      *
      * @param hindsight applied to each event as it is read back
+     * @param gapsIfFinal the gaps of a tape that has its own header and needs no hindsight, or else null
      */
-    record Summary(Header header, Ending ending, UnaryOperator<Event> hindsight) {
+    record Summary(
+            Header header,
+            Ending ending,
+            UnaryOperator<Event> hindsight,
+            @Nullable List<String> gapsIfFinal) {
+        Summary(Header header, Ending ending, UnaryOperator<Event> hindsight) {
+            this(header, ending, hindsight, null);
+        }
+
         Summary(Header header, Ending ending) {
             this(header, ending, UnaryOperator.identity());
         }

@@ -4,6 +4,8 @@ import io.heaptape.importer.aliasing.Aliasing;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.TemporaryFiles;
 import io.heaptape.internal.TextInput;
+import io.heaptape.record.raw.IntentRule;
+import io.heaptape.record.raw.MappedIds;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.TapeReader;
@@ -14,6 +16,8 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -27,33 +31,62 @@ final class TapeFile implements Trace {
     /** The reader, at its end, of the tape that this one was made from. */
     private @Nullable TraceReader source;
 
-    private TapeFile(String name, Path file, boolean temporary, Importer.@Nullable Summary imported) {
+    private @Nullable List<String> gaps;
+
+    private TapeFile(String name, Path file, boolean temporary, Header header, UnaryOperator<Event> hindsight) {
         this.name = name;
         this.file = file;
         this.temporary = temporary;
-        this.hindsight = imported == null ? UnaryOperator.identity() : imported.hindsight();
-        try (TapeReader tape = new TapeReader(name, TextInput.openBytes(file), hindsight)) {
-            this.header = imported == null ? tape.header() : imported.header();
-        }
+        this.header = header;
+        this.hindsight = hindsight;
     }
 
-    /** Opens a tape. If it has raw binds that overlap, they are joined into a temporary one. */
+    /** Opens a tape, with the hindsight that its raw binds need. Those that overlap are joined into a temporary one. */
     static Trace of(String name, Path file, boolean temporary, Importer.@Nullable Summary imported) throws IOException {
-        TapeFile tape = new TapeFile(name, file, temporary, imported);
-        if (!tape.header.rawBinds() || !Aliasing.hasOverlaps(tape)) {
+        Header header = imported == null ? headerOf(name, file) : imported.header();
+        UnaryOperator<Event> hindsight = imported == null ? UnaryOperator.identity() : imported.hindsight();
+        MappedIds mapped = new MappedIds();
+        boolean overlaps = header.rawBinds()
+                && Aliasing.hasOverlaps(
+                        new TapeFile(name, file, temporary, header, header.assumedMapped() ? mapped::note : hindsight));
+        TapeFile tape = new TapeFile(
+                name,
+                file,
+                temporary,
+                header,
+                header.assumedMapped()
+                        ? event -> IntentRule.corrected(event, header.device(), mapped::contains)
+                        : hindsight);
+        if (!overlaps) {
+            tape.gaps = imported == null ? null : imported.gapsIfFinal();
             return tape;
         }
         Path spool = TemporaryFiles.create(".tape");
         try (tape;
                 OutputStream out = Files.newOutputStream(spool)) {
             TraceReader source = Aliasing.join(tape, new TapeWriter(spool.toString(), out, tape.header()));
-            TapeFile joined = new TapeFile(name, spool, true, null);
+            TapeFile joined = new TapeFile(name, spool, true, header, UnaryOperator.identity());
             joined.source = source;
             return joined;
         } catch (IOException | RuntimeException e) {
             OutputFile.delete(spool);
             throw e;
         }
+    }
+
+    private static Header headerOf(String name, Path file) {
+        try (TapeReader tape = new TapeReader(name, TextInput.openBytes(file), UnaryOperator.identity())) {
+            return tape.header();
+        }
+    }
+
+    /** Copies the file and tells of its gaps, if an import left it as it is to stay. Says whether it did. */
+    boolean copyIfFinal(OutputStream out, Consumer<String> onGap) throws IOException {
+        if (gaps != null) {
+            gaps.forEach(onGap);
+            Files.copy(file, out);
+        }
+        return gaps != null;
     }
 
     @Override

@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param allocator the allocator that made the placements
  * @param synthetic whether the workload was generated
  * @param rawBinds whether resources that were bound over each other are yet to be joined. Never so once it is opened
+ * @param assumedMapped whether its raw binds were written as if all would be mapped. Never so once it is opened
  */
 public record Header(
         String source,
@@ -19,7 +20,8 @@ public record Header(
         String allocator,
         String allocatorVersion,
         boolean synthetic,
-        boolean rawBinds) {
+        boolean rawBinds,
+        boolean assumedMapped) {
     public static final Header EMPTY = new Header("", "", null, "", "", false);
 
     public Header(
@@ -29,10 +31,16 @@ public record Header(
             String allocator,
             String allocatorVersion,
             boolean synthetic) {
-        this(source, program, device, allocator, allocatorVersion, synthetic, false);
+        this(source, program, device, allocator, allocatorVersion, synthetic, false, false);
     }
 
+    /** The header of a tape that is written as its program makes raw Vulkan calls. */
+    public Header asWrittenLive() {
+        return new Header(source, program, device, allocator, allocatorVersion, synthetic, true, true);
+    }
+
+    /** The header of a tape whose intent is final. */
     public Header withRawBinds(boolean raw) {
-        return new Header(source, program, device, allocator, allocatorVersion, synthetic, raw);
+        return new Header(source, program, device, allocator, allocatorVersion, synthetic, raw, false);
     }
 }

@@ -40,7 +40,8 @@ final class Messages {
                 .setAllocator(capped(header.allocator()))
                 .setAllocatorVersion(capped(header.allocatorVersion()))
                 .setSynthetic(header.synthetic())
-                .setRawBinds(header.rawBinds());
+                .setRawBinds(header.rawBinds())
+                .setAssumedMapped(header.assumedMapped());
         if (header.device() != null) {
             message.setDevice(encode(header.device()));
         }
@@ -122,7 +123,8 @@ final class Messages {
                 message.getAllocator(),
                 message.getAllocatorVersion(),
                 message.getSynthetic(),
-                message.getRawBinds());
+                message.getRawBinds(),
+                message.getAssumedMapped());
     }
 
     private static DeviceProfile decode(Wire.Device message) {

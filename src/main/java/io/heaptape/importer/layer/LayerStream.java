@@ -84,7 +84,7 @@ public final class LayerStream {
 
     private void add(RawCall call) {
         LayerGpu described = new LayerGpu(
-                call, profile -> traces.begin(new Header("layer", program, profile, "", "", false, true), ofJvm));
+                call, profile -> traces.begin(new Header("layer", program, profile, "", "", false).withRawBinds(true), ofJvm));
         LayerGpu gpu = gpus.stream().filter(described::is).findFirst().orElseGet(() -> {
             gpus.add(described);
             return described;

@@ -87,7 +87,7 @@ public final class Sessions {
         if (!file.equals(first)) {
             warn(FilePaths.name(first) + " exists, so this recording goes to " + file);
         }
-        Header header = new Header("agent", Journal.program(), profile, allocator, version, false, true);
+        Header header = new Header("agent", Journal.program(), profile, allocator, version, false).withRawBinds(true);
         Session session = new Session(
                 profile,
                 translator -> Journal.start(
