@@ -49,8 +49,8 @@ final class CallTranslator implements Journal.Translator<Call> {
     }
 
     @Override
-    public Ending stopped() {
-        return live.isEmpty() ? Ending.PLAIN : Ending.RUNNING;
+    public Ending ending(boolean signalled) {
+        return signalled && !live.isEmpty() ? Ending.RUNNING : Ending.PLAIN;
     }
 
     private void place(Call.Placed placed, Consumer<Event> events) {

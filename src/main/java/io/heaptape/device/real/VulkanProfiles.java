@@ -3,10 +3,12 @@ package io.heaptape.device.real;
 import io.heaptape.HeaptapeException;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.files.DeviceJson;
+import java.util.UUID;
 import java.util.stream.IntStream;
 import org.lwjgl.vulkan.VK10;
 import org.lwjgl.vulkan.VK11;
 import org.lwjgl.vulkan.VkPhysicalDevice;
+import org.lwjgl.vulkan.VkPhysicalDeviceIDProperties;
 import org.lwjgl.vulkan.VkPhysicalDeviceLimits;
 import org.lwjgl.vulkan.VkPhysicalDeviceMaintenance3Properties;
 import org.lwjgl.vulkan.VkPhysicalDeviceMemoryProperties;
@@ -29,6 +31,24 @@ public final class VulkanProfiles {
             }
             VK10.vkGetPhysicalDeviceMemoryProperties(gpu, memory);
             return of(properties.properties(), memory, sizes.maxMemoryAllocationSize());
+        }
+    }
+
+    /** A GPU's {@code deviceUUID}, or empty before Vulkan 1.1. */
+    public static String uuid(VkPhysicalDevice gpu) {
+        try (VkPhysicalDeviceProperties2 properties = VkPhysicalDeviceProperties2.calloc();
+                VkPhysicalDeviceIDProperties identity = VkPhysicalDeviceIDProperties.calloc()) {
+            VK10.vkGetPhysicalDeviceProperties(gpu, properties.properties());
+            if (!gpu.getCapabilities().Vulkan11 || properties.properties().apiVersion() < VK11.VK_API_VERSION_1_1) {
+                return "";
+            }
+            VK11.vkGetPhysicalDeviceProperties2(
+                    gpu,
+                    properties.sType$Default().pNext(identity.sType$Default().address()));
+            return new UUID(
+                            identity.deviceUUID().getLong(0),
+                            identity.deviceUUID().getLong(Long.BYTES))
+                    .toString();
         }
     }
 

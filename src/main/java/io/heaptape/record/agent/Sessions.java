@@ -6,10 +6,12 @@ import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Words;
 import io.heaptape.record.journal.Journal;
 import io.heaptape.record.journal.TapeNames;
+import io.heaptape.record.raw.GpuIdentity;
 import io.heaptape.trace.Header;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -26,6 +28,7 @@ public final class Sessions {
     private final Path first;
     private final boolean callSites;
     private final Map<Long, Session> byGpu = new ConcurrentHashMap<>();
+    private final Map<GpuIdentity, Session> identities = new LinkedHashMap<>();
     private final List<Session> all = new CopyOnWriteArrayList<>();
     private final AtomicBoolean failed = new AtomicBoolean();
 
@@ -60,21 +63,17 @@ public final class Sessions {
         return byGpu.get(gpu);
     }
 
-    /** The recording of a {@code VkPhysicalDevice}. One with the same name, heaps and types as another shares its. */
-    public synchronized Session open(long gpu, DeviceProfile profile, String allocator, String version) {
-        Session session = all.stream()
-                .filter(other -> sameGpu(other.profile(), profile, other.equals(byGpu.get(gpu))))
+    /** The recording of a {@code VkPhysicalDevice}, which is shared with those that are the same GPU. Its UUID may be empty. */
+    public synchronized Session open(long gpu, DeviceProfile profile, String uuid, String allocator, String version) {
+        GpuIdentity identity = new GpuIdentity(profile.name(), profile, uuid, 0, gpu);
+        Session session = identities.entrySet().stream()
+                .filter(known -> known.getKey().isSameGpu(identity))
+                .map(Map.Entry::getValue)
                 .findFirst()
                 .orElseGet(() -> begin(profile, allocator, version));
+        identities.put(identity, session);
         byGpu.put(gpu, session);
         return session;
-    }
-
-    /** A handle can come again for another GPU. One GPU can show other heaps, where VMA has cut them to a limit. */
-    private static boolean sameGpu(DeviceProfile a, DeviceProfile b, boolean sameHandle) {
-        return a.name().equals(b.name())
-                && (sameHandle || a.heaps().equals(b.heaps()))
-                && a.types().equals(b.types());
     }
 
     private Session begin(DeviceProfile profile, String allocator, String version) {
@@ -87,7 +86,7 @@ public final class Sessions {
         if (!file.equals(first)) {
             warn(FilePaths.name(first) + " exists, so this recording goes to " + file);
         }
-        Header header = new Header("agent", Journal.program(), profile, allocator, version, false).withRawBinds(true);
+        Header header = new Header("agent", Journal.program(), profile, allocator, version, false).asWrittenLive();
         Session session = new Session(
                 profile,
                 translator -> Journal.start(

@@ -7,9 +7,12 @@ import io.heaptape.allocator.vma.VmaIntent;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.Words;
+import io.heaptape.record.raw.Binding;
+import io.heaptape.record.raw.ResourceKey;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
 import io.heaptape.trace.Outcome;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
@@ -64,7 +67,7 @@ public final class VmaState {
     }
 
     /** A resource's use of an allocation: as its own, or as an alias. */
-    final class Use {
+    private final class Use implements Binding {
         private final Live live;
         private final long id;
 
@@ -73,13 +76,15 @@ public final class VmaState {
             this.id = id;
         }
 
-        void name(String name) {
+        @Override
+        public void name(String name) {
             if (!live.freed) {
                 session.log(new Event.Name(id, name));
             }
         }
 
-        void end() {
+        @Override
+        public void end() {
             if (id == live.id) {
                 live.hasResource = false;
             } else if (!live.freed && live.aliases.remove(id)) {
@@ -114,14 +119,20 @@ public final class VmaState {
     public void destroyed() {
         synchronized (session) {
             if (device.allocators.remove(this)) {
-                allocations.values().stream().map(live -> live.id).sorted().forEach(session.leaked::add);
+                allocations.values().stream().map(live -> live.id).sorted().forEach(session.tracker::leaked);
+                Map<Memory, Long> held = new HashMap<>();
+                allocations.values().forEach(live -> held.merge(live.memory, live.request.size(), Long::sum));
+                memories.values().stream()
+                        .sorted(Comparator.comparingLong(block -> block.id))
+                        .forEach(
+                                block -> session.tracker.leakedBlock(block.size, held.getOrDefault(block, 0L), "", ""));
             }
         }
     }
 
     public void blockAllocated(long memory, int type, long size) {
         synchronized (session) {
-            Memory block = new Memory(session.ids.nextBlock(), type, size);
+            Memory block = new Memory(session.tracker.ids.nextBlock(), type, size);
             memories.put(memory, block);
             device.vmaMemory.add(memory);
             session.log(new Event.BlockAllocate(block.id, type, size, 0));
@@ -142,7 +153,7 @@ public final class VmaState {
     /** Notes a pool that is about to be created, before the blocks that it starts with. */
     public CustomPools.Pool poolCreating(LongFunction<CustomPools.Pool> withId) {
         synchronized (session) {
-            CustomPools.Pool pool = withId.apply(session.ids.nextPool());
+            CustomPools.Pool pool = withId.apply(session.tracker.ids.nextPool());
             session.log(new Event.PoolCreate(pool));
             return pool;
         }
@@ -181,32 +192,32 @@ public final class VmaState {
             default -> AllocationException.Reason.UNSUPPORTED;
         };
         synchronized (session) {
-            session.log(
-                    new Event.Allocate(session.ids.nextAllocation(), request, new Outcome.Failed(Words.of(reason))));
+            session.log(new Event.Allocate(
+                    session.tracker.ids.nextAllocation(), request, new Outcome.Failed(Words.of(reason))));
         }
     }
 
     /** Notes a new resource with its allocation, taking the lock once. */
-    public void created(DeviceState.Key resource, Request created, long handle, Request request, Place place) {
+    public void created(ResourceKey resource, Request created, long handle, Request request, Place place) {
         synchronized (session) {
-            device.created(resource, created);
+            device.tracked.created(resource, created);
             allocated(handle, request, place, resource);
         }
     }
 
     /** Notes that a resource is about to be destroyed with its allocation. */
-    public void destroying(DeviceState.Key resource, long handle) {
+    public void destroying(ResourceKey resource, long handle) {
         synchronized (session) {
-            device.destroying(resource);
+            device.tracked.destroy(resource);
             freeing(handle);
         }
     }
 
     /** Notes an allocation, and the resource that it is for if that is known. */
-    public void allocated(long handle, Request request, Place place, DeviceState.@Nullable Key resource) {
+    public void allocated(long handle, Request request, Place place, @Nullable ResourceKey resource) {
         synchronized (session) {
             Memory block = Objects.requireNonNull(memories.get(place.memory), "VMA used memory that it did not report");
-            Live live = new Live(session.ids.nextAllocation(), request, block);
+            Live live = new Live(session.tracker.ids.nextAllocation(), request, block);
             block.allocations++;
             allocations.put(handle, live);
             session.log(new Event.Allocate(
@@ -214,7 +225,7 @@ public final class VmaState {
             if (resource != null) {
                 live.tied = dedicates && VmaIntent.tiesItsBlock(request, block.size == place.size);
                 live.hasResource = true;
-                device.resource(resource).use = new Use(live, live.id);
+                device.tracked.boundElsewhere(resource, new Use(live, live.id));
             }
             if (place.persistentlyMapped) {
                 mapped(handle, true);
@@ -223,24 +234,26 @@ public final class VmaState {
     }
 
     /** Notes a bind. The first resource at the start of an allocation is its own, and any other is an alias. */
-    public void bound(long handle, DeviceState.Key key, Request request, long offset) {
+    public void bound(long handle, ResourceKey key, Request request, long offset) {
         synchronized (session) {
             Live live = allocations.get(handle);
-            DeviceState.Resource resource = device.resource(key);
-            if (live == null || (resource.use != null && resource.use.live.id == live.id)) {
+            if (live == null
+                    || device.tracked.bindingsOf(key).stream()
+                            .anyMatch(bound -> bound instanceof Use use && use.live.id == live.id)) {
                 return;
             }
-            if (offset == 0 && !live.hasResource) {
+            boolean own = offset == 0 && !live.hasResource;
+            Use use = new Use(live, own ? live.id : session.tracker.ids.nextAllocation());
+            device.tracked.boundElsewhere(key, use);
+            if (own) {
                 live.hasResource = true;
-                resource.use = new Use(live, live.id);
             } else {
-                resource.use = new Use(live, session.ids.nextAllocation());
                 live.aliases = live.aliases.isEmpty() ? new LinkedHashSet<>() : live.aliases;
-                live.aliases.add(resource.use.id);
-                session.log(new Event.Alias(resource.use.id, live.id, offset, request));
+                live.aliases.add(use.id);
+                session.log(new Event.Alias(use.id, live.id, offset, request));
             }
             if (live.tied) {
-                session.log(new Event.Misbind(resource.use.id));
+                session.log(new Event.Misbind(use.id));
             }
         }
     }
@@ -263,7 +276,7 @@ public final class VmaState {
     /** Notes that defragmentation is about to move an allocation, and returns what takes its new place. */
     public Consumer<Place> moving(long handle) {
         synchronized (session) {
-            session.gap("defragmentation: each move is recorded as a destroy and a new allocation");
+            session.tracker.gap("defragmentation: each move is recorded as a destroy and a new allocation");
             Live live = allocations.get(handle);
             freeing(handle);
             return place -> {
@@ -322,7 +335,7 @@ public final class VmaState {
         synchronized (session) {
             if (index != frameIndex) {
                 frameIndex = index;
-                session.frame(false);
+                session.tracker.frameSignalled();
             }
         }
     }

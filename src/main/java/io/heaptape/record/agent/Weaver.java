@@ -31,7 +31,9 @@ final class Weaver implements ClassFileTransformer {
                     Stream.of(
                                     "VK10",
                                     "VK11",
+                                    "VK13",
                                     "VK14",
+                                    "KHRSynchronization2",
                                     "KHRBindMemory2",
                                     "KHRMapMemory2",
                                     "KHRSwapchain",
@@ -53,10 +55,12 @@ final class Weaver implements ClassFileTransformer {
     /** Vulkan's overloads all pass through one of these, except those that take an array. */
     private static final Pattern OF_VULKAN = Pattern.compile(
             "nvk((Allocate|Free|Map)Memory|(Map|Unmap|BindBuffer|BindImage)Memory2(KHR)?|(Flush|Invalidate)MappedMemoryRanges"
-                    + "|(Create|Destroy)(Buffer|Image)|DestroyDevice|QueueBindSparse|QueuePresentKHR|SetDebugUtilsObjectNameEXT)"
+                    + "|(Create|Destroy)(Buffer|Image)|DestroyDevice|QueueBindSparse|QueuePresentKHR|SetDebugUtilsObjectNameEXT"
+                    + "|QueueSubmit(2(KHR)?)?|(CreateSwapchain|DestroySwapchain|GetSwapchainImages)KHR)"
                     + "|nvkBind\\w+Memory(KHR|NV|ARM)|vk(Unmap|BindBuffer|BindImage)Memory");
 
-    private static final Set<String> WITH_ARRAY = Set.of("vkAllocateMemory", "vkCreateBuffer", "vkCreateImage");
+    private static final Set<String> WITH_ARRAY = Set.of(
+            "vkAllocateMemory", "vkCreateBuffer", "vkCreateImage", "vkCreateSwapchainKHR", "vkGetSwapchainImagesKHR");
 
     private final Sessions sessions;
 
@@ -73,7 +77,7 @@ final class Weaver implements ClassFileTransformer {
         String name = method.getInternalName();
         return OF_VMA.matcher(name).matches()
                 || OF_VULKAN.matcher(name).matches()
-                || (WITH_ARRAY.contains(name) && method.getDescriptor().endsWith("[J)I"));
+                || (WITH_ARRAY.contains(name) && method.getDescriptor().contains("[J"));
     }
 
     @Override

@@ -28,8 +28,8 @@ public final class Journal<T> {
     public interface Translator<T> {
         void translate(T call, Consumer<Event> events);
 
-        /** How the tape ends if the program is stopped by a signal. */
-        Ending stopped();
+        /** How the tape ends, given whether a signal has stopped the program. */
+        Ending ending(boolean signalled);
     }
 
     private static final long FLUSH_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
@@ -169,7 +169,7 @@ public final class Journal<T> {
         }
         // A tape that missed calls gets no end marker, so that readers know it is cut short.
         if (!warned.get()) {
-            tape.finish(signalled ? translator.stopped() : Ending.PLAIN);
+            tape.finish(translator.ending(signalled));
         }
     }
 

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.heaptape.allocator.Request;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Sizes;
-import io.heaptape.record.raw.Bindings;
+import io.heaptape.record.raw.Gaps;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Drivers;
 import io.heaptape.testing.Needs;
@@ -64,7 +64,7 @@ class SharingEngineIT {
 
     @Test
     void memoryOfNoSizeIsAGapThatRecordPrints() {
-        assertThat(record("agent", "unsized").err()).contains("gap: " + Bindings.UNSIZED, "1 allocation");
+        assertThat(record("agent", "unsized").err()).contains("gap: " + Gaps.UNSIZED, "1 allocation");
         assertThat(info().number("deviceAllocations")).isEqualTo(1);
     }
 

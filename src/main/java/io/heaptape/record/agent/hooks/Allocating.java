@@ -1,7 +1,7 @@
 package io.heaptape.record.agent.hooks;
 
 import io.heaptape.device.real.StructureChain;
-import io.heaptape.record.agent.DeviceState;
+import io.heaptape.record.raw.ResourceKey;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.lwjgl.system.MemoryUtil;
@@ -13,7 +13,6 @@ import org.lwjgl.vulkan.KHRExternalMemoryWin32;
 import org.lwjgl.vulkan.NVExternalMemoryWin32;
 import org.lwjgl.vulkan.VK11;
 import org.lwjgl.vulkan.VkBaseInStructure;
-import org.lwjgl.vulkan.VkDevice;
 import org.lwjgl.vulkan.VkMemoryAllocateInfo;
 import org.lwjgl.vulkan.VkMemoryDedicatedAllocateInfo;
 
@@ -37,16 +36,16 @@ final class Allocating {
                 .anyMatch(link -> link != 0 && MemoryUtil.memGetInt(link + VkBaseInStructure.SIZEOF) != 0);
     }
 
-    /** The one resource that may be bound to the memory, or null if any may. */
-    static DeviceState.@Nullable Key dedicatedTo(VkMemoryAllocateInfo info, VkDevice device) {
+    /** The resource that the memory is dedicated to, if any. */
+    static @Nullable ResourceKey dedicatedTo(VkMemoryAllocateInfo info) {
         long link = StructureChain.find(info.pNext(), VK11.VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO);
         if (link == 0) {
             return null;
         }
         VkMemoryDedicatedAllocateInfo dedicated = VkMemoryDedicatedAllocateInfo.create(link);
-        if (dedicated.image() != 0 && !device.getCapabilities().VK_NV_dedicated_allocation_image_aliasing) {
-            return new DeviceState.Key(dedicated.image(), true);
+        if (dedicated.image() != 0) {
+            return new ResourceKey(dedicated.image(), true);
         }
-        return dedicated.buffer() == 0 ? null : new DeviceState.Key(dedicated.buffer(), false);
+        return dedicated.buffer() == 0 ? null : new ResourceKey(dedicated.buffer(), false);
     }
 }

@@ -2,10 +2,10 @@ package io.heaptape.record.agent.hooks;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.CreateInfo;
-import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
 import io.heaptape.device.real.StructureChain;
-import io.heaptape.record.agent.DeviceState;
+import io.heaptape.record.raw.Needs;
+import io.heaptape.record.raw.ResourceKey;
 import java.nio.IntBuffer;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -35,28 +35,8 @@ import org.lwjgl.vulkan.VkMemoryRequirements2;
  * @param ofBuffer2 the form that also tells of dedicated allocations, or 0 if it may not be used
  */
 record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, long ofImage2) {
-    /** What a resource needs of its memory. */
-    record Needs(long size, long alignment, int typeBits, Request.Dedicated dedicated) {
-        /** An engine can hand VMA requirements that no driver would give, and the recording must go on. */
-        static Needs of(VkMemoryRequirements given, Request.Dedicated dedicated) {
-            return new Needs(
-                    Requirements.size(given.size()),
-                    Requirements.alignment(given.alignment()),
-                    given.memoryTypeBits(),
-                    dedicated);
-        }
-
-        static Needs of(long size, int typeBits) {
-            return new Needs(Requirements.size(size), 1, typeBits, Request.Dedicated.NO);
-        }
-
-        Request.Builder addTo(Request created) {
-            return created.toBuilder()
-                    .size(size)
-                    .alignment(alignment)
-                    .typeBits(typeBits)
-                    .dedicated(dedicated);
-        }
+    static Needs needs(VkMemoryRequirements given, Request.Dedicated dedicated) {
+        return new Needs(given.size(), given.alignment(), given.memoryTypeBits(), dedicated);
     }
 
     /** A buffer's create-info as a request of size 1. */
@@ -138,7 +118,7 @@ record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, lo
     }
 
     /** What the driver says of a live resource. */
-    Needs of(DeviceState.Key key) {
+    Needs of(ResourceKey key) {
         try (MemoryStack stack = Scratch.push()) {
             VkMemoryDedicatedRequirements dedicated =
                     VkMemoryDedicatedRequirements.calloc(stack).sType$Default();
@@ -166,19 +146,9 @@ record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, lo
                         needs.address(),
                         ofBuffer2);
             }
-            Request.Dedicated unforced =
-                    dedicated.prefersDedicatedAllocation() ? Request.Dedicated.PREFERRED : Request.Dedicated.NO;
-            return Needs.of(
+            return needs(
                     needs.memoryRequirements(),
-                    dedicated.requiresDedicatedAllocation() ? Request.Dedicated.REQUIRED : unforced);
+                    Needs.dedication(dedicated.prefersDedicatedAllocation(), dedicated.requiresDedicatedAllocation()));
         }
-    }
-
-    static long size(long unsigned) {
-        return unsigned < 0 ? Long.MAX_VALUE : Math.max(1, unsigned);
-    }
-
-    static long alignment(long given) {
-        return given <= 0 ? 1 : Math.min(Long.lowestOneBit(given), DeviceProfile.MAX_BYTES);
     }
 }

@@ -1,10 +1,11 @@
 package io.heaptape.record.agent.hooks;
 
 import io.heaptape.allocator.base.CustomPools;
-import io.heaptape.record.agent.DeviceState;
 import io.heaptape.record.agent.Hook;
 import io.heaptape.record.agent.Sessions;
 import io.heaptape.record.agent.VmaState;
+import io.heaptape.record.raw.Needs;
+import io.heaptape.record.raw.ResourceKey;
 import io.heaptape.trace.Op;
 import java.nio.ByteBuffer;
 import java.nio.LongBuffer;
@@ -68,8 +69,8 @@ public final class VmaHooks implements Hook {
     private @Nullable After use(String method, Args args, WatchedAllocator allocator) {
         VmaState state = allocator.state();
         switch (method) {
-            case "vmaDestroyBuffer" -> state.destroying(new DeviceState.Key(args.number(1), false), args.number(2));
-            case "vmaDestroyImage" -> state.destroying(new DeviceState.Key(args.number(1), true), args.number(2));
+            case "vmaDestroyBuffer" -> state.destroying(new ResourceKey(args.number(1), false), args.number(2));
+            case "vmaDestroyImage" -> state.destroying(new ResourceKey(args.number(1), true), args.number(2));
             case "vmaFreeMemory" -> state.freeing(args.number(1));
             case "vmaFreeMemoryPages" -> {
                 PointerBuffer pages = args.get(1, PointerBuffer.class);
@@ -117,7 +118,7 @@ public final class VmaHooks implements Hook {
                         info.minBlockCount(),
                         Math.max(0, info.maxBlockCount())));
                 return result -> state.poolCreated(
-                        new VmaState.OpenPool(pool, Requirements.alignment(info.minAllocationAlignment())),
+                        new VmaState.OpenPool(pool, Needs.alignment(info.minAllocationAlignment())),
                         result == 0 ? args.out(2) : 0);
             }
             case "vmaDestroyPool" -> state.poolDestroying(args.number(1));

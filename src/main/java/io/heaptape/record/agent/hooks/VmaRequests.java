@@ -6,11 +6,11 @@ import io.heaptape.allocator.base.CustomPools;
 import io.heaptape.allocator.vma.VmaIntent;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.Kind;
-import io.heaptape.record.agent.DeviceState;
 import io.heaptape.record.agent.Hook;
 import io.heaptape.record.agent.VmaState;
-import io.heaptape.record.agent.hooks.Requirements.Needs;
 import io.heaptape.record.raw.IntentRule;
+import io.heaptape.record.raw.Needs;
+import io.heaptape.record.raw.ResourceKey;
 import java.nio.IntBuffer;
 import org.jspecify.annotations.Nullable;
 import org.lwjgl.PointerBuffer;
@@ -51,7 +51,7 @@ record VmaRequests(WatchedAllocator allocator) {
                 result -> pages(raw(method, args), args.get(3, PointerBuffer.class), result);
             case "vmaAllocateMemoryForBuffer", "vmaAllocateMemoryForImage" ->
                 result -> {
-                    DeviceState.Key key = new DeviceState.Key(args.number(1), method.endsWith("Image"));
+                    ResourceKey key = new ResourceKey(args.number(1), method.endsWith("Image"));
                     allocated(
                             request(allocator.device().describe(key), needs(key), method, args),
                             args.out(3),
@@ -67,14 +67,17 @@ record VmaRequests(WatchedAllocator allocator) {
             case "vmaCreateAliasingBuffer2", "vmaCreateAliasingImage2" ->
                 VulkanHooks.onSuccess(() -> aliasing(method, args, 3, args.number(2)));
             case "vmaFindMemoryTypeIndex" ->
-                result -> selected(request(NO_RESOURCE, Needs.of(1, (int) args.number(1)), method, args), args, result);
+                result -> selected(
+                        request(NO_RESOURCE, new Needs(1, 1, (int) args.number(1), Request.Dedicated.NO), method, args),
+                        args,
+                        result);
             case "vmaFindMemoryTypeIndexForBufferInfo", "vmaFindMemoryTypeIndexForImageInfo" ->
                 result -> selected(probe(method, args, method.contains("Image")), args, result);
             default -> null;
         };
     }
 
-    private Needs needs(DeviceState.Key key) {
+    private Needs needs(ResourceKey key) {
         return allocator.driver().requirements().of(key);
     }
 
@@ -83,7 +86,7 @@ record VmaRequests(WatchedAllocator allocator) {
             allocator.state().failed(probe(method, args, image), result);
             return;
         }
-        DeviceState.Key key = new DeviceState.Key(args.out(out), image);
+        ResourceKey key = new ResourceKey(args.out(out), image);
         Request created = Requirements.created(args.number(1), image);
         Request request = request(created, needs(key), method, args);
         long allocation = args.out(out + 1);
@@ -111,9 +114,9 @@ record VmaRequests(WatchedAllocator allocator) {
                                     out.address(),
                                     image ? driver.createImage() : driver.createBuffer())
                             != 0) {
-                return request(created, Needs.of(stated, Request.ANY_TYPE), method, args);
+                return request(created, new Needs(stated, 1, Request.ANY_TYPE, Request.Dedicated.NO), method, args);
             }
-            Needs needs = needs(new DeviceState.Key(out.get(0), image));
+            Needs needs = needs(new ResourceKey(out.get(0), image));
             JNI.callPJPV(device, out.get(0), 0L, image ? driver.destroyImage() : driver.destroyBuffer());
             return request(created, needs, method, args);
         }
@@ -121,7 +124,10 @@ record VmaRequests(WatchedAllocator allocator) {
 
     private Request raw(String method, Args args) {
         return request(
-                NO_RESOURCE, Needs.of(args.get(1, VkMemoryRequirements.class), Request.Dedicated.NO), method, args);
+                NO_RESOURCE,
+                Requirements.needs(args.get(1, VkMemoryRequirements.class), Request.Dedicated.NO),
+                method,
+                args);
     }
 
     /** Adds the call's {@code VmaAllocationCreateInfo}, which is always its third argument, to a resource's needs. */
@@ -134,7 +140,7 @@ record VmaRequests(WatchedAllocator allocator) {
                 : MIN_ALIGNMENT < 0 ? 1 : MemoryUtil.memGetLong(info.address() + MIN_ALIGNMENT);
         int allowed =
                 pool != null ? 1 << pool.type() : info.memoryTypeBits() == 0 ? Request.ANY_TYPE : info.memoryTypeBits();
-        long least = Math.max(Requirements.alignment(alignment), open == null ? 1 : open.alignment());
+        long least = Math.max(Needs.alignment(alignment), open == null ? 1 : open.alignment());
         Request.Builder request = needs.addTo(created)
                 .alignment(Math.max(needs.alignment(), least))
                 .typeBits(needs.typeBits() & allowed)
@@ -157,7 +163,7 @@ record VmaRequests(WatchedAllocator allocator) {
                 : IntentRule.inPool(whole, allocator.device().session().profile(), pool.type());
     }
 
-    private void allocated(Request request, long allocation, DeviceState.@Nullable Key resource, int result) {
+    private void allocated(Request request, long allocation, @Nullable ResourceKey resource, int result) {
         if (result == 0) {
             allocator.state().allocated(allocation, request, allocator.placeOf(allocation), resource);
         } else {
@@ -172,7 +178,7 @@ record VmaRequests(WatchedAllocator allocator) {
     }
 
     private void bound(String method, long allocation, long resource, long offset) {
-        DeviceState.Key key = new DeviceState.Key(resource, method.contains("Image"));
+        ResourceKey key = new ResourceKey(resource, method.contains("Image"));
         Request created = allocator.device().describe(key);
         if (!Requirements.isDisjoint(created)) {
             allocator.state().bound(allocation, key, needs(key).addTo(created).build(), offset);
@@ -184,7 +190,8 @@ record VmaRequests(WatchedAllocator allocator) {
         long resource = args.out(createInfo + 1);
         allocator
                 .device()
-                .created(new DeviceState.Key(resource, image), Requirements.created(args.number(createInfo), image));
+                .track(device -> device.created(
+                        new ResourceKey(resource, image), Requirements.created(args.number(createInfo), image)));
         bound(method, args.number(1), resource, offset);
     }
 

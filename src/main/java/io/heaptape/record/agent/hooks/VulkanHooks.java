@@ -5,10 +5,15 @@ import io.heaptape.device.real.VulkanProfiles;
 import io.heaptape.record.agent.DeviceState;
 import io.heaptape.record.agent.Hook;
 import io.heaptape.record.agent.Sessions;
-import io.heaptape.record.raw.Bindings;
+import io.heaptape.record.raw.ResourceKey;
+import io.heaptape.record.raw.Swapchains;
+import io.heaptape.record.raw.TrackedDevice;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.lwjgl.system.MemoryUtil;
 import org.lwjgl.vulkan.VK10;
@@ -29,6 +34,9 @@ public final class VulkanHooks implements Hook {
     private final Sessions sessions;
     private final Map<Long, Known> devices = new ConcurrentHashMap<>();
 
+    /** By device, the calls from before its recording began. One that began it would hide VMA from its header. */
+    private final Map<Long, List<Consumer<Swapchains>>> earlySwapchains = new ConcurrentHashMap<>();
+
     public VulkanHooks(Sessions sessions) {
         this.sessions = sessions;
     }
@@ -37,8 +45,17 @@ public final class VulkanHooks implements Hook {
         return devices.computeIfAbsent(device.address(), address -> {
             VkPhysicalDevice gpu = device.getPhysicalDevice();
             VKCapabilitiesDevice functions = device.getCapabilities();
+            DeviceState state = sessions.open(gpu.address(), VulkanProfiles.of(gpu), VulkanProfiles.uuid(gpu), "", "")
+                    .device(address);
+            if (functions.VK_NV_dedicated_allocation_image_aliasing) {
+                state.track(TrackedDevice::letImagesShare);
+            }
+            earlySwapchains
+                    .getOrDefault(address, List.of())
+                    .forEach(call -> state.session().track(tracker -> call.accept(tracker.swapchains)));
+            earlySwapchains.remove(address);
             return new Known(
-                    sessions.open(gpu.address(), VulkanProfiles.of(gpu), "", "").device(address),
+                    state,
                     new Requirements(
                             address,
                             functions.vkGetBufferMemoryRequirements,
@@ -57,25 +74,21 @@ public final class VulkanHooks implements Hook {
             case "nvkAllocateMemory", "vkAllocateMemory" -> {
                 VkMemoryAllocateInfo info = VkMemoryAllocateInfo.create(args.number(1));
                 DeviceState state = known(device).state;
-                if (info.allocationSize() == 0) {
-                    return onSuccess(() -> state.session().gap(Bindings.UNSIZED));
-                }
-                DeviceState.Key dedicatedTo = Allocating.dedicatedTo(info, device);
-                boolean imported = Allocating.imports(info);
-                return result -> state.allocated(
-                        result == 0 ? args.out(3) : 0,
-                        info.memoryTypeIndex(),
-                        Requirements.size(info.allocationSize()),
-                        dedicatedTo,
-                        imported,
-                        result);
+                TrackedDevice.Origin origin = new TrackedDevice.Origin(
+                        Allocating.dedicatedTo(info), Allocating.imports(info), sessions.site());
+                return result -> state.track(tracked -> tracked.allocated(
+                        result == 0 ? args.out(3) : 0, info.memoryTypeIndex(), info.allocationSize(), origin, result));
             }
             case "nvkCreateBuffer", "vkCreateBuffer", "nvkCreateImage", "vkCreateImage" -> {
-                return onSuccess(() -> known(device)
-                        .state
-                        .created(new DeviceState.Key(args.out(3), image), Requirements.created(args.number(1), image)));
+                return onSuccess(() -> {
+                    Request created = Requirements.created(args.number(1), image);
+                    known(device).state.track(tracked -> tracked.created(new ResourceKey(args.out(3), image), created));
+                });
             }
             default -> {
+                if (method.contains("Swapchain")) {
+                    return QueueHooks.swapchain(method, args, call -> swapchain(device, call));
+                }
                 // Nothing else begins a recording: an engine that only presents has nothing to record.
                 return sessions.find(device.getPhysicalDevice().address()) == null
                         ? null
@@ -84,14 +97,24 @@ public final class VulkanHooks implements Hook {
         }
     }
 
+    private void swapchain(VkDevice device, Consumer<Swapchains> call) {
+        if (sessions.find(device.getPhysicalDevice().address()) == null) {
+            earlySwapchains
+                    .computeIfAbsent(device.address(), unused -> new CopyOnWriteArrayList<>())
+                    .add(call);
+        } else {
+            known(device).state.session().track(tracker -> call.accept(tracker.swapchains));
+        }
+    }
+
     private @Nullable After follow(String method, Args args, Known known, boolean image) {
         DeviceState state = known.state;
         switch (method) {
-            case "nvkFreeMemory" -> state.memory(memory -> memory.free(args.number(1)));
-            case "vkUnmapMemory" -> state.memory(memory -> memory.unmap(args.number(1)));
+            case "nvkFreeMemory" -> state.track(memory -> memory.free(args.number(1)));
+            case "vkUnmapMemory" -> state.track(memory -> memory.unmap(args.number(1)));
             // The structures of the second forms are read by offset, since older LWJGL lacks their classes.
             case "nvkUnmapMemory2", "nvkUnmapMemory2KHR" ->
-                state.memory(memory -> memory.unmap(MemoryUtil.memGetLong(args.number(1) + 24)));
+                state.track(memory -> memory.unmap(MemoryUtil.memGetLong(args.number(1) + 24)));
             case "nvkMapMemory2", "nvkMapMemory2KHR" -> {
                 long info = args.number(1);
                 return map(
@@ -105,38 +128,32 @@ public final class VulkanHooks implements Hook {
             }
             case "nvkFlushMappedMemoryRanges", "nvkInvalidateMappedMemoryRanges" -> {
                 for (VkMappedMemoryRange range : VkMappedMemoryRange.create(args.number(2), (int) args.number(1))) {
-                    state.memory(memory ->
-                            memory.sync(range.memory(), range.offset(), whole(range.size()), method.contains("Flush")));
+                    state.track(memory ->
+                            memory.sync(range.memory(), range.offset(), range.size(), method.contains("Flush")));
                 }
             }
             case "vkBindBufferMemory", "vkBindImageMemory" -> {
                 return onSuccess(
-                        () -> bound(known, new DeviceState.Key(args.number(1), image), args.number(2), args.number(3)));
+                        () -> bound(known, new ResourceKey(args.number(1), image), args.number(2), args.number(3)));
             }
             case "nvkBindBufferMemory2", "nvkBindBufferMemory2KHR" -> {
                 return onSuccess(() -> VkBindBufferMemoryInfo.create(args.number(2), (int) args.number(1))
                         .forEach(info -> bound(
-                                known, new DeviceState.Key(info.buffer(), false), info.memory(), info.memoryOffset())));
+                                known, new ResourceKey(info.buffer(), false), info.memory(), info.memoryOffset())));
             }
             case "nvkBindImageMemory2", "nvkBindImageMemory2KHR" -> {
                 return onSuccess(() -> VkBindImageMemoryInfo.create(args.number(2), (int) args.number(1))
-                        .forEach(info -> bound(
-                                known, new DeviceState.Key(info.image(), true), info.memory(), info.memoryOffset())));
+                        .forEach(info ->
+                                bound(known, new ResourceKey(info.image(), true), info.memory(), info.memoryOffset())));
             }
-            case "nvkDestroyBuffer", "nvkDestroyImage" -> state.destroying(new DeviceState.Key(args.number(1), image));
+            case "nvkDestroyBuffer", "nvkDestroyImage" ->
+                state.track(tracked -> tracked.destroy(new ResourceKey(args.number(1), image)));
             case "nvkSetDebugUtilsObjectNameEXT" -> name(state, VkDebugUtilsObjectNameInfoEXT.create(args.number(1)));
-            case "nvkQueuePresentKHR" -> state.session().frame(true);
-            case "nvkQueueBindSparse" -> state.session().gap(Bindings.SPARSE);
-            case "nvkBindVideoSessionMemoryKHR",
-                    "nvkBindAccelerationStructureMemoryNV",
-                    "nvkBindTensorMemoryARM",
-                    "nvkBindDataGraphPipelineSessionMemoryARM" ->
-                state.session().gap(Bindings.OTHER_OBJECTS);
             case "nvkDestroyDevice" -> {
                 devices.remove(args.number(0));
                 state.session().deviceDestroyed(args.number(0));
             }
-            default -> {}
+            default -> QueueHooks.follow(method, args, state, known.requirements.device());
         }
         return null;
     }
@@ -149,41 +166,31 @@ public final class VulkanHooks implements Hook {
         };
     }
 
-    private static long whole(long size) {
-        return size < 0 ? Long.MAX_VALUE : size;
-    }
-
     private static After map(DeviceState state, long handle, long offset, long size) {
-        return result -> state.memory(memory -> memory.map(handle, offset, whole(size), result));
+        return result -> state.track(memory -> memory.map(handle, offset, size, result));
     }
 
-    private void bound(Known known, DeviceState.Key key, long memory, long offset) {
+    private void bound(Known known, ResourceKey key, long memory, long offset) {
         // A swapchain's images are bound to no memory of the engine's.
         if (memory == 0) {
             return;
         }
-        Request created = known.state.describe(key);
-        if (Requirements.isDisjoint(created)) {
-            known.state.session().gap("images whose planes are bound one by one are left out");
+        if (Requirements.isDisjoint(known.state.describe(key))) {
+            known.state
+                    .session()
+                    .track(tracker -> tracker.gap("images whose planes are bound one by one are left out"));
         } else {
-            known.state.bound(
-                    key,
-                    known.requirements
-                            .of(key)
-                            .addTo(created)
-                            .site(sessions.site())
-                            .build(),
-                    memory,
-                    offset);
+            known.state.bound(key, known.requirements.of(key), memory, offset, sessions.site());
         }
     }
 
     private static void name(DeviceState state, VkDebugUtilsObjectNameInfoEXT info) {
+        String name = Objects.requireNonNullElse(info.pObjectNameString(), "");
         boolean image = info.objectType() == VK10.VK_OBJECT_TYPE_IMAGE;
         if (image || info.objectType() == VK10.VK_OBJECT_TYPE_BUFFER) {
-            state.named(
-                    new DeviceState.Key(info.objectHandle(), image),
-                    Objects.requireNonNullElse(info.pObjectNameString(), ""));
+            state.track(tracked -> tracked.named(new ResourceKey(info.objectHandle(), image), name));
+        } else if (info.objectType() == VK10.VK_OBJECT_TYPE_DEVICE_MEMORY) {
+            state.track(tracked -> tracked.memoryNamed(info.objectHandle(), name));
         }
     }
 }

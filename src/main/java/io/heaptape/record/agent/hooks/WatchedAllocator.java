@@ -44,6 +44,7 @@ record WatchedAllocator(
             DeviceState device = sessions.open(
                             info.physicalDevice(),
                             profile,
+                            "",
                             block == 0 ? "vma" : "vma:block=" + Sizes.exact(block),
                             "VMA of LWJGL " + Version.getVersion().split("[ +-]", 2)[0])
                     .device(info.device());
