@@ -18,6 +18,11 @@ enum LayerOp {
     PRESENT,
     LABEL,
     OTHER_BIND,
+    FRAME_END,
+    SWAPCHAIN,
+    SWAPCHAIN_DESTROY,
+    HEAP_USAGE,
+    MODULE,
     /** Of a newer layer. */
     UNKNOWN;
 
