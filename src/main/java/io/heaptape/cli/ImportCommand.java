@@ -58,10 +58,10 @@ final class ImportCommand extends Subcommand {
                                 List.of(),
                                 Stream.ofNullable(device).toList()));
                 Trace trace = Traces.open(input)) {
-            if (device == null) {
-                main.warn(trace, trace.copyTo(warningOfGaps(trace, writer(file, trace.header()))));
-            } else {
+            if (device != null) {
                 restate(trace, DeviceChoice.named(device), file);
+            } else if (wantsJsonLines(file) || !Traces.saveIfFinal(trace, file, gap -> warnOfGap(trace, gap))) {
+                main.warn(trace, trace.copyTo(warningOfGaps(trace, writer(file, trace.header()))));
             }
             file.commit();
         }
@@ -81,12 +81,16 @@ final class ImportCommand extends Subcommand {
         TextReport.warnings(trace.name(), run.warnings()).forEach(main::say);
     }
 
+    private void warnOfGap(Trace trace, String gap) {
+        main.say("warning: " + Words.printable(trace.name() + ": gap: " + gap));
+    }
+
     private TraceWriter warningOfGaps(Trace trace, TraceWriter writer) {
         return new TraceWriter() {
             @Override
             public void write(Event event, long thread, long micros) {
                 if (event instanceof Event.Note note && note.op() == Op.GAP) {
-                    main.say("warning: " + Words.printable(trace.name() + ": gap: " + note.text()));
+                    warnOfGap(trace, note.text());
                 }
                 writer.write(event, thread, micros);
             }

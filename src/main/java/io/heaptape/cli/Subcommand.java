@@ -27,10 +27,14 @@ abstract class Subcommand implements Callable<Integer> {
     @ParentCommand
     Main main;
 
+    static boolean wantsJsonLines(OutputFile file) {
+        return file.target().toString().toLowerCase(Locale.ROOT).endsWith(".jsonl");
+    }
+
     /** A writer of the form that the file's name asks for: JSON Lines for .jsonl, and otherwise a tape. */
     static TraceWriter writer(OutputFile file, Header header) {
         String name = file.target().toString();
-        return name.toLowerCase(Locale.ROOT).endsWith(".jsonl")
+        return wantsJsonLines(file)
                 ? new JsonLinesWriter(name, new OutputStreamWriter(file.stream(), UTF_8), header)
                 : new TapeWriter(name, file.stream(), header);
     }

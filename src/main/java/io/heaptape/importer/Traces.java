@@ -15,6 +15,7 @@ import java.io.PushbackInputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
@@ -51,6 +52,15 @@ public final class Traces {
         }
     }
 
+    /** Saves a trace with no further pass, and tells of its gaps, if opening it made the final tape. Says whether it did. */
+    public static boolean saveIfFinal(Trace trace, OutputFile file, Consumer<String> onGap) {
+        try {
+            return trace instanceof TapeFile tape && tape.copyIfFinal(file.stream(), onGap);
+        } catch (IOException e) {
+            throw new HeaptapeException("cannot write " + file.target(), e);
+        }
+    }
+
     private static boolean isTape(PushbackInputStream in) throws IOException {
         return TapeFormat.looksLikeTape(start(in));
     }
@@ -69,14 +79,12 @@ public final class Traces {
             try (OutputStream out = Files.newOutputStream(spool)) {
                 if (isTape(in)) {
                     in.transferTo(out);
+                } else if (LayerStream.starts(start(in))) {
+                    summary = LayerFile.read(name, in, header -> new TapeWriter(spool.toString(), out, header));
                 } else {
                     TapeWriter events = new TapeWriter(spool.toString(), out, Header.EMPTY);
-                    if (LayerStream.starts(start(in))) {
-                        summary = LayerFile.read(name, in, events);
-                    } else {
-                        TextInput input = TextInput.of(name, in);
-                        summary = importer.apply(input).read(input, events);
-                    }
+                    TextInput input = TextInput.of(name, in);
+                    summary = importer.apply(input).read(input, events);
                     events.finish(summary.ending());
                 }
             }

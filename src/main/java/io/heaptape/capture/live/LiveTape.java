@@ -2,13 +2,15 @@ package io.heaptape.capture.live;
 
 import com.carrotsearch.hppc.LongLongHashMap;
 import io.heaptape.HeaptapeException;
+import io.heaptape.device.DeviceProfile;
+import io.heaptape.importer.layer.LayerCalls;
 import io.heaptape.internal.Words;
+import io.heaptape.record.raw.IntentRule;
 import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.Op;
 import io.heaptape.trace.TapeWriter;
-import io.heaptape.trace.TraceWriter;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -19,9 +21,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A tape that is being written, and its figures so far. It takes calls from any thread. */
-final class LiveTape implements TraceWriter {
+final class LiveTape implements LayerCalls.Output {
     private final OutputStream out;
     private final TapeWriter tape;
+    private final @Nullable DeviceProfile device;
     private final LongLongHashMap allocationSizes = new LongLongHashMap();
     private final LongLongHashMap blockSizes = new LongLongHashMap();
     private final List<String> gaps = new ArrayList<>();
@@ -39,13 +42,14 @@ final class LiveTape implements TraceWriter {
     LiveTape(Path file, Header header) throws IOException {
         this.file = file;
         this.out = new FileOutputStream(file.toFile());
-        this.tape = new TapeWriter(file.toString(), out, header);
+        this.tape = new TapeWriter(file.toString(), out, header.asWrittenLive());
+        this.device = header.device();
     }
 
     @Override
     public synchronized void write(Event event, long thread, long time) {
         micros = time;
-        attempt(() -> tape.write(event, thread, time));
+        attempt(() -> tape.write(IntentRule.assumingMapped(event, device), thread, time));
         requireWhole();
         if (event instanceof Event.Allocate allocate) {
             allocations++;
@@ -88,7 +92,7 @@ final class LiveTape implements TraceWriter {
     }
 
     @Override
-    public synchronized void finish(Ending ending) {
+    public synchronized void finish(Ending ending, boolean overlaps) {
         attempt(() -> tape.finish(ending));
         ended = true;
         try {

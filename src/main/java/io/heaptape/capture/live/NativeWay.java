@@ -1,7 +1,9 @@
 package io.heaptape.capture.live;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.importer.layer.LayerCalls;
 import io.heaptape.importer.layer.LayerStream;
+import io.heaptape.importer.layer.Symbolizer;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Sizes;
@@ -10,7 +12,6 @@ import io.heaptape.internal.Words;
 import io.heaptape.internal.process.Family;
 import io.heaptape.record.journal.TapeNames;
 import io.heaptape.trace.Header;
-import io.heaptape.trace.TraceWriter;
 import java.io.IOException;
 import java.net.StandardProtocolFamily;
 import java.net.UnixDomainSocketAddress;
@@ -111,7 +112,8 @@ public final class NativeWay implements AutoCloseable {
     /** If this fails, the socket closes, and the layer stops with a line of its own. */
     private void read(SocketChannel channel) {
         try (channel) {
-            LayerStream.read("the layer", Channels.newInputStream(channel), this::begin);
+            LayerStream.read(
+                    "the layer", Channels.newInputStream(channel), new LayerCalls(Symbolizer.NONE, this::begin));
         } catch (HeaptapeException e) {
             say.accept("warning: " + e.getMessage());
         } catch (IOException e) {
@@ -121,7 +123,7 @@ public final class NativeWay implements AutoCloseable {
         }
     }
 
-    private TraceWriter begin(Header header, boolean ofJvm) {
+    private LiveTape begin(Header header, boolean ofJvm) {
         try {
             LiveTape tape =
                     new LiveTape(TapeNames.claim(ofJvm && aside != null ? aside.resolve("jvm.tape") : output), header);

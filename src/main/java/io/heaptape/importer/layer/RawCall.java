@@ -4,22 +4,18 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Words;
-import java.io.EOFException;
-import java.io.IOException;
-import java.io.InputStream;
+import java.util.Arrays;
 
-/** One record of the layer. Each {@link #read} replaces it with the next. */
+/** One record of the layer. Each {@link #decode} replaces it with the next. */
 final class RawCall {
     private static final int MAX_NUMBERS = 256;
     private static final int MAX_TEXT_BYTES = 1 << 16;
 
-    private final InputStream in;
     private final long[] numbers = new long[MAX_NUMBERS];
     private int count;
-    private long position = LayerStream.MAGIC.length;
-
-    /** Where it starts in the stream. */
-    long start;
+    private byte[] bytes = {};
+    private int at;
+    private int limit;
 
     long op;
     long device;
@@ -27,61 +23,50 @@ final class RawCall {
     long micros;
     String text = "";
 
-    RawCall(InputStream in) {
-        this.in = in;
-    }
-
     /**
-     * Reads the next record, and says whether there was one.
+     * Reads a record, and returns where it ends, or -1 if that is past a limit.
      *
-     * @throws EOFException if the stream ends within it
-     * @throws IllegalArgumentException if it passes a limit
+     * @throws IllegalArgumentException if it is larger than a record may be
      */
-    boolean read() throws IOException {
-        start = position;
-        int first = in.read();
-        if (first < 0) {
-            return false;
-        }
-        op = varint(first);
-        device = varint(in.read());
-        thread = varint(in.read()) & Long.MAX_VALUE;
-        micros = Math.max(micros, varint(in.read()));
+    int decode(byte[] source, int from, int to) {
+        bytes = source;
+        at = from;
+        limit = to;
+        op = varint();
+        device = varint();
+        thread = varint() & Long.MAX_VALUE;
+        long time = varint();
         count = length(MAX_NUMBERS, "numbers");
         for (int i = 0; i < count; i++) {
-            numbers[i] = varint(in.read());
+            numbers[i] = varint();
         }
         int length = length(MAX_TEXT_BYTES, "bytes of text");
-        byte[] bytes = in.readNBytes(length);
-        if (bytes.length < length) {
-            throw new EOFException();
+        if (at + length > to) {
+            return -1;
         }
-        position += length;
-        text = new String(bytes, UTF_8);
-        return true;
+        micros = Math.max(micros, time);
+        text = length == 0 ? "" : new String(source, at, length, UTF_8);
+        return at + length;
     }
 
-    private int length(int most, String of) throws IOException {
-        long length = varint(in.read());
+    private int length(int most, String of) {
+        long length = varint();
         if (length < 0 || length > most) {
             throw new IllegalArgumentException("a record has more than " + most + " " + of);
         }
         return (int) length;
     }
 
-    private long varint(int first) throws IOException {
+    /** Past the limit there are only zeros. */
+    private long varint() {
         long value = 0;
-        int next = first;
         for (int shift = 0; shift < Long.SIZE; shift += 7) {
-            if (next < 0) {
-                throw new EOFException();
-            }
-            position++;
+            int next = at < limit ? bytes[at] : 0;
+            at++;
             value |= (long) (next & 0x7f) << shift;
-            if (next < 0x80) {
+            if (next >= 0) {
                 return value;
             }
-            next = in.read();
         }
         throw new IllegalArgumentException("a number has more than 64 bits");
     }
@@ -97,6 +82,11 @@ final class RawCall {
         return numbers[index];
     }
 
+    /** The numbers from an index on, which may be none. */
+    long[] from(int index) {
+        return Arrays.copyOfRange(numbers, Math.min(index, count), count);
+    }
+
     int bits(int index) {
         return (int) number(index);
     }
@@ -105,7 +95,7 @@ final class RawCall {
         return number(index) != 0;
     }
 
-    /** A {@code VkDeviceSize}, which is {@link Long#MAX_VALUE} for {@code VK_WHOLE_SIZE} and the like. */
+    /** An unsigned number, which is {@link Long#MAX_VALUE} if it is larger. */
     long size(int index) {
         return number(index) < 0 ? Long.MAX_VALUE : number(index);
     }
