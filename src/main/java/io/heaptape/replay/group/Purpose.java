@@ -74,9 +74,11 @@ public final class Purpose {
 
     private static String role(Request request) {
         long usage = request.usage();
-        List<String> uses = (request.kind().isImage() ? OF_IMAGES : OF_BUFFERS)
+        // An image whose tiling is a DRM format modifier is of unknown kind.
+        boolean image = request.kind().isImage() || request.createInfo() instanceof CreateInfo.Image;
+        List<String> uses = (image ? OF_IMAGES : OF_BUFFERS)
                 .stream().filter(use -> (usage & use.bits) != 0).map(Use::word).toList();
-        if (request.kind().isImage()) {
+        if (image) {
             return (request.kind() == Kind.LINEAR_IMAGE ? "linear " : "") + (uses.isEmpty() ? "image" : uses.get(0));
         } else if (request.kind() == Kind.UNKNOWN) {
             return "memory";
@@ -92,8 +94,13 @@ public final class Purpose {
         return image.width() + "x" + image.height() + (image.depth() > 1 ? "x" + image.depth() : "");
     }
 
+    /** A {@code VkFormat}'s name, such as "D32_SFLOAT". */
+    public static String format(int format) {
+        return Formats.NAMES.getOrDefault(format, "format " + format);
+    }
+
     private static String details(CreateInfo.Image image) {
-        return " " + Formats.NAMES.getOrDefault(image.format(), "format " + image.format())
+        return " " + format(image.format())
                 + (image.arrayLayers() > 1 ? ", " + image.arrayLayers() + " layers" : "")
                 + (image.samples() > 1 ? ", " + image.samples() + " samples" : "");
     }

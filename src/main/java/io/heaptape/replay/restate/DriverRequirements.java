@@ -68,8 +68,11 @@ public final class DriverRequirements implements Realism {
     }
 
     private static String whyKept(Request request) {
-        if (request.createInfo() == null || request.kind() == Kind.UNKNOWN) {
+        if (request.createInfo() == null) {
             return "no create-info";
+        }
+        if (request.kind() == Kind.UNKNOWN) {
+            return "a layout that only the engine knows, as by a DRM format modifier";
         }
         if (request.createInfo() instanceof CreateInfo.Image image) {
             return image.format() < 1 || image.format() > LAST_CORE_FORMAT
