@@ -17,6 +17,7 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -59,6 +60,7 @@ public final class Moment extends ProgressObserver {
     private List<LiveAllocation> live = List.of();
     private Parts parts = new Parts(0, 0, 0, 0, 0);
     private long frame;
+    private long micros;
 
     private Moment(Result result, long event, boolean atPeak) {
         this.event = event;
@@ -115,6 +117,7 @@ public final class Moment extends ProgressObserver {
         Layout layout = now().layout();
         live = layout.allocations();
         frame = now().frames();
+        micros = now().event() == 0 ? 0 : now().micros();
         sparse.clear();
         long empty = 0;
         for (LiveBlock block : layout.blocks()) {
@@ -147,6 +150,11 @@ public final class Moment extends ProgressObserver {
     /** How many frames had ended. */
     public long frame() {
         return frame;
+    }
+
+    /** What the driver said was in use beyond the program's blocks, by the sample that is nearest in time. */
+    public OptionalLong outside() {
+        return now().ending().driver().outsideAt(micros);
     }
 
     public Parts parts() {

@@ -75,6 +75,10 @@ public final class ExplanationReport {
                         : "")
                 + "), " + Sizes.format(parts.reserved()) + " is reserved for " + Sizes.format(parts.live())
                 + " that is live.");
+        why.moment()
+                .outside()
+                .ifPresent(bytes -> line("When it was recorded, the driver had " + Sizes.format(bytes)
+                        + " in use beyond the program's blocks."));
         text.append(TextReport.findings(result, 1, ""));
         result.notes().forEach(this::line);
     }
@@ -286,6 +290,7 @@ public final class ExplanationReport {
         object.put("frame", moment.frame());
         object.put("liveBytes", moment.parts().live());
         object.put("reservedBytes", moment.parts().reserved());
+        object.put("outsideBytes", moment.outside().stream().boxed().findAny().orElse(null));
         object.put("repackedBytes", packed == null ? null : packed.get(Metric.END_RESERVED_BYTES));
         object.put("repackedBy", packed == null ? null : packed.allocator());
         object.put("failedAllocations", why.result().get(Metric.FAILED_ALLOCATIONS));

@@ -8,6 +8,8 @@ import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.TraceInfo;
+import io.heaptape.trace.DriverMemory;
+import io.heaptape.trace.EndingJson;
 import io.heaptape.trace.Header;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -44,6 +46,15 @@ public final class JsonReport {
         Map<String, Long> ops = new LinkedHashMap<>();
         info.ops().forEach((op, count) -> ops.put(Words.of(op), count));
         object.put("eventsByOp", ops);
+        object.put(
+                "swapchains",
+                info.driver().swapchains().stream().map(EndingJson::write).toList());
+        object.put(
+                "peakOutsideBytes",
+                info.driver().samples().stream()
+                        .map(DriverMemory.Sample::outside)
+                        .max(Long::compare)
+                        .orElse(null));
         object.put("violationCount", info.violations().count());
         object.put("violations", list(info.violations()));
         object.put("warningCount", info.warnings().count());

@@ -39,6 +39,8 @@ public final class TextReport {
                 info.ops().entrySet().stream()
                         .map(op -> op.getValue() + " " + Words.of(op.getKey()))
                         .collect(Collectors.joining(", ")));
+        optional(about, "swapchains", DriverText.swapchains(info.driver()));
+        optional(about, "driver", DriverText.ownUse(info.driver()));
         Table figures = new Table("lr");
         info.figures().forEach((metric, value) -> {
             if (metric.isShownAmong(info.figures())) {

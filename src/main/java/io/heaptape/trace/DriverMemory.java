@@ -1,5 +1,6 @@
 package io.heaptape.trace;
 
+import java.util.Comparator;
 import java.util.List;
 import java.util.OptionalLong;
 
@@ -44,9 +45,9 @@ public record DriverMemory(List<Sample> samples, List<Swapchain> swapchains) {
     public record Swapchain(
             int images, int width, int height, int layers, int format, long createdAfter, long destroyedAfter) {}
 
-    /** The bytes in use beyond the program's blocks, by the last sample up to a time, or else the first. */
+    /** The bytes in use beyond the program's blocks, by the sample that is nearest to a time. */
     public OptionalLong outsideAt(long micros) {
-        return samples.stream().reduce((chosen, next) -> next.micros <= micros ? next : chosen).stream()
+        return samples.stream().min(Comparator.comparingLong(sample -> Math.abs(sample.micros - micros))).stream()
                 .mapToLong(Sample::outside)
                 .findFirst();
     }

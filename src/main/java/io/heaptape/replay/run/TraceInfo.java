@@ -13,6 +13,7 @@ import io.heaptape.replay.measure.Observer;
 import io.heaptape.replay.measure.Progress;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.measure.Warning;
+import io.heaptape.trace.DriverMemory;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.Op;
@@ -43,6 +44,7 @@ public record TraceInfo(
         long inferred,
         int threads,
         long micros,
+        DriverMemory driver,
         Findings violations,
         Findings warnings) {
     private static final Set<Metric> OF_REQUESTS = Set.of(
@@ -91,6 +93,7 @@ public record TraceInfo(
                 census.inferred,
                 census.threads.size(),
                 Math.max(0, census.last - census.first),
+                Objects.requireNonNull(census.progress).ending().driver(),
                 result.violations(),
                 result.warnings());
     }
