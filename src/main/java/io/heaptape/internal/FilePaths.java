@@ -99,6 +99,16 @@ public final class FilePaths {
                 .toList();
     }
 
+    /** Deletes a folder with all that is in it, if it is there. Links are not followed. */
+    public static void deleteTree(Path folder) {
+        if (Files.isDirectory(folder, LinkOption.NOFOLLOW_LINKS)) {
+            Stream.ofNullable(folder.toFile().listFiles())
+                    .flatMap(Stream::of)
+                    .forEach(entry -> deleteTree(entry.toPath()));
+        }
+        OutputFile.delete(folder);
+    }
+
     /** Those of a command's arguments that name a file. */
     public static Path[] existing(String... arguments) {
         return Stream.of(arguments)
