@@ -3,9 +3,8 @@
  * before the call and what makes one after it, so that the order holds when another thread is given the same handle.
  */
 #include "layer.h"
-#include "stream.h"
 
-#include <stddef.h>
+#include <string.h>
 
 /* What older headers lack, with the values of Vulkan's registry. */
 enum { BUFFER_USAGE_2 = 1000470006, IMAGE_FLAGS_2 = 1000668001, IMAGE_USAGE_2 = 1000668002, BIND_STATUS = 1000545002 };
@@ -34,20 +33,38 @@ typedef struct MapInfo {
     VkDeviceSize offset, size;
 } MapInfo;
 
-#define ID(handle) ((uint64_t)(handle))
+/* VkBindVideoSessionMemoryInfoKHR. */
+typedef struct SessionBind {
+    VkBaseInStructure base;
+    uint32_t index;
+    VkDeviceMemory memory;
+    VkDeviceSize offset, size;
+} SessionBind;
+
+/* VkBindTensorMemoryInfoARM. */
+typedef struct TensorBind {
+    VkBaseInStructure base;
+    uint64_t tensor;
+    VkDeviceMemory memory;
+    VkDeviceSize offset;
+} TensorBind;
+
+/* VkBindDataGraphPipelineSessionMemoryInfoARM. */
+typedef struct GraphBind {
+    VkBaseInStructure base;
+    uint64_t session;
+    uint32_t point, index;
+    VkDeviceMemory memory;
+    VkDeviceSize offset;
+} GraphBind;
+
 #define CODE(result) ((uint32_t)(result))
-#define NEXT(name) ((PFN_vk##name)link->next[At##name])
-#define CALL(result) static VKAPI_ATTR result VKAPI_CALL
-#define PUT(op, text, ...)                                                                                             \
-    do {                                                                                                               \
-        const uint64_t numbers[] = {__VA_ARGS__};                                                                      \
-        stream_put(op, link->id, numbers, sizeof numbers / sizeof *numbers, text);                                     \
-    } while (0)
 
 CALL(VkResult)
 AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *info, const VkAllocationCallbacks *host,
                VkDeviceMemory *out) {
-    const Link *link = link_of(device);
+    Link *link = link_of(device);
+    usage_changing(link);
     VkResult result = NEXT(AllocateMemory)(device, info, host, out);
     const VkMemoryDedicatedAllocateInfo *tie = chained(info->pNext, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO);
     uint64_t imported = 0;
@@ -55,15 +72,25 @@ AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *info, const VkAlloca
         const WithHandleType *import = chained(info->pNext, IMPORTS[i]);
         imported |= import && import->handleType;
     }
-    PUT(ALLOCATE, NULL, result == VK_SUCCESS ? ID(*out) : 0, CODE(result), info->memoryTypeIndex, info->allocationSize,
-        tie ? ID(tie->buffer) : 0, tie ? ID(tie->image) : 0, imported);
+    uint64_t now = stream_put_with_site(ALLOCATE, link->id,
+                                        NUMBERS(result == VK_SUCCESS ? ID(*out) : 0, CODE(result),
+                                                info->memoryTypeIndex, info->allocationSize, tie ? ID(tie->buffer) : 0,
+                                                tie ? ID(tie->image) : 0, imported));
+    usage_changed(link);
+    if (result == VK_SUCCESS)
+        usage_poll(link, now);
+    else
+        usage_sample(link, 1);
     return result;
 }
 
 CALL(void) FreeMemory(VkDevice device, VkDeviceMemory memory, const VkAllocationCallbacks *host) {
-    const Link *link = link_of(device);
-    PUT(FREE, NULL, ID(memory));
+    Link *link = link_of(device);
+    usage_changing(link);
+    uint64_t now = PUT(FREE, NULL, ID(memory));
     NEXT(FreeMemory)(device, memory, host);
+    usage_changed(link);
+    usage_poll(link, now);
 }
 
 CALL(VkResult)
@@ -179,9 +206,11 @@ static void bound(const Link *link, VkDevice device, VkBuffer buffer, VkImage im
         link->imageNeeds2(device, &ofImage, &needs);
     else
         link->imageNeeds(device, image, &needs.memoryRequirements);
-    PUT(BIND, NULL, ID(buffer) | ID(image), !buffer, plane, ID(memory), offset, needs.memoryRequirements.size,
-        needs.memoryRequirements.alignment, needs.memoryRequirements.memoryTypeBits,
-        dedicated.prefersDedicatedAllocation, dedicated.requiresDedicatedAllocation);
+    stream_put_with_site(BIND, link->id,
+                         NUMBERS(ID(buffer) | ID(image), !buffer, plane, ID(memory), offset,
+                                 needs.memoryRequirements.size, needs.memoryRequirements.alignment,
+                                 needs.memoryRequirements.memoryTypeBits, dedicated.prefersDedicatedAllocation,
+                                 dedicated.requiresDedicatedAllocation));
 }
 
 CALL(VkResult) BindBufferMemory(VkDevice device, VkBuffer buffer, VkDeviceMemory memory, VkDeviceSize offset) {
@@ -248,33 +277,40 @@ typedef VkResult(VKAPI_PTR *BindSession)(VkDevice, uint64_t, uint32_t, const voi
 SECOND_FORMS()
 SECOND_FORMS(KHR)
 
-CALL(VkResult) QueueBindSparse(VkQueue queue, uint32_t count, const VkBindSparseInfo *info, VkFence fence) {
-    const Link *link = link_of(queue);
-    PUT(OTHER_BIND, NULL, 1);
-    return NEXT(QueueBindSparse)(queue, count, info, fence);
+void put_other_binds(const Link *link, int sparse, const void *binds, uint32_t count, size_t stride, size_t offset) {
+    uint64_t last = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        uint64_t memory;
+        memcpy(&memory, (const char *)binds + i * stride + offset, sizeof memory);
+        if (memory && memory != last)
+            PUT(OTHER_BIND, NULL, (uint64_t)sparse, memory);
+        last = memory;
+    }
 }
 
 CALL(VkResult) BindVideoSessionMemoryKHR(VkDevice device, uint64_t session, uint32_t count, const void *info) {
     const Link *link = link_of(device);
-    PUT(OTHER_BIND, NULL, 0);
+    put_other_binds(link, 0, info, count, sizeof(SessionBind), offsetof(SessionBind, memory));
     return ((BindSession)link->next[AtBindVideoSessionMemoryKHR])(device, session, count, info);
 }
 
-#define BIND_OTHERS(name)                                                                                              \
+#define BIND_OTHERS(name, Info)                                                                                        \
     CALL(VkResult) name(VkDevice device, uint32_t count, const void *info) {                                           \
         const Link *link = link_of(device);                                                                            \
-        PUT(OTHER_BIND, NULL, 0);                                                                                      \
+        put_other_binds(link, 0, info, count, sizeof(Info), offsetof(Info, memory));                                   \
         return ((BindOthers)link->next[At##name])(device, count, info);                                                \
     }
 
-BIND_OTHERS(BindAccelerationStructureMemoryNV)
-BIND_OTHERS(BindTensorMemoryARM)
-BIND_OTHERS(BindDataGraphPipelineSessionMemoryARM)
+BIND_OTHERS(BindAccelerationStructureMemoryNV, VkBindAccelerationStructureMemoryInfoNV)
+BIND_OTHERS(BindTensorMemoryARM, TensorBind)
+BIND_OTHERS(BindDataGraphPipelineSessionMemoryARM, GraphBind)
 
-/* Both extensions number buffers and images alike. */
+/* Both extensions number memory, buffers and images alike. */
 static void named(const Link *link, int type, uint64_t handle, const char *name) {
     if (type == VK_OBJECT_TYPE_BUFFER || type == VK_OBJECT_TYPE_IMAGE)
         PUT(NAME, name, handle, type == VK_OBJECT_TYPE_IMAGE);
+    else if (type == VK_OBJECT_TYPE_DEVICE_MEMORY)
+        PUT(NAME, name, handle, 2);
 }
 
 /* The debug functions belong to the instance, so the loader may call them where the next layer has none. */
@@ -290,22 +326,4 @@ CALL(VkResult) DebugMarkerSetObjectNameEXT(VkDevice device, const VkDebugMarkerO
     return NEXT(DebugMarkerSetObjectNameEXT)(device, info);
 }
 
-#define LABEL_QUEUE(name)                                                                                              \
-    CALL(void) name(VkQueue queue, const VkDebugUtilsLabelEXT *label) {                                                \
-        const Link *link = link_of(queue);                                                                             \
-        stream_put(LABEL, link->id, NULL, 0, label->pLabelName);                                                       \
-        if (NEXT(name))                                                                                                \
-            NEXT(name)(queue, label);                                                                                  \
-    }
-
-LABEL_QUEUE(QueueBeginDebugUtilsLabelEXT)
-LABEL_QUEUE(QueueInsertDebugUtilsLabelEXT)
-
-CALL(VkResult) QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *info) {
-    const Link *link = link_of(queue);
-    stream_put(PRESENT, link->id, NULL, 0, NULL);
-    return NEXT(QueuePresentKHR)(queue, info);
-}
-
-#define ENTRY(name) {"vk" #name, (PFN_vkVoidFunction)(name)},
-const Intercept intercepts[INTERCEPTED_COUNT] = {INTERCEPTED(ENTRY)};
+const Intercept memoryIntercepts[] = {MEMORY_CALLS(ENTRY){0}};

@@ -1,49 +1,60 @@
 /* The layer's part in the loader's chains, by version 2 of the loader's layer interface. It wraps no handle. */
 #include "layer.h"
-#include "stream.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <vulkan/vk_layer.h>
 
-static Link *newest;
-static uint64_t devices;
+/* A place for a link. Places are used again and never freed, so that calls find theirs with no lock. */
+typedef struct Place {
+    struct Place *older;
+    const void *key; /* Null if it is free. */
+    Link link;
+} Place;
+
+static Place *newest;
+static Counter links;
+static const Intercept *const intercepts[] = {memoryIntercepts, queueIntercepts, NULL};
 
 /* The loader starts each dispatchable object with a pointer, which all of one instance or of one device share. */
 static const void *key_of(const void *handle) { return *(const void *const *)handle; }
 
-static Link **place_of(const void *key) {
-    Link **place = &newest;
-    while (*place && (*place)->key != key)
-        place = &(*place)->older;
+static Place *place_of(const void *key) {
+    Place *place = LOAD(&newest);
+    while (place && LOAD(&place->key) != key)
+        place = place->older;
     return place;
 }
 
 Link *link_of(const void *handle) {
-    tables_lock();
-    Link *link = *place_of(key_of(handle));
-    tables_unlock();
-    return link;
+    Place *place = place_of(key_of(handle));
+    return place ? &place->link : NULL;
 }
 
-static void add(Link *link, const void *handle) {
-    tables_lock();
-    link->key = key_of(handle);
-    link->id = link->instance ? 0 : ++devices;
-    link->older = newest;
-    newest = link;
-    tables_unlock();
+/* A place with an empty link, which is its own key until it has an object. Null if there is no memory. */
+static Place *reserve(void) {
+    Place *place = LOAD(&newest);
+    while (place && !REPLACE(&place->key, NULL, place))
+        place = place->older;
+    if (!place && (place = calloc(1, sizeof *place))) {
+        place->key = place;
+        do
+            place->older = LOAD(&newest);
+        while (!REPLACE(&newest, place->older, place));
+    }
+    if (place)
+        place->link = (Link){.id = FETCH_ADD(&links, 1) + 1};
+    return place;
 }
 
-/* Before the object is destroyed, since another may then get its key. */
-static Link *take(const void *handle) {
-    tables_lock();
-    Link **place = place_of(key_of(handle)), *link = *place;
-    if (link)
-        *place = link->older;
-    tables_unlock();
-    return link;
+static int lists(const char *const *names, uint32_t count, const char *name) {
+    for (uint32_t i = 0; i < count; i++)
+        if (strcmp(names[i], name) == 0)
+            return 1;
+    return 0;
 }
+
+#define ENABLES(info, extension) lists((info)->ppEnabledExtensionNames, (info)->enabledExtensionCount, extension)
 
 const void *chained(const void *chain, int type) {
     while (chain && (int)((const VkBaseInStructure *)chain)->sType != type)
@@ -58,9 +69,10 @@ static VKAPI_ATTR VkResult VKAPI_CALL CreateInstance(const VkInstanceCreateInfo 
     VkLayerInstanceCreateInfo *loader = (void *)chained(info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO);
     while (loader && loader->function != VK_LAYER_LINK_INFO)
         loader = (void *)chained(loader->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO);
-    Link *link = loader ? calloc(1, sizeof *link) : NULL;
-    if (!link)
+    Place *place = loader ? reserve() : NULL;
+    if (!place)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    Link *link = &place->link;
     link->getInstanceProcAddr = loader->u.pLayerInfo->pfnNextGetInstanceProcAddr;
     link->version = info->pApplicationInfo ? info->pApplicationInfo->apiVersion : 0;
     loader->u.pLayerInfo = loader->u.pLayerInfo->pNext;
@@ -72,25 +84,23 @@ static VKAPI_ATTR VkResult VKAPI_CALL CreateInstance(const VkInstanceCreateInfo 
         link->GetPhysicalDeviceProperties = OF_INSTANCE(link, GetPhysicalDeviceProperties);
         link->GetPhysicalDeviceProperties2 = OF_INSTANCE(link, GetPhysicalDeviceProperties2);
         link->GetPhysicalDeviceMemoryProperties = OF_INSTANCE(link, GetPhysicalDeviceMemoryProperties);
-        add(link, *out);
-    } else {
-        free(link);
+        link->EnumerateDeviceExtensionProperties = OF_INSTANCE(link, EnumerateDeviceExtensionProperties);
+        link->memoryProperties2 = OF_INSTANCE(link, GetPhysicalDeviceMemoryProperties2);
+        if (ENABLES(info, "VK_KHR_get_physical_device_properties2"))
+            link->memoryProperties2KHR = OF_INSTANCE(link, GetPhysicalDeviceMemoryProperties2KHR);
     }
+    STORE(&place->key, result == VK_SUCCESS ? key_of(*out) : NULL);
     return result;
 }
 
+/* A place is freed before its object is destroyed, since another may then get its key. */
 static VKAPI_ATTR void VKAPI_CALL DestroyInstance(VkInstance instance, const VkAllocationCallbacks *host) {
-    Link *link = instance ? take(instance) : NULL;
-    if (link)
-        link->DestroyInstance(instance, host);
-    free(link);
-}
-
-static int enables(const VkDeviceCreateInfo *info, const char *extension) {
-    for (uint32_t i = 0; i < info->enabledExtensionCount; i++)
-        if (strcmp(info->ppEnabledExtensionNames[i], extension) == 0)
-            return 1;
-    return 0;
+    Place *place = instance ? place_of(key_of(instance)) : NULL;
+    if (place) {
+        PFN_vkDestroyInstance destroy = place->link.DestroyInstance;
+        STORE(&place->key, NULL);
+        destroy(instance, host);
+    }
 }
 
 /* Records a new device with its GPU, and says whether it has Vulkan 1.1. */
@@ -112,7 +122,7 @@ static int describe(const Link *instance, VkPhysicalDevice gpu, const VkDeviceCr
                                             limits->nonCoherentAtomSize,
                                             limits->maxMemoryAllocationCount,
                                             sizes.maxMemoryAllocationSize,
-                                            (uint64_t)enables(info, "VK_NV_dedicated_allocation_image_aliasing"),
+                                            (uint64_t)ENABLES(info, "VK_NV_dedicated_allocation_image_aliasing"),
                                             uuid[0],
                                             uuid[1],
                                             memory.memoryHeapCount,
@@ -126,6 +136,8 @@ static int describe(const Link *instance, VkPhysicalDevice gpu, const VkDeviceCr
         numbers[count++] = memory.memoryTypes[i].heapIndex;
         numbers[count++] = memory.memoryTypes[i].propertyFlags;
     }
+    numbers[count++] = instance->id;
+    numbers[count++] = (uintptr_t)gpu;
     stream_start();
     stream_put(DEVICE, id, numbers, count, all.properties.deviceName);
     return modern;
@@ -137,41 +149,47 @@ static VKAPI_ATTR VkResult VKAPI_CALL CreateDevice(VkPhysicalDevice gpu, const V
     while (loader && loader->function != VK_LAYER_LINK_INFO)
         loader = (void *)chained(loader->pNext, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
     const Link *instance = link_of(gpu);
-    Link *link = loader && instance ? calloc(1, sizeof *link) : NULL;
-    if (!link)
+    Place *place = loader && instance ? reserve() : NULL;
+    if (!place)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    Link *link = &place->link;
+    link->gpu = gpu;
     PFN_vkGetDeviceProcAddr find = link->getDeviceProcAddr = loader->u.pLayerInfo->pfnNextGetDeviceProcAddr;
     PFN_vkCreateDevice create =
         (PFN_vkCreateDevice)loader->u.pLayerInfo->pfnNextGetInstanceProcAddr(instance->instance, "vkCreateDevice");
     loader->u.pLayerInfo = loader->u.pLayerInfo->pNext;
     VkResult result = create(gpu, info, host, out);
     if (result != VK_SUCCESS) {
-        free(link);
+        STORE(&place->key, NULL);
         return result;
     }
-    for (int i = 0; i < INTERCEPTED_COUNT; i++)
-        link->next[i] = find(*out, intercepts[i].name);
+    for (const Intercept *const *list = intercepts; *list; list++)
+        for (const Intercept *each = *list; each->name; each++)
+            link->next[each->index] = find(*out, each->name);
     link->bufferNeeds = (PFN_vkGetBufferMemoryRequirements)find(*out, "vkGetBufferMemoryRequirements");
     link->imageNeeds = (PFN_vkGetImageMemoryRequirements)find(*out, "vkGetImageMemoryRequirements");
-    add(link, *out);
     int modern = describe(instance, gpu, info, link->id);
-    if (modern || enables(info, "VK_KHR_get_memory_requirements2")) {
+    if (modern || ENABLES(info, "VK_KHR_get_memory_requirements2")) {
         link->bufferNeeds2 = (PFN_vkGetBufferMemoryRequirements2)find(
             *out, modern ? "vkGetBufferMemoryRequirements2" : "vkGetBufferMemoryRequirements2KHR");
         link->imageNeeds2 = (PFN_vkGetImageMemoryRequirements2)find(*out, modern ? "vkGetImageMemoryRequirements2"
                                                                                  : "vkGetImageMemoryRequirements2KHR");
-        link->knowsDedication = modern || enables(info, "VK_KHR_dedicated_allocation");
+        link->knowsDedication = modern || ENABLES(info, "VK_KHR_dedicated_allocation");
     }
+    usage_start(link, instance, modern);
+    STORE(&place->key, key_of(*out));
     return result;
 }
 
 static VKAPI_ATTR void VKAPI_CALL DestroyDevice(VkDevice device, const VkAllocationCallbacks *host) {
-    Link *link = device ? take(device) : NULL;
-    if (link) {
-        stream_put(DEVICE_DESTROY, link->id, NULL, 0, NULL);
-        ((PFN_vkDestroyDevice)link->getDeviceProcAddr(device, "vkDestroyDevice"))(device, host);
+    Place *place = device ? place_of(key_of(device)) : NULL;
+    if (place) {
+        PFN_vkDestroyDevice destroy = (PFN_vkDestroyDevice)place->link.getDeviceProcAddr(device, "vkDestroyDevice");
+        usage_sample(&place->link, 0);
+        stream_put(DEVICE_DESTROY, place->link.id, NULL, 0, NULL);
+        STORE(&place->key, NULL);
+        destroy(device, host);
     }
-    free(link);
 }
 
 #define OFFER(function)                                                                                                \
@@ -180,9 +198,10 @@ static VKAPI_ATTR void VKAPI_CALL DestroyDevice(VkDevice device, const VkAllocat
 
 /* The layer's own function in place of the next layer's, unless that has none, as for an extension that is off. */
 static PFN_vkVoidFunction in_place_of(PFN_vkVoidFunction next, const char *name) {
-    for (int i = 0; next && i < INTERCEPTED_COUNT; i++)
-        if (strcmp(name, intercepts[i].name) == 0)
-            return intercepts[i].function;
+    for (const Intercept *const *list = intercepts; next && *list; list++)
+        for (const Intercept *each = *list; each->name; each++)
+            if (strcmp(name, each->name) == 0)
+                return each->function;
     return next;
 }
 

@@ -1,267 +1,261 @@
-/* The stream on POSIX systems. A program's threads only add to a buffer, which a thread of the layer's writes out. */
-#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for dladdr */
+/*
+ * Appends records to a mapped file, a segment at a time, so that the system has each as soon as it is written. There is
+ * no thread, no open descriptor and nothing to do at exit.
+ *
+ * A writer claims its bytes by adding to the stream's end, and holds no lock while it fills them. So a thread that is
+ * killed there, or whose signal handler never returns, holds up no other.
+ */
 #include "stream.h"
+#include "system.h"
 
-#include <dlfcn.h>
-#include <errno.h>
-#include <fcntl.h>
-#include <pthread.h>
-#include <signal.h>
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/socket.h>
-#include <sys/stat.h>
-#include <sys/un.h>
-#include <time.h>
-#include <unistd.h>
 
 enum {
-    PROCESS = 0,
+    SEGMENT = 1 << 18,
+    /* A record is all in the segment that it starts in, so each is mapped with room for the largest beyond it. */
+    MAPPED = SEGMENT + (1 << 13),
+    /* More are mapped at once only if a thread stalls within a record while the others write 256 MiB. */
+    SLOTS = 1024,
     MAX_TEXT = 4096,
-    MAX_VARINT = 10,
-    PROMPT_BYTES = 1 << 16,
-    BACKLOG_BYTES = 64 << 20,
-    FLUSH_MILLIS = 100,
-    EXIT_MILLIS = 1000
+    MAX_FRAMES = 48
 };
 
-typedef struct Buffer {
+#define FINISHED 0x80000000U
+
+typedef struct Head {
+    char magic[8];
+    Counter end, stop, process, pidNamespace, forked;
+    char cause[80];
+} Head;
+
+/* A mapped segment, which is unmapped by whoever fills its last byte. */
+typedef struct Slot {
+    Counter number; /* From 1, or 0 if the slot is free. */
+    Counter filled;
     unsigned char *bytes;
-    size_t size, capacity;
-} Buffer;
+    size_t room;
+    const char *lack; /* Why it has no more room. */
+} Slot;
 
-static pthread_mutex_t tables = PTHREAD_MUTEX_INITIALIZER;
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
-static enum { IDLE, RECORDING, ENDING, STOPPED } state;
-static Buffer pending, writing;
-static int output = -1;
-static uint64_t began, threads;
-static __thread uint64_t thread;
-static char target[4096];
-static int toSocket;
+static Head *head, *ofParent;
+static Slot slots[SLOTS];
+static File file;
+static char recorder[SYSTEM_MAX_PATH]; /* The file that a recorder which follows the stream keeps locked, or empty. */
+static int started, callSites;
+static uint64_t began;
+static Counter threads;
+static THREAD_LOCAL uint64_t thread;
 
-void tables_lock(void) { pthread_mutex_lock(&tables); }
-
-void tables_unlock(void) { pthread_mutex_unlock(&tables); }
-
-static uint64_t micros(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000000 + (uint64_t)now.tv_nsec / 1000;
+/* With the lock held. */
+static void complain(const char *place, const char *why) {
+    static char line[SYSTEM_MAX_PATH + 256];
+    snprintf(line, sizeof line, "heaptape: recording has stopped, and the program goes on: %s: %s\n", place, why);
+    system_say(line);
 }
 
-static struct timespec after(long millis) {
-    struct timespec then;
-    clock_gettime(CLOCK_REALTIME, &then);
-    then.tv_nsec += millis % 1000 * 1000000;
-    then.tv_sec += millis / 1000 + then.tv_nsec / 1000000000;
-    then.tv_nsec %= 1000000000;
-    return then;
+/* Ends the stream before a position. */
+static void stop_at(uint64_t position, const char *why) {
+    system_lock();
+    uint64_t before = LOAD(&head->stop);
+    if (!before) {
+        snprintf(head->cause, sizeof head->cause, "%s", why);
+        complain(recorder[0] ? "heaptape record" : file.path, why);
+    }
+    if (!before || position < before)
+        STORE(&head->stop, position);
+    system_unlock();
 }
 
-/* Ends the recording, with the lock held, and says whether it was still on. */
-static int stop(void) {
-    int was = state != STOPPED;
-    state = STOPPED;
-    pthread_cond_broadcast(&changed);
-    return was;
+/* For a recorder each segment is a file, which it deletes when it has read it. Otherwise they make up one file. */
+static void map_segment(Slot *slot, uint64_t index) {
+    char ending[32] = "";
+    void *bytes = NULL;
+    if (recorder[0] && index > 0)
+        snprintf(ending, sizeof ending, "-%llu", (unsigned long long)index);
+    slot->room = 0;
+    slot->lack = recorder[0] && !system_is_locked(recorder)
+                     ? "the recorder has ended"
+                     : system_map(&file, ending, recorder[0] ? 0 : index * SEGMENT, MAPPED, &bytes, &slot->room);
+    slot->bytes = bytes;
+    STORE(&slot->number, index + 1);
 }
 
-static void complain(const char *why) {
-    fprintf(stderr, "heaptape: recording has stopped, and the program goes on: %s: %s\n",
-            toSocket ? "heaptape record" : target, why);
+/* The segment in which a writer has bytes to fill, or null if its slot is not to be had. */
+static Slot *segment(uint64_t index) {
+    Slot *slot = &slots[index % SLOTS];
+    if (LOAD(&slot->number) != index + 1) {
+        system_lock();
+        if (!LOAD(&slot->number))
+            map_segment(slot, index);
+        system_unlock();
+    }
+    return LOAD(&slot->number) == index + 1 ? slot : NULL;
 }
 
-static unsigned char *put_varint(unsigned char *at, uint64_t value) {
-    for (; value >= 0x80; value >>= 7)
-        *at++ = (unsigned char)(value | 0x80);
-    *at++ = (unsigned char)value;
+static void fill(Slot *slot, uint64_t count) {
+    if (FETCH_ADD(&slot->filled, count) + count == SEGMENT) {
+        system_unmap(slot->bytes, MAPPED);
+        STORE(&slot->filled, 0);
+        STORE(&slot->number, 0);
+    }
+}
+
+static size_t length_of(const uint64_t *numbers, unsigned count) {
+    size_t length = count;
+    for (unsigned i = 0; i < count; i++)
+        for (uint64_t rest = numbers[i] >> 7; rest; rest >>= 7)
+            length++;
+    return length;
+}
+
+static unsigned char *put_numbers(unsigned char *at, const uint64_t *numbers, unsigned count) {
+    for (unsigned i = 0; i < count; i++) {
+        uint64_t rest = numbers[i];
+        for (; rest >= 0x80; rest >>= 7)
+            *at++ = (unsigned char)(rest | 0x80);
+        *at++ = (unsigned char)rest;
+    }
     return at;
 }
 
-static int make_room(size_t more) {
-    if (pending.size + more <= pending.capacity)
-        return 1;
-    size_t capacity = 2 * (pending.size + more);
-    unsigned char *larger = pending.size < BACKLOG_BYTES ? realloc(pending.bytes, capacity) : NULL;
-    if (larger) {
-        pending.bytes = larger;
-        pending.capacity = capacity;
-    }
-    return larger != NULL;
-}
-
-/* With the lock held. It says whether there was room. */
-static int append(unsigned op, uint64_t device, const uint64_t *numbers, unsigned count, const char *text) {
-    size_t length = text ? strnlen(text, MAX_TEXT) : 0, before = pending.size;
-    if (!make_room((size_t)(count + 6) * MAX_VARINT + length))
+uint64_t stream_put(enum Op op, uint64_t device, const uint64_t *numbers, unsigned count, const char *text) {
+    Head *own = LOAD(&head);
+    if (!own && ofParent)
+        STORE(&ofParent->forked, 1);
+    if (!own || LOAD(&own->stop))
         return 0;
-    thread = thread ? thread : ++threads;
-    const uint64_t head[] = {op, device, thread, micros() - began, count};
-    unsigned char *at = pending.bytes + before;
-    for (size_t i = 0; i < sizeof head / sizeof *head; i++)
-        at = put_varint(at, head[i]);
-    for (unsigned i = 0; i < count; i++)
-        at = put_varint(at, numbers[i]);
-    at = put_varint(at, length);
-    for (size_t i = 0; i < length; i++)
-        *at++ = (unsigned char)text[i];
-    pending.size = (size_t)(at - pending.bytes);
-    if (before < PROMPT_BYTES && pending.size >= PROMPT_BYTES)
-        pthread_cond_broadcast(&changed);
-    return 1;
-}
+    uint64_t now = system_nanos(), characters = 0;
+    while (text && characters < MAX_TEXT && text[characters])
+        characters++;
+    thread = thread ? thread : FETCH_ADD(&threads, 1) + 1;
+    const uint64_t lead[] = {op, device, thread, (now - began) / 1000, count};
+    uint32_t size =
+        (uint32_t)(4 + length_of(lead, 5) + length_of(numbers, count) + length_of(&characters, 1) + characters + 3) &
+        ~3U;
 
-void stream_put(unsigned op, uint64_t device, const uint64_t *numbers, unsigned count, const char *text) {
-    pthread_mutex_lock(&lock);
-    int overrun = state == RECORDING && !append(op, device, numbers, count, text) && stop();
-    pthread_mutex_unlock(&lock);
-    if (overrun)
-        complain("it has fallen too far behind");
-}
-
-static int connect_to_recorder(void) {
-    struct sockaddr_un address = {.sun_family = AF_UNIX};
-    memcpy(address.sun_path, target, strnlen(target, sizeof address.sun_path - 1));
-    int opened = socket(AF_UNIX, SOCK_STREAM, 0);
-    if (opened >= 0 && (fcntl(opened, F_SETFD, FD_CLOEXEC) || connect(opened, (void *)&address, sizeof address))) {
-        int cause = errno;
-        close(opened);
-        errno = cause;
-        return -1;
+    uint64_t position = FETCH_ADD(&own->end, size), offset = position % SEGMENT;
+    uint64_t beyond = offset + size > SEGMENT ? offset + size - SEGMENT : 0;
+    Slot *slot = segment(position / SEGMENT), *next = slot && beyond ? segment(position / SEGMENT + 1) : slot;
+    if (!next || offset + size > slot->room) {
+        stop_at(position, next ? slot->lack : "a thread has stalled within a call");
+        return 0;
     }
-    return opened;
+    /* A reader goes by the first word that is not 0, so the size must be there before any of the rest. */
+    uint32_t *word = (void *)(slot->bytes + offset);
+    STORE(word, size);
+    IN_ORDER();
+    unsigned char *at = put_numbers(slot->bytes + offset + 4, lead, 5);
+    at = put_numbers(put_numbers(at, numbers, count), &characters, 1);
+    if (characters)
+        memcpy(at, text, (size_t)characters);
+    STORE(word, size | FINISHED);
+    if (beyond)
+        fill(next, beyond);
+    fill(slot, size - beyond);
+    return now;
 }
 
-/* Takes the first free name of NAME, NAME.2 and so on, so that no process writes over another's file. */
-static int create_file(void) {
-    char name[sizeof target + 16];
-    int opened = -1;
-    errno = EEXIST;
-    for (int n = 1; opened < 0 && errno == EEXIST; n++) {
-        snprintf(name, sizeof name, n == 1 ? "%s" : "%s.%d", target, n);
-        opened = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+static void put_module(uint64_t start, uint64_t end, uint64_t bias, const char *path) {
+    const uint64_t numbers[] = {start, end, bias};
+    stream_put(MODULE, 0, numbers, 3, path);
+}
+
+uint64_t stream_put_with_site(enum Op op, uint64_t device, const uint64_t *numbers, unsigned count) {
+    if (!callSites)
+        return stream_put(op, device, numbers, count, NULL);
+    uint64_t all[16 + MAX_FRAMES];
+    memcpy(all, numbers, count * sizeof *numbers);
+    system_modules(put_module);
+    return stream_put(op, device, all, count + system_stack(all + count, MAX_FRAMES), NULL);
+}
+
+/* A child's own recording begins with its own first device. */
+static void in_child(void) {
+    ofParent = head ? head : ofParent;
+    head = NULL;
+    started = 0;
+    for (Slot *slot = slots; slot < slots + SLOTS; slot++)
+        if (slot->number)
+            *slot = (Slot){0};
+    system_forget_modules();
+}
+
+/* Creates the file and maps its head, or else says what went wrong. */
+static const char *begin(const char *name, const Process *process) {
+    void *bytes = NULL;
+    size_t room = 0;
+    const char *problem = system_create(name, &file);
+    problem = problem ? problem : system_map(&file, "", 0, sizeof(Head), &bytes, &room);
+    if (problem || !bytes)
+        return problem;
+    Head *made = bytes;
+    made->end = slots[0].filled = sizeof(Head);
+    made->process = process->id;
+    made->pidNamespace = process->pidNamespace;
+    IN_ORDER();
+    memcpy(made->magic, "HTLAYER2", sizeof made->magic);
+    began = system_nanos();
+    STORE(&head, made);
+    return NULL;
+}
+
+/* A recorder offers two folders, since a sandbox may hide one or forbid writing there. */
+static void begin_for_recorder(const char *first, const char *second, const Process *process) {
+    static char name[SYSTEM_MAX_PATH + 32];
+    const char *problem = NULL;
+    for (const char *folder = first; folder && !head; folder = folder == first ? second : NULL) {
+        snprintf(recorder, sizeof recorder, "%s/recorder", folder);
+        snprintf(name, sizeof name, "%s/%llu", folder, (unsigned long long)process->id);
+        const char *here = begin(name, process);
+        problem = problem ? problem : here;
     }
-    return opened;
-}
-
-/* Returns 0, or the error. A program may close descriptors that are not its own, and open its own under their numbers.
- */
-static int write_all(int to, const struct stat *ours, const void *bytes, size_t size) {
-    for (size_t done = 0; done < size;) {
-        struct stat now;
-        if (fstat(to, &now) || now.st_dev != ours->st_dev || now.st_ino != ours->st_ino)
-            return EBADF;
-        ssize_t count = write(to, (const char *)bytes + done, size - done);
-        if (count < 0 && errno != EINTR)
-            return errno;
-        done += count < 0 ? 0 : (size_t)count;
+    if (!head) {
+        snprintf(name, sizeof name, "the recorder has ended, or a sandbox keeps the program from writing in %s", first);
+        complain(name, problem);
     }
-    return 0;
 }
 
-static void *write_out(void *unused) {
-    struct stat ours = {0};
-    int to = toSocket ? connect_to_recorder() : create_file();
-    int error = to < 0 || fstat(to, &ours) ? errno : write_all(to, &ours, "HTLAYER1", 8);
-    pthread_mutex_lock(&lock);
-    output = to;
-    while (!error && state != STOPPED && (state == RECORDING || pending.size > 0)) {
-        struct timespec deadline = after(FLUSH_MILLIS);
-        if (state == RECORDING && pending.size < PROMPT_BYTES)
-            pthread_cond_timedwait(&changed, &lock, &deadline);
-        Buffer taken = pending;
-        pending = writing;
-        pending.size = 0;
-        writing = taken;
-        pthread_mutex_unlock(&lock);
-        error = write_all(to, &ours, taken.bytes, taken.size);
-        pthread_mutex_lock(&lock);
-    }
-    if (to >= 0 && error != EBADF)
-        close(to);
-    output = -1;
-    if (stop() && error)
-        complain(strerror(error));
-    pthread_mutex_unlock(&lock);
-    return unused;
-}
-
-/* Gives the writer a moment for what is left. */
-__attribute__((destructor)) static void at_exit(void) {
-    struct timespec deadline = after(EXIT_MILLIS);
-    pthread_mutex_lock(&lock);
-    if (state == RECORDING) {
-        state = ENDING;
-        pthread_cond_broadcast(&changed);
-        while (state == ENDING && pthread_cond_timedwait(&changed, &lock, &deadline) == 0) {
+/* A name may be a file URI, which no shell splits into words. */
+static void begin_alone(const char *name, const Process *process) {
+    static char path[SYSTEM_MAX_PATH + 1];
+    int isUri = strncmp(name, "file://", 7) == 0;
+    char *to = path;
+    for (const char *from = isUri ? name + 7 : name; *from && to < path + SYSTEM_MAX_PATH; from++) {
+        if (isUri && from[0] == '%' && isxdigit((unsigned char)from[1]) && isxdigit((unsigned char)from[2])) {
+            const char digits[] = {from[1], from[2], 0};
+            *to++ = (char)strtol(digits, NULL, 16);
+            from += 2;
+        } else {
+            *to++ = *from;
         }
     }
-    pthread_mutex_unlock(&lock);
-}
-
-static void before_fork(void) {
-    tables_lock();
-    pthread_mutex_lock(&lock);
-}
-
-static void after_fork(void) {
-    pthread_mutex_unlock(&lock);
-    tables_unlock();
-}
-
-/* The writer is not in the child, whose own recording begins with its own first device. */
-static void in_child(void) {
-    if (output >= 0)
-        close(output);
-    output = -1;
-    state = IDLE;
-    pending.size = 0;
-    pthread_cond_init(&changed, NULL);
-    after_fork();
-}
-
-/* The loader unloads a layer with the last instance, and the recording must go on with the next. */
-static void stay_loaded(void) {
-    Dl_info self;
-    if (dladdr(&tables, &self))
-        dlopen(self.dli_fname, RTLD_NOW | RTLD_NODELETE);
-    pthread_atfork(before_fork, after_fork, in_child);
-}
-
-/* Returns 0, or the error. The writer takes no signal, so a broken pipe or a file that is too large is only an error.
- */
-static int start_writer(void) {
-    sigset_t all, before;
-    pthread_t writer;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    int error = pthread_create(&writer, NULL, write_out, NULL);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return error ? error : pthread_detach(writer);
+    *to = 0;
+    recorder[0] = 0;
+    const char *problem = begin(path, process);
+    if (problem)
+        complain(path, problem);
 }
 
 void stream_start(void) {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, stay_loaded);
-    const char *recorder = getenv("HEAPTAPE_LAYER_SOCKET"), *name = recorder ? recorder : getenv("HEAPTAPE_LAYER_FILE");
-    const uint64_t process[] = {(uint64_t)getpid(), dlsym(RTLD_DEFAULT, "JNI_GetCreatedJavaVMs") != NULL};
-#ifdef __linux__
-    const char *program = program_invocation_short_name;
-#else
-    const char *program = getprogname();
-#endif
-    pthread_mutex_lock(&lock);
-    if (state == IDLE) {
-        state = RECORDING;
-        began = micros();
-        toSocket = recorder != NULL;
-        snprintf(target, sizeof target, "%s", name ? name : "HEAPTAPE_LAYER_FILE");
-        int error = !name ? EINVAL : append(PROCESS, 0, process, 2, program) ? start_writer() : ENOMEM;
-        if (error && stop())
-            complain(name ? strerror(error) : "it is not set");
+    const char *folder = getenv("HEAPTAPE_LAYER_FOLDER"), *name = getenv("HEAPTAPE_LAYER_FILE");
+    const char *sites = getenv("HEAPTAPE_LAYER_CALL_SITES");
+    Process process = system_start(in_child);
+    system_lock();
+    if (!started) {
+        started = 1;
+        callSites = sites && strcmp(sites, "1") == 0;
+        if (folder)
+            begin_for_recorder(folder, getenv("HEAPTAPE_LAYER_FOLDER_2"), &process);
+        else if (name)
+            begin_alone(name, &process);
+        else
+            complain("HEAPTAPE_LAYER_FILE", "it is not set");
+        ofParent = head ? ofParent : NULL;
     }
-    pthread_mutex_unlock(&lock);
+    system_unlock();
+    const uint64_t numbers[] = {process.id, process.isJvm};
+    stream_put(PROCESS, 0, numbers, 2, process.name);
 }

@@ -1,5 +1,6 @@
 package io.heaptape.capture;
 
+import io.heaptape.HeaptapeException;
 import java.io.IOException;
 import java.nio.file.ClosedWatchServiceException;
 import java.nio.file.Files;
@@ -22,10 +23,14 @@ final class CaptureKeeper implements AutoCloseable {
     private final Thread thread = new Thread(this::watch, "heaptape-captures");
     private int kept;
 
-    CaptureKeeper(Path folder) throws IOException {
+    CaptureKeeper(Path folder) {
         this.folder = folder;
-        this.watcher = folder.getFileSystem().newWatchService();
-        folder.register(watcher, StandardWatchEventKinds.ENTRY_CREATE);
+        try {
+            this.watcher = folder.getFileSystem().newWatchService();
+            folder.register(watcher, StandardWatchEventKinds.ENTRY_CREATE);
+        } catch (IOException e) {
+            throw new HeaptapeException("cannot watch " + folder, e);
+        }
         thread.setDaemon(true);
         thread.start();
     }
@@ -55,10 +60,12 @@ final class CaptureKeeper implements AutoCloseable {
     }
 
     @Override
-    public void close() throws IOException {
-        watcher.close();
+    public void close() {
         try {
+            watcher.close();
             thread.join();
+        } catch (IOException e) {
+            throw new HeaptapeException("cannot watch " + folder, e);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }

@@ -48,6 +48,16 @@ record Programs(UnaryOperator<@Nullable String> environment) {
         return Stream.concat(Stream.of(found), command.stream().skip(1)).toList();
     }
 
+    /** The file that a command's first word stands for on a POSIX system. */
+    File fileOf(String program) {
+        return list("PATH", File.pathSeparator)
+                .filter(unused -> !program.contains("/"))
+                .map(folder -> new File(folder, program))
+                .filter(File::canExecute)
+                .findFirst()
+                .orElse(new File(program));
+    }
+
     boolean isOnPath(String program) {
         return list("PATH", File.pathSeparator)
                 .flatMap(folder -> Stream.of(new File(folder, program), new File(folder, program + ".exe")))

@@ -34,7 +34,7 @@ final class RecordCommand extends Subcommand {
 
     @Option(
             names = "--call-sites",
-            description = "With the agent, note where each allocation is made, so that a leak points at a line.")
+            description = "Note where each allocation is made, so that a leak points at a line.")
     private boolean callSites;
 
     @Option(

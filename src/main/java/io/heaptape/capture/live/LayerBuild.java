@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.heaptape.HeaptapeException;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.TemporaryFiles;
 import io.heaptape.internal.Words;
 import io.heaptape.internal.process.Launch;
@@ -19,13 +18,13 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The layer, compiled from the source in the jar into a cache that only its user can write. */
@@ -33,15 +32,34 @@ public final class LayerBuild {
     public static final String NAME = "VK_LAYER_HEAPTAPE_record";
 
     private static final String PLACE = "Heaptape's Vulkan layer";
-    private static final String MANIFESTS = "vulkan/explicit_layer.d";
+    private static final String EXPLICIT = "named/vulkan/explicit_layer.d";
+    private static final String IMPLICIT_ROOT = "always";
+    private static final String IMPLICIT = IMPLICIT_ROOT + "/vulkan/implicit_layer.d";
     private static final String LIBRARY = "libheaptape_layer.so";
-    private static final List<String> SOURCES =
-            List.of("calls.c", "dispatch.c", "stream.c", "layer.h", "stream.h", "manifest.json");
+    private static final String MANIFEST = "manifest.json";
+    private static final List<String> SOURCES = List.of(
+            "calls.c",
+            "dispatch.c",
+            "posix.c",
+            "queues.c",
+            "stream.c",
+            "usage.c",
+            "layer.h",
+            "stream.h",
+            "system.h",
+            MANIFEST);
 
-    private final Path folder;
+    /** A system that has this can run 32-bit x86 programs. */
+    private static final Path LOADER_OF_32_BITS = Path.of("/lib/ld-linux.so.2");
 
-    private LayerBuild(Path folder) {
-        this.folder = folder;
+    private static final String INSTALL_32_BITS =
+            "needs a compiler that takes -m32; on Debian or Ubuntu, install gcc-multilib";
+
+    /** One for each word size, the compiler's own first. */
+    private final List<Path> folders;
+
+    private LayerBuild(List<Path> folders) {
+        this.folders = folders;
     }
 
     /**
@@ -62,23 +80,47 @@ public final class LayerBuild {
                 .toAbsolutePath()
                 .resolve("heaptape");
         try {
+            requirePrivate(Files.createDirectories(
+                    cache, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------"))));
+            Path own = build(compiler, environment, cache);
+            if (Files.exists(LOADER_OF_32_BITS) && !is32Bit(own)) {
+                try {
+                    return new LayerBuild(List.of(
+                            own,
+                            build(
+                                    Stream.concat(compiler.stream(), Stream.of("-m32"))
+                                            .toList(),
+                                    environment,
+                                    cache)));
+                } catch (HeaptapeException e) {
+                    // Few programs need it, and those are told.
+                }
+            }
+            return new LayerBuild(List.of(own));
+        } catch (IOException e) {
+            throw new HeaptapeException(PLACE + " cannot be kept in " + cache + ", which XDG_CACHE_HOME can move", e);
+        }
+    }
+
+    private static Path build(List<String> compiler, Map<String, String> environment, Path cache) throws IOException {
+        try {
             MessageDigest digest = MessageDigest.getInstance("SHA-256");
             for (String source : SOURCES) {
                 digest.update(source(source));
             }
             digest.update((System.getProperty("os.name") + System.getProperty("os.arch") + compiler).getBytes(UTF_8));
             Path folder = cache.resolve("layer-" + HexFormat.of().formatHex(digest.digest(), 0, 8));
-            requirePrivate(Files.createDirectories(
-                    cache, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------"))));
             if (!Files.exists(folder.resolve(LIBRARY))) {
                 compile(compiler, environment, folder);
             }
-            return new LayerBuild(folder);
-        } catch (IOException e) {
-            throw new HeaptapeException(PLACE + " cannot be kept in " + cache + ", which XDG_CACHE_HOME can move", e);
+            return folder;
         } catch (NoSuchAlgorithmException e) {
             throw new IllegalStateException("every Java platform has SHA-256", e);
         }
+    }
+
+    private static boolean is32Bit(Path folder) {
+        return ElfFile.is32Bit(folder.resolve(LIBRARY).toFile());
     }
 
     private static Optional<String> variable(Map<String, String> environment, String name) {
@@ -113,34 +155,25 @@ public final class LayerBuild {
             for (String source : SOURCES) {
                 Files.write(work.resolve(source), source(source));
             }
-            Files.move(
-                    work.resolve("manifest.json"),
-                    Files.createDirectories(work.resolve(MANIFESTS)).resolve("heaptape.json"));
             List<String> command = new ArrayList<>(compiler);
             variable(environment, "VULKAN_SDK").ifPresent(sdk -> command.add("-I" + sdk + "/include"));
             command.addAll(List.of(
-                    "-std=c99",
-                    "-O2",
-                    "-shared",
-                    "-fPIC",
-                    "-fvisibility=hidden",
-                    "-pthread",
-                    "-o",
-                    LIBRARY,
-                    "calls.c",
-                    "dispatch.c",
-                    "stream.c",
-                    "-ldl"));
+                    "-std=c99", "-O2", "-shared", "-fPIC", "-fvisibility=hidden", "-pthread", "-o", LIBRARY, "-ldl"));
+            command.addAll(
+                    command.size() - 1,
+                    SOURCES.stream().filter(source -> source.endsWith(".c")).toList());
             run(new ProcessBuilder(command).directory(work.toFile()).redirectErrorStream(true));
+            String manifest =
+                    new String(source(MANIFEST), UTF_8).replace("\"64\"", is32Bit(work) ? "\"32\"" : "\"64\"");
+            for (String manifests : List.of(EXPLICIT, IMPLICIT)) {
+                Files.writeString(
+                        Files.createDirectories(work.resolve(manifests)).resolve("heaptape.json"), manifest);
+            }
             if (!work.toFile().renameTo(folder.toFile()) && !Files.exists(folder.resolve(LIBRARY))) {
                 throw new IOException(FilePaths.name(folder) + " is in the way; remove it");
             }
         } finally {
-            if (Files.exists(work)) {
-                try (Stream<Path> left = Files.walk(work)) {
-                    left.sorted(Comparator.reverseOrder()).forEach(OutputFile::delete);
-                }
-            }
+            FilePaths.deleteTree(work);
         }
     }
 
@@ -169,20 +202,53 @@ public final class LayerBuild {
         }
     }
 
-    /** The folder of its manifest, for {@code VK_ADD_LAYER_PATH}. */
-    public Path manifests() {
-        return folder.resolve(MANIFESTS);
+    Path cache() {
+        return FilePaths.folderOf(folders.get(0));
     }
 
-    /** Has every loader, however old, find and load it. */
+    private String paths(String within) {
+        return folders.stream().map(folder -> folder.resolve(within).toString()).collect(Collectors.joining(":"));
+    }
+
+    /** The folders of its manifests, for {@code VK_ADD_LAYER_PATH}. */
+    public String manifests() {
+        return paths(EXPLICIT);
+    }
+
+    /**
+     * Has every loader, however old, find and load it. A wrapper script may set any of these variables anew, so it is
+     * offered in each. Only an implicit layer is found in spite of {@code VK_LAYER_PATH}.
+     */
     void enable(Map<String, String> environment) {
         environment.merge("VK_INSTANCE_LAYERS", NAME, (own, ours) -> ours + ":" + own);
-        if (environment.containsKey("VK_LAYER_PATH")) {
-            environment.merge("VK_LAYER_PATH", manifests().toString(), (own, ours) -> own + ":" + ours);
-        } else {
-            environment.put(
-                    "XDG_DATA_DIRS",
-                    variable(environment, "XDG_DATA_DIRS").orElse("/usr/local/share:/usr/share") + ":" + folder);
+        append(environment, "XDG_CONFIG_DIRS", "/etc/xdg:", paths(IMPLICIT_ROOT));
+        append(environment, "XDG_DATA_DIRS", "/usr/local/share:/usr/share:", paths(IMPLICIT_ROOT));
+        append(environment, "VK_ADD_IMPLICIT_LAYER_PATH", "", paths(IMPLICIT));
+        append(environment, "VK_ADD_LAYER_PATH", "", manifests());
+    }
+
+    private static void append(Map<String, String> environment, String name, String usual, String ours) {
+        environment.put(name, variable(environment, name).map(own -> own + ":").orElse(usual) + ours);
+    }
+
+    /** Refuses a program that the layer cannot be loaded into. */
+    public void requireFits(File program) {
+        if (ElfFile.is32Bit(program) && !has32Bits()) {
+            throw new HeaptapeException(
+                    program.getPath(), "is a 32-bit program, and the layer for it " + INSTALL_32_BITS);
         }
+    }
+
+    private boolean has32Bits() {
+        return folders.stream().anyMatch(LayerBuild::is32Bit);
+    }
+
+    /** What can keep it from a program, in a sentence or two. */
+    String obstacles() {
+        return "It cannot if the program's environment is cleared, if a launcher that was running already starts it, or if a sandbox hides "
+                + cache()
+                + (Files.exists(LOADER_OF_32_BITS) && !has32Bits()
+                        ? ". For a 32-bit program, it " + INSTALL_32_BITS
+                        : "");
     }
 }

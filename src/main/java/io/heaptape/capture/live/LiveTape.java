@@ -2,9 +2,9 @@ package io.heaptape.capture.live;
 
 import com.carrotsearch.hppc.LongLongHashMap;
 import io.heaptape.HeaptapeException;
+import io.heaptape.capture.TapeSummary;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.importer.layer.LayerCalls;
-import io.heaptape.internal.Words;
 import io.heaptape.record.raw.IntentRule;
 import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
@@ -15,9 +15,7 @@ import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.stream.Stream;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A tape that is being written, and its figures so far. It takes calls from any thread. */
@@ -27,12 +25,9 @@ final class LiveTape implements LayerCalls.Output {
     private final @Nullable DeviceProfile device;
     private final LongLongHashMap allocationSizes = new LongLongHashMap();
     private final LongLongHashMap blockSizes = new LongLongHashMap();
-    private final List<String> gaps = new ArrayList<>();
-    private long allocations;
-    private long frames;
+    private final TapeSummary summary = new TapeSummary();
     private long live;
     private long reserved;
-    private long micros;
     private boolean ended;
     private @Nullable HeaptapeException fault;
 
@@ -48,11 +43,9 @@ final class LiveTape implements LayerCalls.Output {
 
     @Override
     public synchronized void write(Event event, long thread, long time) {
-        micros = time;
         attempt(() -> tape.write(IntentRule.assumingMapped(event, device), thread, time));
         requireWhole();
         if (event instanceof Event.Allocate allocate) {
-            allocations++;
             live += allocationSizes.addTo(allocate.id(), allocate.request().size());
         } else if (event instanceof Event.BlockAllocate block && block.result() == 0) {
             reserved += blockSizes.addTo(block.block(), block.size());
@@ -60,10 +53,8 @@ final class LiveTape implements LayerCalls.Output {
             live -= allocationSizes.remove(((Event.Drop) event).id());
         } else if (event.op() == Op.BLOCK_FREE) {
             reserved -= blockSizes.remove(((Event.BlockCall) event).block());
-        } else if (event.op() == Op.GAP) {
-            gaps.add(((Event.Note) event).text());
         }
-        frames += event.op() == Op.FRAME ? 1 : 0;
+        summary.count(event);
     }
 
     /** After a write that failed, nothing more is written, so the tape is one that was cut short. */
@@ -81,10 +72,6 @@ final class LiveTape implements LayerCalls.Output {
         if (fault != null) {
             throw fault;
         }
-    }
-
-    synchronized void mark(String name) {
-        attempt(() -> tape.write(new Event.Note(Op.MARK, name), 0, micros));
     }
 
     synchronized void flush() {
@@ -105,16 +92,10 @@ final class LiveTape implements LayerCalls.Output {
 
     /** Its frames, live bytes and reserved bytes. */
     synchronized long[] figures() {
-        return new long[] {frames, ended ? 0 : live, ended ? 0 : reserved};
+        return new long[] {summary.frames(), ended ? 0 : live, ended ? 0 : reserved};
     }
 
-    /** The lines to print once it is over. */
-    synchronized List<String> report() {
-        String name = Words.printable(file.toString());
-        return Stream.concat(
-                        gaps.stream().map(gap -> "warning: " + name + ": gap: " + Words.printable(gap)),
-                        Stream.of("wrote " + name + ": " + Words.count(allocations, "allocation") + ", "
-                                + Words.count(frames, "frame") + (ended && fault == null ? "" : "; it is cut short")))
-                .toList();
+    synchronized void report(Consumer<String> say) {
+        summary.report(file, !ended || fault != null, say);
     }
 }

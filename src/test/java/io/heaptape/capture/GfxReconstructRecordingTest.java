@@ -8,7 +8,7 @@ import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class LayerWayTest {
+class GfxReconstructRecordingTest {
     @TempDir
     Path folder;
 
@@ -19,11 +19,11 @@ class LayerWayTest {
                 "[gfxrecon] INFO - Recording graphics API capture to a.gfxr\n".repeat(2)
                         + "[gfxrecon] ERROR - no space\n");
         Files.createFile(folder.resolve("a.gfxr"));
-        assertThat(LayerWay.faults(folder))
+        assertThat(GfxReconstructRecording.faults(folder))
                 .satisfiesExactly(
                         error -> assertThat(error).endsWith("no space"),
                         loss -> assertThat(loss).startsWith("GFXReconstruct wrote over 1 of its 2 captures"));
         Files.createFile(folder.resolve("b.gfxr"));
-        assertThat(LayerWay.faults(folder)).hasSize(1);
+        assertThat(GfxReconstructRecording.faults(folder)).hasSize(1);
     }
 }

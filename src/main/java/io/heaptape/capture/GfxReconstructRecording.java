@@ -5,6 +5,7 @@ import io.heaptape.importer.Traces;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.TextInput;
+import io.heaptape.internal.Words;
 import io.heaptape.record.journal.TapeNames;
 import io.heaptape.trace.TapeWriter;
 import io.heaptape.trace.Trace;
@@ -19,7 +20,7 @@ import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
 /** Recording through GFXReconstruct's Vulkan layer, for programs in any language. */
-final class LayerWay {
+final class GfxReconstructRecording implements Recording {
     static final String INSTALL = "install the Vulkan SDK, or on Debian or Ubuntu gfxreconstruct";
 
     private static final String LAYER = "VK_LAYER_LUNARG_gfxreconstruct";
@@ -27,14 +28,33 @@ final class LayerWay {
     private static final String LOG = "layer.log";
     private static final Pattern ERROR = Pattern.compile("\\] (ERROR|FATAL) - ");
 
-    private LayerWay() {}
+    private final Path output;
+    private final Path scratch;
+    private final String program;
+    private final Consumer<String> say;
+    private final CaptureKeeper keeper;
+    private final List<Path> tapes = new ArrayList<>();
+    private boolean usedVulkan;
+
+    /** A capture that cannot be converted is still the user's only record of the run, and is kept. */
+    private boolean converting;
+
+    /** The captures go into a scratch folder. */
+    GfxReconstructRecording(Path output, Path scratch, String program, Consumer<String> say) {
+        this.output = output;
+        this.scratch = scratch;
+        this.program = program;
+        this.say = say;
+        this.keeper = new CaptureKeeper(scratch);
+    }
 
     /** The layer and its converter come together, and the converter is the one that can be looked for everywhere. */
     static boolean isInstalled() {
         return Programs.OF_THIS_PROCESS.isOnPath("gfxrecon-convert");
     }
 
-    static void enable(Map<String, String> environment, Path scratch, String program) {
+    @Override
+    public void enable(Map<String, String> environment) {
         environment.merge("VK_INSTANCE_LAYERS", LAYER, (own, ours) -> ours + File.pathSeparator + own);
         environment.put(
                 "GFXRECON_CAPTURE_FILE",
@@ -79,24 +99,52 @@ final class LayerWay {
         return faults;
     }
 
-    static List<Path> captures(Path scratch) {
+    private static List<Path> captures(Path scratch) {
         return FilePaths.matching(scratch, "*.gfxr", scratch.toString());
     }
 
-    /** Converts the captures that hold any allocation, hands the others to {@code empty}, and removes each once it is read. */
-    static List<Path> convert(Path scratch, Path output, Consumer<Trace> empty) {
-        List<Path> tapes = new ArrayList<>();
+    @Override
+    public List<Path> tapes() {
+        return tapes;
+    }
+
+    /** Converts the captures that hold any allocation, and removes each once it is read. */
+    @Override
+    public void finish(boolean outranked) {
+        keeper.close();
+        if (outranked) {
+            return;
+        }
+        faults(scratch).forEach(fault -> say.accept("warning: " + Words.printable(fault)));
+        converting = true;
         for (Path capture : captures(scratch)) {
+            usedVulkan = true;
             try (Trace trace = Traces.open(capture)) {
                 if (trace.hasPlacements()) {
                     tapes.add(save(trace, tapes.isEmpty() ? output : claim(output)));
                 } else {
-                    empty.accept(trace);
+                    TapeSummary.of(trace).warn(program, say);
                 }
             }
             OutputFile.delete(capture);
         }
-        return tapes;
+        converting = false;
+        tapes.forEach(tape -> TapeSummary.report(tape, say));
+    }
+
+    @Override
+    public String whyNothing() {
+        return usedVulkan
+                ? NO_MEMORY
+                : "the program created no Vulkan instance and device, or it runs where the layer cannot follow, as in a sandbox or through a launcher that was running already";
+    }
+
+    @Override
+    public void close() {
+        keeper.close();
+        if (!converting) {
+            FilePaths.deleteTree(scratch);
+        }
     }
 
     private static Path claim(Path output) {
