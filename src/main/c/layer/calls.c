@@ -151,22 +151,24 @@ CreateImage(VkDevice device, const VkImageCreateInfo *info, const VkAllocationCa
         chained(info->pNext, VK_STRUCTURE_TYPE_IMAGE_STENCIL_USAGE_CREATE_INFO);
     const VkExternalMemoryImageCreateInfo *external =
         chained(info->pNext, VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO);
-    uint64_t numbers[STREAM_MAX_NUMBERS] = {ID(*out),
-                                            widest(info->usage, info->pNext, IMAGE_USAGE_2),
-                                            widest(info->flags, info->pNext, IMAGE_FLAGS_2),
-                                            info->tiling,
-                                            info->imageType,
-                                            info->format,
-                                            info->extent.width,
-                                            info->extent.height,
-                                            info->extent.depth,
-                                            info->mipLevels,
-                                            info->arrayLayers,
-                                            info->samples,
-                                            info->sharingMode,
-                                            stencil ? stencil->stencilUsage : 0,
-                                            external ? external->handleTypes : 0};
-    unsigned count = 15;
+    const uint64_t fixed[] = {ID(*out),
+                              widest(info->usage, info->pNext, IMAGE_USAGE_2),
+                              widest(info->flags, info->pNext, IMAGE_FLAGS_2),
+                              info->tiling,
+                              info->imageType,
+                              info->format,
+                              info->extent.width,
+                              info->extent.height,
+                              info->extent.depth,
+                              info->mipLevels,
+                              info->arrayLayers,
+                              info->samples,
+                              info->sharingMode,
+                              stencil ? stencil->stencilUsage : 0,
+                              external ? external->handleTypes : 0};
+    uint64_t numbers[STREAM_MAX_NUMBERS];
+    unsigned count = sizeof fixed / sizeof *fixed;
+    memcpy(numbers, fixed, sizeof fixed);
     for (uint32_t i = 0; views && i < views->viewFormatCount && count < STREAM_MAX_NUMBERS; i++)
         numbers[count++] = views->pViewFormats[i];
     stream_put(IMAGE, link->id, numbers, count, NULL);

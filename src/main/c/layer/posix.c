@@ -120,7 +120,7 @@ const char *system_create(const char *name, File *file) {
 
 /* Grows a file with zeros, which takes the room on every file system. A store to a page without any is a SIGBUS. */
 static const char *grow(int opened, uint64_t *size, uint64_t wanted) {
-    static char zeros[1 << 16];
+    static char zeros[1 << 19];
     while (*size < wanted) {
         ssize_t count = pwrite(opened, zeros, wanted - *size < sizeof zeros ? (size_t)(wanted - *size) : sizeof zeros,
                                (off_t)*size);

@@ -102,7 +102,8 @@ final class Addr2Line implements Symbolizer, AutoCloseable {
         String marked = function.replace("(anonymous namespace)::", "")
                 .replaceAll("\\boperator(?:\\(\\)|[^\\w(]++)", "operator")
                 .replaceFirst("::h\\p{XDigit}{16}$", "");
-        for (char c : marked.toCharArray()) {
+        for (int i = 0; i < marked.length(); i++) {
+            char c = marked.charAt(i);
             depth += "<([".indexOf(c) >= 0 ? 1 : 0;
             if (depth == 0) {
                 name.append(c);
