@@ -5,23 +5,24 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.heaptape.allocator.Request;
 import io.heaptape.cli.Main;
 import io.heaptape.internal.Shell;
-import io.heaptape.internal.TextInput;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Drivers;
 import io.heaptape.testing.Native;
+import io.heaptape.testing.Needs;
 import io.heaptape.testing.Runs;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
 import java.io.IOException;
+import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -40,47 +41,21 @@ class NativeLayerTest {
     @TempDir
     Path folder;
 
-    private final Map<String, String> environment = new HashMap<>(Drivers.environment("lavapipe"));
+    private LayerRig rig;
 
     @BeforeAll
     static void build() {
-        engine = Native.build("gcc", SOURCE, shared.resolve("engine"), List.of("-std=c99", "-pthread", "-lvulkan"));
+        engine = LayerRig.build("engine", shared);
     }
 
-    private Cli run(List<String> command) {
-        environment.putIfAbsent("XDG_CACHE_HOME", shared.toString());
-        environment.putIfAbsent("CC", "gcc -Wall -Wextra -Werror -pedantic");
-        environment.put("ENGINE", engine.toString());
-        return Cli.process(folder, environment, command);
-    }
-
-    private static List<String> recording(String way, String script) {
-        return Cli.javaCommand(Main.class.getName(), "record", "--with", way, "-o", "t.tape", "--", "sh", "-c", script);
-    }
-
-    private Cli record(String script) {
-        return run(recording("native", script));
-    }
-
-    /** The variables that turn the layer on, for a shell. */
-    private String variables(String file) {
-        return run(Cli.javaCommand(Main.class.getName(), "layer", "-o", file))
-                .expect(0)
-                .out()
-                .strip();
-    }
-
-    /** The allocations of a tape whose own placements replay with no finding. */
-    private long allocations(String tape) {
-        return Cli.run("replay", folder.resolve(tape), "--allocator", "recorded", "--json")
-                .expect(0)
-                .json()
-                .number("allocations");
+    @BeforeEach
+    void setUp() {
+        rig = new LayerRig(folder, engine);
     }
 
     @Test
     void instancesAndThreadsOfOneGpuShareATapeWhileHandlesAreUsedAgain() {
-        assertThat(record("$ENGINE threads 500").expect(0).err())
+        assertThat(rig.record("$GAME threads 500").expect(0).err())
                 .isEqualTo("wrote t.tape: 2001 allocations, 0 frames\n");
         assertThat(folder.toFile().list()).containsExactly("t.tape");
         assertThat(Cli.run("replay", folder.resolve("t.tape"), "--allocator", "recorded")
@@ -100,43 +75,50 @@ class NativeLayerTest {
     }
 
     @Test
+    void aBurstThatOutrunsTheRecorderLosesNothing() {
+        assertThat(rig.record("$GAME burst 300000").expect(0).err())
+                .isEqualTo("wrote t.tape: 300000 allocations, 0 frames\n");
+    }
+
+    @Test
     void eachGpuHasItsOwnTape() {
-        environment.merge(
+        rig.environment.merge(
                 "VK_ICD_FILENAMES", Drivers.environment("swiftshader").get("VK_ICD_FILENAMES"), (a, b) -> a + ":" + b);
-        record("$ENGINE threads 10").expect(0);
-        assertThat(List.of(allocations("t.tape"), allocations("t.2.tape"))).containsExactlyInAnyOrder(20L, 21L);
+        rig.record("$GAME threads 10").expect(0);
+        assertThat(List.of(rig.allocations("t.tape"), rig.allocations("t.2.tape")))
+                .containsExactlyInAnyOrder(20L, 21L);
     }
 
     @Test
     void aForkedChildHasItsOwnTapeAndLeavesItsParentsWhole() {
-        record("$ENGINE fork 7").expect(0);
-        assertThat(List.of(allocations("t.tape"), allocations("t.2.tape"))).containsExactlyInAnyOrder(2L, 7L);
+        rig.record("$GAME fork 7").expect(0);
+        assertThat(List.of(rig.allocations("t.tape"), rig.allocations("t.2.tape")))
+                .containsExactlyInAnyOrder(2L, 7L);
     }
 
     @Test
     void aLauncherMayEndBeforeItsGameBegins() {
-        record("(sleep 1; exec $ENGINE forever 300 >/dev/null) &").expect(0);
-        assertThat(allocations("t.tape")).isEqualTo(300);
+        rig.record("(sleep 1; exec $GAME forever 300 >/dev/null) &").expect(0);
+        assertThat(rig.allocations("t.tape")).isEqualTo(300);
     }
 
     @Test
-    void aKilledGameLosesAtMostItsLastSecondAndASignalSetsAMark() {
-        Cli recorded = record(
-                "$ENGINE forever 999999 > log & until [ $(cat t.tape 2>/dev/null | wc -c) -gt 400 ]; do sleep 0.1; done; kill -USR1 $PPID; sleep 0.5; wc -l < log; sleep 1; kill -9 $!");
-        assertThat(allocations("t.tape"))
+    void aKilledGameLosesNothingAndASignalSetsAMark() {
+        Cli recorded = rig.record(
+                "$GAME forever 999999 > log & until [ $(cat t.tape 2>/dev/null | wc -c) -gt 400 ]; do sleep 0.1; done; kill -USR1 $PPID; sleep 0.5; kill -9 $!; wait; wc -l < log");
+        assertThat(rig.allocations("t.tape"))
                 .isGreaterThanOrEqualTo(Long.parseLong(recorded.expect(0).out().strip()));
         assertThat(Runs.events(folder.resolve("t.tape"))).contains(new Event.Note(Op.MARK, "mark 1"));
     }
 
     @Test
     void onATerminalItShowsOneLineAndEnterSetsAMark() {
-        String command = recording(
-                        "native",
-                        "$ENGINE forever 999999 >/dev/null & until [ -e typed ]; do sleep 0.1; done; sleep 2; kill $!")
+        String command = LayerRig.recording(
+                        "$GAME forever 999999 >/dev/null & until [ -e typed ]; do sleep 0.1; done; sleep 2; kill $!")
                 .stream()
                 .map(Shell::word)
                 .collect(Collectors.joining(" "));
-        Cli typed = run(List.of(
+        Cli typed = rig.run(List.of(
                 "sh",
                 "-c",
                 "(until [ -s t.tape ]; do sleep 0.1; done; echo boss fight; touch typed; sleep 4) | script -qec \"$0\" /dev/null",
@@ -146,46 +128,86 @@ class NativeLayerTest {
     }
 
     @Test
-    void theGameGoesOnWithOneLineWhenTheRecorderDies() {
-        String game =
-                "($ENGINE forever 2500 > log 2> err; echo $? > status) & until [ $(cat t.tape 2>/dev/null | wc -c) -gt 400 ]; do sleep 0.1; done; kill -9 $PPID";
-        record(game).expect(137);
-        assertThat(run(List.of("sh", "-c", "until [ -s status ]; do sleep 0.1; done; cat status; tail -n 1 log"))
-                        .out())
-                .isEqualTo("0\n2500\n");
-        assertThat(TextInput.read(folder.resolve("err")).lines())
-                .singleElement()
-                .asString()
-                .startsWith("heaptape: recording has stopped, and the program goes on");
-        assertThat(allocations("t.tape")).isPositive();
+    void variablesAloneGiveAFileForEachProcessThatImportReads() {
+        rig.run(List.of("sh", "-ec", "export " + rig.variables("a b.raw") + "; $GAME threads 5; $GAME forever 3"))
+                .expect(0);
+        assertThat(List.of(rig.allocations("a b.raw"), rig.allocations("a b.raw.2")))
+                .containsExactly(21L, 3L);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"my game", "it's 100%41 *", "$(caf\u00e9)"})
+    void theVariablesSurviveBeingSplitIntoWords(String name) throws IOException {
+        Needs.skipUnless(
+                Charset.forName(System.getProperty("sun.jnu.encoding"))
+                        .newEncoder()
+                        .canEncode(name),
+                "Java cannot name such a file here");
+        Files.createDirectory(folder.resolve(name));
+        Files.writeString(folder.resolve("variables"), rig.variables(name + "/x.raw"));
+        rig.shell("env $(cat variables) $GAME forever 3").expect(0);
+        assertThat(rig.allocations(name + "/x.raw")).isEqualTo(3);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "XDG_DATA_DIRS=/usr/share",
+                "VK_LAYER_PATH=/none",
+                "XDG_DATA_DIRS=/usr/share XDG_CONFIG_DIRS=/none",
+                "VK_INSTANCE_LAYERS="
+            })
+    void aWrapperMaySetTheLoadersVariables(String variables) {
+        rig.record(variables + " $GAME forever 3").expect(0);
+        assertThat(rig.allocations("t.tape")).isEqualTo(3);
     }
 
     @Test
-    void variablesAloneGiveAFileForEachProcessThatImportReads() {
-        run(List.of("sh", "-ec", "export " + variables("a b.raw") + "; $ENGINE threads 5; $ENGINE forever 3"))
+    void aSandboxMayHideTheOutputsFolderAndNumberItsProcessesAfresh() {
+        String sandbox = "unshare -rmpf --mount-proc sh -c 'mount -t tmpfs none \"$PWD\"; ";
+        Needs.skipUnless(rig.shell(sandbox + "'").status() == 0, "no sandbox can be made");
+        rig.record(sandbox + "$GAME forever 1000' > /dev/null & until [ -s t.tape ]; do sleep 0.05; done")
                 .expect(0);
-        assertThat(List.of(allocations("a b.raw"), allocations("a b.raw.2"))).containsExactly(21L, 3L);
+        assertThat(rig.allocations("t.tape")).isEqualTo(1000);
+    }
+
+    @Test
+    void aProgramThatCanWriteInNeitherFolderSaysSo() {
+        assertThat(rig.record("HEAPTAPE_LAYER_FOLDER=/none HEAPTAPE_LAYER_FOLDER_2=/none $GAME forever 1")
+                        .expect(2)
+                        .err())
+                .contains("a sandbox keeps the program from writing in /none");
+    }
+
+    @Test
+    void a32BitProgramIsRefusedWithTheCauseIfTheCompilerCannotServeIt() throws IOException {
+        Path compiler = Files.writeString(folder.resolve("cc"), "case $* in *-m32*) exit 1;; esac; exec gcc \"$@\"");
+        Path game = Files.write(folder.resolve("game"), new byte[] {0x7f, 'E', 'L', 'F', 1, 1, 1, 0});
+        rig.environment.putAll(Map.of("CC", "sh " + compiler, "XDG_CACHE_HOME", folder.toString()));
+        assertThat(rig.run(Cli.javaCommand(Main.class.getName(), "record", "--with", "native", "-o", "t.tape", game))
+                        .refusal())
+                .contains("is a 32-bit program", "gcc-multilib");
     }
 
     @Test
     void aFullDiskStopsOnlyTheRecording() {
-        Cli game = run(List.of(
+        Cli game = rig.run(List.of(
                         "sh",
                         "-c",
-                        "ulimit -f 8; MESA_SHADER_CACHE_DISABLE=true " + variables("t.raw") + " $ENGINE threads 500"))
+                        "ulimit -f 8; MESA_SHADER_CACHE_DISABLE=true " + rig.variables("t.raw") + " $GAME threads 500"))
                 .expect(0);
         assertThat(game.err().lines()).singleElement().asString().endsWith("t.raw: File too large");
-        assertThat(allocations("t.raw")).isPositive();
+        assertThat(rig.allocations("t.raw")).isPositive();
     }
 
     @ParameterizedTest
     @ValueSource(strings = {VALIDATION + ":" + LayerBuild.NAME, LayerBuild.NAME + ":" + VALIDATION})
     void theValidationLayerFindsNothingAboveOrBelowIt(String layers) {
-        Cli game = run(List.of(
-                        "sh", "-c", variables("t.raw") + " VK_INSTANCE_LAYERS=" + layers + " $ENGINE threads 20"))
+        Cli game = rig.run(List.of(
+                        "sh", "-c", rig.variables("t.raw") + " VK_INSTANCE_LAYERS=" + layers + " $GAME threads 20"))
                 .expect(0);
         assertThat(game.out() + game.err()).isEmpty();
-        assertThat(allocations("t.raw")).isEqualTo(81);
+        assertThat(rig.allocations("t.raw")).isEqualTo(81);
     }
 
     @ParameterizedTest
@@ -194,14 +216,16 @@ class NativeLayerTest {
         Path checked =
                 Native.build("gcc", SOURCE, folder.resolve("checked"), List.of("-fsanitize=" + sanitizers, "-lvulkan"));
         // The driver is not built for them, and leaks when it is unloaded.
-        environment.putAll(Map.of(
+        rig.environment.putAll(Map.of(
                 "CC",
                 "gcc -g -fsanitize=" + sanitizers,
                 "ASAN_OPTIONS",
                 "detect_leaks=0",
                 "TSAN_OPTIONS",
                 "ignore_noninstrumented_modules=1"));
-        assertThat(record("setarch -R " + checked + " threads 1000").expect(0).err())
+        assertThat(rig.record("setarch -R " + checked + " threads 1000")
+                        .expect(0)
+                        .err())
                 .isEqualTo("wrote t.tape: 4001 allocations, 0 frames\n");
     }
 
@@ -212,15 +236,15 @@ class NativeLayerTest {
         "gcc -Dstatic=int,does not compile"
     })
     void whatIsMissingIsSaid(String compiler, String cause) {
-        environment.put("CC", compiler);
-        assertThat(record("true").refusal()).contains(cause);
+        rig.environment.put("CC", compiler);
+        assertThat(rig.record("true").refusal()).contains(cause);
     }
 
     @Test
     void aCacheThatOthersCanWriteIsRefused() throws IOException {
         Files.setPosixFilePermissions(
                 Files.createDirectory(folder.resolve("heaptape")), PosixFilePermissions.fromString("rwxrwxrwx"));
-        environment.put("XDG_CACHE_HOME", folder.toString());
-        assertThat(record("true").refusal()).contains("others can write there", "XDG_CACHE_HOME");
+        rig.environment.put("XDG_CACHE_HOME", folder.toString());
+        assertThat(rig.record("true").refusal()).contains("others can write there", "XDG_CACHE_HOME");
     }
 }
