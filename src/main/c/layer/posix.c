@@ -137,7 +137,7 @@ const char *system_map(const File *file, const char *ending, uint64_t offset, si
     *bytes = NULL;
     *room = 0;
     if (stat(file->path, &found))
-        return strerror(errno);
+        return errno == ENOENT ? "its file is gone" : strerror(errno);
     if ((uint64_t)found.st_dev != file->volume || (uint64_t)found.st_ino != file->serial ||
         (uint64_t)found.st_size < (ending[0] || offset ? 1 : 0))
         return "another file has taken its place";

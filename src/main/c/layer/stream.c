@@ -103,38 +103,28 @@ static void fill(Slot *slot, uint64_t count) {
     }
 }
 
-static size_t length_of(const uint64_t *numbers, unsigned count) {
-    size_t length = count;
-    for (unsigned i = 0; i < count; i++)
-        for (uint64_t rest = numbers[i] >> 7; rest; rest >>= 7)
-            length++;
-    return length;
+static unsigned char *put_number(unsigned char *at, uint64_t number) {
+    for (; number >= 0x80; number >>= 7)
+        *at++ = (unsigned char)(number | 0x80);
+    *at = (unsigned char)number;
+    return at + 1;
 }
-
-static unsigned char *put_numbers(unsigned char *at, const uint64_t *numbers, unsigned count) {
-    for (unsigned i = 0; i < count; i++) {
-        uint64_t rest = numbers[i];
-        for (; rest >= 0x80; rest >>= 7)
-            *at++ = (unsigned char)(rest | 0x80);
-        *at++ = (unsigned char)rest;
-    }
-    return at;
-}
-
 uint64_t stream_put(enum Op op, uint64_t device, const uint64_t *numbers, unsigned count, const char *text) {
     Head *own = LOAD(&head);
     if (!own && ofParent)
         STORE(&ofParent->forked, 1);
     if (!own || LOAD(&own->stop))
         return 0;
-    uint64_t now = system_nanos(), characters = 0;
-    while (text && characters < MAX_TEXT && text[characters])
-        characters++;
+    uint64_t now = system_nanos();
+    size_t characters = text ? strlen(text) : 0;
+    characters = characters < MAX_TEXT ? characters : MAX_TEXT;
     thread = thread ? thread : FETCH_ADD(&threads, 1) + 1;
-    const uint64_t lead[] = {op, device, thread, (now - began) / 1000, count};
-    uint32_t size =
-        (uint32_t)(4 + length_of(lead, 5) + length_of(numbers, count) + length_of(&characters, 1) + characters + 3) &
-        ~3U;
+    unsigned char body[(STREAM_MAX_NUMBERS + 7) * 10], *at = put_number(put_number(body, op), device);
+    at = put_number(put_number(put_number(at, thread), (now - began) / 1000), count);
+    for (unsigned i = 0; i < count; i++)
+        at = put_number(at, numbers[i]);
+    size_t length = (size_t)(put_number(at, characters) - body);
+    uint32_t size = (uint32_t)(4 + length + characters + 3) & ~3U;
 
     uint64_t position = FETCH_ADD(&own->end, size), offset = position % SEGMENT;
     uint64_t beyond = offset + size > SEGMENT ? offset + size - SEGMENT : 0;
@@ -147,10 +137,9 @@ uint64_t stream_put(enum Op op, uint64_t device, const uint64_t *numbers, unsign
     uint32_t *word = (void *)(slot->bytes + offset);
     STORE(word, size);
     IN_ORDER();
-    unsigned char *at = put_numbers(slot->bytes + offset + 4, lead, 5);
-    at = put_numbers(put_numbers(at, numbers, count), &characters, 1);
+    memcpy(word + 1, body, length);
     if (characters)
-        memcpy(at, text, (size_t)characters);
+        memcpy((char *)(word + 1) + length, text, characters);
     STORE(word, size | FINISHED);
     if (beyond)
         fill(next, beyond);
