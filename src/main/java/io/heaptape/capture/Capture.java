@@ -5,6 +5,7 @@ import io.heaptape.capture.live.LayerBuild;
 import io.heaptape.capture.live.LayerRecording;
 import io.heaptape.device.shim.ShimGpu;
 import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.process.Launch;
 import java.io.File;
 import java.io.IOException;
@@ -51,6 +52,8 @@ public record Capture(
         volatile boolean interrupted;
     }
 
+    private static final int INTERRUPTED = 130;
+
     private static final Pattern JAVA =
             Pattern.compile("(?i)(javaw?|mvnw?|gradlew?|jbang|kotlin|scala)(\\.(exe|cmd|bat))?");
 
@@ -59,6 +62,8 @@ public record Capture(
         if (Files.exists(output) && (!Files.isRegularFile(output) || isInCommand(output))) {
             throw new HeaptapeException(output.toString(), "is not a file that a recording can replace; name another");
         }
+        // A tape is begun only once the program allocates, which is too late to learn that it cannot be.
+        OutputFile.delete(scratchFolder());
         // Ctrl-C reaches this JVM as well as the program, and it must stay to finish the trace.
         CountDownLatch done = new CountDownLatch(1);
         Running running = new Running();
@@ -84,7 +89,7 @@ public record Capture(
         try (EarlierOutput unused = new EarlierOutput(output)) {
             try {
                 choose(ways);
-                return record(ways, running);
+                return running.interrupted ? INTERRUPTED : record(ways, running);
             } finally {
                 ways.forEach(Recording::close);
             }

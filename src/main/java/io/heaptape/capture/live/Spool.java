@@ -28,8 +28,12 @@ final class Spool implements AutoCloseable {
 
     /** Makes one in a folder, and removes those that a killed recorder has left there. */
     Spool(Path parent) throws IOException {
-        names(parent).filter(name -> name.startsWith(PREFIX)).forEach(name -> removeIfStale(parent.resolve(name)));
-        folder = Files.createTempDirectory(parent, PREFIX).toAbsolutePath();
+        // Closing any descriptor of a file drops this process's lock on it, so its own spools are not even opened.
+        String own = PREFIX + ProcessHandle.current().pid() + "-";
+        names(parent)
+                .filter(name -> name.startsWith(PREFIX) && !name.startsWith(own))
+                .forEach(name -> removeIfStale(parent.resolve(name)));
+        folder = Files.createTempDirectory(parent, own).toAbsolutePath();
         try {
             // It gets its name only once it is locked, so that no other recorder takes it for stale.
             Path unnamed = folder.resolve("locking");

@@ -190,6 +190,22 @@ class NativeLayerTest {
     }
 
     @Test
+    void aTapeThatCannotBeWrittenIsRefusedBeforeTheProgramStarts() {
+        assertThat(rig.run(Cli.javaCommand(
+                                Main.class.getName(),
+                                "record",
+                                "--with",
+                                "native",
+                                "-o",
+                                "absent/t.tape",
+                                "touch",
+                                "ran"))
+                        .refusal())
+                .contains("cannot write absent/t.tape");
+        assertThat(folder.resolve("ran")).doesNotExist();
+    }
+
+    @Test
     void aFullDiskStopsOnlyTheRecording() {
         Cli game = rig.run(List.of(
                         "sh",
