@@ -44,8 +44,10 @@ public enum Target {
     SUITE,
     /** What an {@code exec} allocator writes. No process is started for it. */
     PROTOCOL,
-    /** The records of Heaptape's layer, after their magic number. */
-    LAYER;
+    /** The records of the first version of Heaptape's layer, after their magic number. */
+    LAYER,
+    /** The same of the present version, head and all. */
+    STREAM;
 
     /** Every target names allocators through this, whose {@code exec} reads its command and never runs it. */
     private static final AllocatorChoice ALLOCATORS =
@@ -90,12 +92,12 @@ public enum Target {
                                 .frame('C', input)
                                 .bytes()
                         : input);
-        if (this == LAYER) {
-            Files.write(Files.writeString(file, "HTLAYER1"), input, StandardOpenOption.APPEND);
+        if (this == LAYER || this == STREAM) {
+            Files.write(Files.writeString(file, this == LAYER ? "HTLAYER1" : "HTLAYER2"), input, StandardOpenOption.APPEND);
         }
         try {
             switch (this) {
-                case TRACE, CHUNK, LAYER -> replay(file);
+                case TRACE, CHUNK, LAYER, STREAM -> replay(file);
                 case DEVICE ->
                     DeviceFiles.readAll(file).forEach(device -> check(Runs.replay(WORKLOAD, "tlsf", device)));
                 case ALLOCATOR -> replayWith(ALLOCATORS.parse(file.toString(), folder, "fuzz"));
