@@ -93,7 +93,8 @@ public enum Target {
                                 .bytes()
                         : input);
         if (this == LAYER || this == STREAM) {
-            Files.write(Files.writeString(file, this == LAYER ? "HTLAYER1" : "HTLAYER2"), input, StandardOpenOption.APPEND);
+            Files.write(
+                    Files.writeString(file, this == LAYER ? "HTLAYER1" : "HTLAYER2"), input, StandardOpenOption.APPEND);
         }
         try {
             switch (this) {

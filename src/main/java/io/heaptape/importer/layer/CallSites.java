@@ -29,7 +29,7 @@ final class CallSites {
     private static final Pattern VMA_FUNCTION = Pattern.compile("[vV]ma[A-Z].*");
 
     private static final Pattern BETWEEN_LINE = Pattern.compile("(vk_mem_alloc\\w*|vulkan(_raii|_funcs)?)\\.h(pp)?:.*");
-    private static final Pattern C_LIBRARY = Pattern.compile("lib(c|pthread)[.-].*");
+    private static final Pattern RUNTIME = Pattern.compile("lib(c|pthread|stdc\\+\\+|c\\+\\+)[.-].*");
 
     private record Module(long end, long bias, String path, String name) {}
 
@@ -84,9 +84,9 @@ final class CallSites {
                 }
             }
         }
-        // The C library's frames are those that start a program or thread.
+        // The runtime's frames are those that start a program or thread.
         List<Frame> own = frames.stream()
-                .takeWhile(frame -> !C_LIBRARY.matcher(frame.module).matches())
+                .takeWhile(frame -> !RUNTIME.matcher(frame.module).matches())
                 .toList();
         return own.stream()
                 .limit(!own.isEmpty() && own.get(0).function.isEmpty() ? NAMELESS_FRAMES : FRAMES)
@@ -103,7 +103,7 @@ final class CallSites {
         Module module = below.getValue();
         Frame bare = new Frame(module.name, "", "", module.name + "+0x" + Long.toHexString(address - module.bias));
         List<Symbolizer.Symbol> symbols =
-                bare.isBetween() || C_LIBRARY.matcher(module.name).matches()
+                bare.isBetween() || RUNTIME.matcher(module.name).matches()
                         ? List.of()
                         : symbolizer.at(module.path, address - module.bias);
         return symbols.isEmpty()
