@@ -10,7 +10,7 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one text format as a trace. */
-interface Importer {
+public interface Importer {
     /**
      * What is known only once the whole input is read.
      *
@@ -22,11 +22,11 @@ interface Importer {
             Ending ending,
             UnaryOperator<Event> hindsight,
             @Nullable List<String> gapsIfFinal) {
-        Summary(Header header, Ending ending, UnaryOperator<Event> hindsight) {
+        public Summary(Header header, Ending ending, UnaryOperator<Event> hindsight) {
             this(header, ending, hindsight, null);
         }
 
-        Summary(Header header, Ending ending) {
+        public Summary(Header header, Ending ending) {
             this(header, ending, UnaryOperator.identity());
         }
     }

@@ -10,9 +10,9 @@ import org.jspecify.annotations.Nullable;
  * The top-level objects of a text, whether they are a line each, spread over lines, or the elements of an array. There
  * may be comments between them, and gfxrecon-convert's log.
  */
-final class JsonObjects {
+public final class JsonObjects {
     /** How the converter's log lines start. They share standard output with its JSON. */
-    static final String LOG = "[gfxrecon]";
+    public static final String LOG = "[gfxrecon]";
 
     private static final int HEAD = 4096;
 
@@ -33,19 +33,19 @@ final class JsonObjects {
     private String separators;
 
     /** Takes the converter's output, or with no {@code log}, a text that holds nothing but JSON. */
-    JsonObjects(TextInput input, @Nullable Consumer<String> log) {
+    public JsonObjects(TextInput input, @Nullable Consumer<String> log) {
         this.separators = log == null ? "[" : "[],";
         this.input = input;
         this.log = log;
     }
 
     /** The line on which the last object began. */
-    long line() {
+    public long line() {
         return firstLine;
     }
 
     /** Whether the text ended within the last object. */
-    boolean cutShort() {
+    public boolean cutShort() {
         return ended && depth > 0;
     }
 
@@ -54,8 +54,7 @@ final class JsonObjects {
      *
      * @param startSuffices whether no more is wanted of a long object that starts so. It may then be of any length
      */
-    @Nullable
-    String next(Predicate<CharSequence> startSuffices) {
+    public @Nullable String next(Predicate<CharSequence> startSuffices) {
         if (!skipSeparators()) {
             return null;
         }
@@ -117,7 +116,7 @@ final class JsonObjects {
     }
 
     /** Passes over what is left of the last object's line, if that is the end of a string which was not escaped. */
-    void skipDebris() {
+    public void skipDebris() {
         if (at < piece.length() && " \t,][{".indexOf(piece.charAt(at)) < 0) {
             at = piece.length();
         }

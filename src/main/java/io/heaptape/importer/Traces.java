@@ -1,6 +1,9 @@
 package io.heaptape.importer;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.importer.gfxr.GfxReconstructImporter;
+import io.heaptape.importer.gfxr.GfxrConverter;
+import io.heaptape.importer.gfxr.GfxrFile;
 import io.heaptape.importer.layer.LayerStream;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.TemporaryFiles;

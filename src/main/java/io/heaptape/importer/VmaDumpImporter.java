@@ -89,12 +89,12 @@ final class VmaDumpImporter implements Importer {
     }
 
     private static DeviceProfile device(Fields dump, Consumer<String> remarks) {
-        Fields info = CapturedValues.inner(dump, "MemoryInfo");
+        Fields info = dump.objectOrSelf("MemoryInfo");
         List<DeviceProfile.Heap> heaps = new ArrayList<>();
         SortedMap<Integer, DeviceProfile.MemoryType> types = new TreeMap<>();
         for (String key : numbered(info, "Heap").values()) {
             Fields heap = info.object(key);
-            Fields inHeap = CapturedValues.inner(heap, "MemoryPools");
+            Fields inHeap = heap.objectOrSelf("MemoryPools");
             numbered(inHeap, "Type")
                     .forEach((type, name) -> types.put(
                             type,

@@ -211,6 +211,11 @@ public final class Fields {
         return list(key).stream().map(value -> object(key, value)).toList();
     }
 
+    /** The object under a key, or this one if it lacks the key, as where a newer format wraps an older. */
+    public Fields objectOrSelf(String key) {
+        return has(key) ? object(key) : this;
+    }
+
     private List<?> list(String key) {
         if (!has(key)) {
             return List.of();

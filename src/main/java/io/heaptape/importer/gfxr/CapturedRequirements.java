@@ -1,4 +1,4 @@
-package io.heaptape.importer;
+package io.heaptape.importer.gfxr;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.CreateInfo;
@@ -53,7 +53,7 @@ final class CapturedRequirements {
                     ? new Needs(buffer.size(), 1, Request.ANY_TYPE, Request.Dedicated.NO)
                     : null;
         }
-        Fields needs = CapturedValues.inner(answer, "memoryRequirements");
+        Fields needs = answer.objectOrSelf("memoryRequirements");
         Fields dedicated = CapturedValues.chained(answer, "requiresDedicatedAllocation");
         // A file with an alignment that cannot be is damaged, and is refused with the line.
         Request checked = needs.checked(Request.builder(needs.between("size", 1, DeviceProfile.MAX_BYTES))

@@ -1,4 +1,4 @@
-package io.heaptape.importer;
+package io.heaptape.importer.gfxr;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.CreateInfo;

@@ -1,4 +1,4 @@
-package io.heaptape.importer;
+package io.heaptape.importer.gfxr;
 
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Sizes;
@@ -120,10 +120,5 @@ final class CapturedValues {
                 structure,
                 Objects::nonNull,
                 link -> link.has("pNext") && link.value("pNext") instanceof Fields next ? next : null);
-    }
-
-    /** The structure inside one of the {@code 2} forms, or the structure itself. */
-    static Fields inner(Fields structure, String member) {
-        return structure.has(member) ? structure.object(member) : structure;
     }
 }

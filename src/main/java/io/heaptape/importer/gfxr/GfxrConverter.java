@@ -1,4 +1,4 @@
-package io.heaptape.importer;
+package io.heaptape.importer.gfxr;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -19,21 +19,21 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Streams a binary GFXReconstruct capture through that project's {@code gfxrecon-convert}. */
-final class GfxrConverter {
+public final class GfxrConverter {
     private static final String PROGRAM = "gfxrecon-convert";
     private static final Pattern VERSION = Pattern.compile("GFXReconstruct Version ([\\d.]+)");
     /** The status of a process that wrote on after its reader had left. */
     private static final int BROKEN_PIPE = 128 + 13;
 
     /** Reads the converter's JSON, given the notes in the capture itself. */
-    interface JsonReader {
+    public interface JsonReader {
         Trace read(InputStream json, List<Fields> notes) throws IOException;
     }
 
     private GfxrConverter() {}
 
     /** Reads a capture that was gzipped or piped. The converter takes only a plain file. */
-    static Trace read(String name, InputStream capture, JsonReader reader) throws IOException {
+    public static Trace read(String name, InputStream capture, JsonReader reader) throws IOException {
         Path copy = TemporaryFiles.create(".gfxr");
         try {
             Files.copy(capture, copy, StandardCopyOption.REPLACE_EXISTING);
@@ -43,7 +43,7 @@ final class GfxrConverter {
         }
     }
 
-    static Trace read(String name, Path capture, JsonReader reader) throws IOException {
+    public static Trace read(String name, Path capture, JsonReader reader) throws IOException {
         GfxrFile file = GfxrFile.read(name, capture);
         List<String> command = new ArrayList<>(List.of(PROGRAM, "--output", "stdout"));
         // Its default, an indented array, is several times as long.

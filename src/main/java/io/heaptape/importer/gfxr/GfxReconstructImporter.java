@@ -1,6 +1,8 @@
-package io.heaptape.importer;
+package io.heaptape.importer.gfxr;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.importer.Importer;
+import io.heaptape.importer.JsonObjects;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.TextInput;
@@ -16,7 +18,7 @@ import java.util.regex.Pattern;
  *
  * @param notes the capture layer's notes on devices, where they were read from the capture itself
  */
-record GfxReconstructImporter(List<Fields> notes) implements Importer {
+public record GfxReconstructImporter(List<Fields> notes) implements Importer {
     private static final Pattern START =
             Pattern.compile("\\[?\\s*\\{\\s*\"(header\"\\s*:\\s*\\{|(index|vkFunc|function|annotation)\")");
 

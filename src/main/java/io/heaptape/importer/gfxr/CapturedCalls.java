@@ -1,4 +1,4 @@
-package io.heaptape.importer;
+package io.heaptape.importer.gfxr;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.DeviceException;
@@ -113,7 +113,7 @@ final class CapturedCalls {
                         .toList());
             case "vkAllocateMemory" -> allocate(args, result);
             case "vkMapMemory" -> {
-                Fields info = CapturedValues.inner(args, "pMemoryMapInfo");
+                Fields info = args.objectOrSelf("pMemoryMapInfo");
                 device(args)
                         .map(
                                 CapturedValues.handle(info, "memory"),
@@ -150,7 +150,7 @@ final class CapturedCalls {
             case "vkDestroyDevice" -> tracker.deviceDestroyed(CapturedValues.handle(args, "device"));
             case "vkFreeMemory" -> device(args).free(CapturedValues.handle(args, "memory"));
             case "vkUnmapMemory" ->
-                device(args).unmap(CapturedValues.handle(CapturedValues.inner(args, "pMemoryUnmapInfo"), "memory"));
+                device(args).unmap(CapturedValues.handle(args.objectOrSelf("pMemoryUnmapInfo"), "memory"));
             case "vkFlushMappedMemoryRanges" -> sync(args, true);
             case "vkInvalidateMappedMemoryRanges" -> sync(args, false);
             case "vkCreateBuffer", "vkCreateImage" ->
@@ -159,7 +159,7 @@ final class CapturedCalls {
                                 new ResourceKey(args.number(image ? "pImage" : "pBuffer"), image),
                                 CapturedCreateInfo.of(args.object("pCreateInfo"), image));
             case "vkGetBufferMemoryRequirements", "vkGetImageMemoryRequirements" -> {
-                Fields info = CapturedValues.inner(args, "pInfo");
+                Fields info = args.objectOrSelf("pInfo");
                 ResourceKey key = key(info, image);
                 requirements.asked(key, device(args).asCreated(key), plane(info), args.object("pMemoryRequirements"));
             }

@@ -1,4 +1,4 @@
-package io.heaptape.importer;
+package io.heaptape.importer.gfxr;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -29,7 +29,7 @@ import java.util.stream.Stream;
  * @param notes the layer's notes on devices, as the converter of 1.x would write them
  * @param version that of the layer that wrote it, or empty
  */
-record GfxrFile(List<Fields> notes, String version) {
+public record GfxrFile(List<Fields> notes, String version) {
     private static final int META_BLOCK = 3;
     private static final int ANNOTATION_BLOCK = 4;
     private static final int DEVICE_PROPERTIES = 11;
@@ -40,7 +40,7 @@ record GfxrFile(List<Fields> notes, String version) {
     private static final int MOST_NOTES = 1 << 12;
     private static final Pattern VERSION = Pattern.compile("\"gfxrecon-version\":\\s*\"([\\d.]+)");
 
-    static boolean isCapture(byte[] start) {
+    public static boolean isCapture(byte[] start) {
         return new String(start, StandardCharsets.ISO_8859_1).startsWith("GFXR");
     }
 

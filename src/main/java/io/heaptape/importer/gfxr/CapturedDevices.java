@@ -1,4 +1,4 @@
-package io.heaptape.importer;
+package io.heaptape.importer.gfxr;
 
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.files.DeviceJson;
@@ -78,7 +78,7 @@ final class CapturedDevices {
 
     void properties(Fields args) {
         Physical physical = physical(args.number("physicalDevice"));
-        Fields properties = CapturedValues.inner(args.object("pProperties"), "properties");
+        Fields properties = args.object("pProperties").objectOrSelf("properties");
         physical.name = properties.text("deviceName");
         physical.limits = properties.object("limits");
         Fields identity = CapturedValues.chained(args.object("pProperties"), "deviceUUID");
@@ -92,9 +92,7 @@ final class CapturedDevices {
     }
 
     void memory(Fields args) {
-        memory(
-                args.number("physicalDevice"),
-                CapturedValues.inner(args.object("pMemoryProperties"), "memoryProperties"));
+        memory(args.number("physicalDevice"), args.object("pMemoryProperties").objectOrSelf("memoryProperties"));
     }
 
     /** Reads one of the capture layer's own notes. In a trimmed capture, these are all there is of a device. */
