@@ -139,6 +139,29 @@ class ForeignCapturesTest {
     }
 
     @Test
+    void aBlockOfSparsePagesIsOneAllocationEvenIfItHoldsABufferAlready() {
+        Result result = RawCapture.started()
+                .memory(10, 65536)
+                .buffer(20, 10, 0, 1024)
+                .call(
+                        "vkQueueBindSparse",
+                        "'pBindInfo':[{'pBufferBinds':null,'pImageBinds':[{'pBinds':[{'memory':10}]}]}]")
+                .replay("recorded");
+        assertThat(result.violations().kept()).isEmpty();
+        assertThat(result.totals()).containsEntry(Metric.FLOOR_BYTES, 65536L).containsEntry(Metric.ALIASES, 1L);
+    }
+
+    @Test
+    void twoWindowsCountEachFrameOnce() {
+        RawCapture capture = oneBuffer(RawCapture.started())
+                .call("vkCreateSwapchainKHR", "'pCreateInfo':{'minImageCount':2},'pSwapchain':30")
+                .call("vkCreateSwapchainKHR", "'pCreateInfo':{'minImageCount':2},'pSwapchain':31");
+        Stream.of("30", "31", "31", "30", "30,31")
+                .forEach(to -> capture.call("vkQueuePresentKHR", "'pPresentInfo':{'pSwapchains':[" + to + "]}"));
+        assertThat(capture.replay("recorded").get(Metric.FRAMES)).isEqualTo(3);
+    }
+
+    @Test
     void aChainMayBeOfAnyDepth() {
         String chain = "{'sType':'X','pNext':".repeat(20_000) + RawCapture.IMPORTED + "}".repeat(20_000);
         assertClean(
