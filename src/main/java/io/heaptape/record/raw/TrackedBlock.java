@@ -191,7 +191,7 @@ final class TrackedBlock {
         return needs.toBuilder()
                 .size(alone ? room : Math.min(needs.size(), room))
                 .typeBits(needs.typeBits() | 1 << type)
-                .tag(alone ? OpaqueMemory.IMPORTED.tag : "")
+                .tag(alone && dedicatedTo == null ? OpaqueMemory.IMPORTED.tag : "")
                 .dedicated(alone ? Request.Dedicated.REQUIRED : needs.dedicated())
                 .build();
     }
