@@ -183,6 +183,25 @@ static void after_a_pause(void) {
     by_return();
 }
 
+static volatile sig_atomic_t signals;
+
+static void count_signal(int signal) { signals += signal > 0; }
+
+/* It takes three seconds to save once it is asked to end, and its status is 40 and how often it was asked. */
+static void slowly_after_a_signal(void) {
+    signal(SIGINT, count_signal);
+    signal(SIGTERM, count_signal);
+    signal(SIGHUP, count_signal);
+    fclose(fopen("paused", "w"));
+    while (!signals)
+        usleep(10000);
+    for (int i = 0; i < 300; i++)
+        usleep(10000);
+    uploads(NULL);
+    by_return();
+    exit(40 + signals);
+}
+
 int main(int argumentCount, char **arguments) {
     static const struct {
         const char *name;
@@ -199,7 +218,8 @@ int main(int argumentCount, char **arguments) {
                 {"fork", with_fork},
                 {"no-descriptors", with_no_descriptor_left},
                 {"small-files", with_small_files},
-                {"pause", after_a_pause}};
+                {"pause", after_a_pause},
+                {"slowly", slowly_after_a_signal}};
     for (size_t i = 0; argumentCount == 2 && i < sizeof ways / sizeof *ways; i++)
         if (strcmp(arguments[1], ways[i].name) == 0) {
             gpu = open_gpu(VK_API_VERSION_1_1, 0);

@@ -13,8 +13,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -46,12 +44,6 @@ public record Capture(
         LAYER
     }
 
-    /** The program that is running, and whether the user has asked to stop. */
-    private static final class Running {
-        volatile @Nullable Process process;
-        volatile boolean interrupted;
-    }
-
     private static final int INTERRUPTED = 130;
 
     private static final Pattern JAVA =
@@ -64,15 +56,8 @@ public record Capture(
         }
         // A tape is begun only once the program allocates, which is too late to learn that it cannot be.
         OutputFile.delete(scratchFolder());
-        // Ctrl-C reaches this JVM as well as the program, and it must stay to finish the trace.
-        CountDownLatch done = new CountDownLatch(1);
-        Running running = new Running();
-        Thread linger = new Thread(() -> linger(running, done));
-        Runtime.getRuntime().addShutdownHook(linger);
-        try {
-            return record(running);
-        } finally {
-            done.countDown();
+        try (Interrupts interrupts = new Interrupts()) {
+            return record(interrupts);
         }
     }
 
@@ -84,12 +69,12 @@ public record Capture(
     }
 
     @SuppressWarnings("try") // The earlier output only has to be closed.
-    private int record(Running running) {
+    private int record(Interrupts interrupts) {
         List<Recording> ways = new ArrayList<>();
         try (EarlierOutput unused = new EarlierOutput(output)) {
             try {
                 choose(ways);
-                return running.interrupted ? INTERRUPTED : record(ways, running);
+                return interrupts.happened() ? INTERRUPTED : record(ways, interrupts);
             } finally {
                 ways.forEach(Recording::close);
             }
@@ -144,7 +129,7 @@ public record Capture(
         }
     }
 
-    private int record(List<Recording> ways, Running running) {
+    private int record(List<Recording> ways, Interrupts interrupts) {
         ProcessBuilder builder = new ProcessBuilder(Programs.OF_THIS_PROCESS.resolve(command)).inheritIO();
         if (gpu != null) {
             gpu.enable(builder.environment());
@@ -152,11 +137,9 @@ public record Capture(
                     + "); nothing is drawn, and readbacks hold nothing");
         }
         ways.forEach(each -> each.enable(builder.environment()));
-        Process process = start(builder);
-        running.process = process;
-        int exit = process.onExit().join().exitValue();
+        int exit = start(builder, interrupts).onExit().join().exitValue();
         ways.forEach(each -> each.await(
-                () -> running.interrupted,
+                interrupts::happened,
                 () -> ways.stream().anyMatch(any -> !any.tapes().isEmpty())));
         boolean recorded = false;
         for (Recording each : ways) {
@@ -179,25 +162,11 @@ public record Capture(
         }
     }
 
-    private Process start(ProcessBuilder builder) {
+    private Process start(ProcessBuilder builder, Interrupts interrupts) {
         try {
-            return builder.start();
+            return interrupts.start(builder);
         } catch (IOException e) {
             throw new HeaptapeException("cannot run " + command.get(0), Launch.cause(e));
-        }
-    }
-
-    /** Gives the program time to end from the same signal, passes it on if it did not get it, and waits for the trace. */
-    private static void linger(Running running, CountDownLatch done) {
-        running.interrupted = true;
-        Process process = running.process;
-        try {
-            if (process != null && !process.waitFor(2, TimeUnit.SECONDS)) {
-                process.destroy();
-            }
-            done.await();
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
         }
     }
 }

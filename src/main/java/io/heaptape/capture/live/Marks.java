@@ -2,8 +2,8 @@ package io.heaptape.capture.live;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.heaptape.internal.process.Signals;
 import java.io.IOException;
-import java.lang.reflect.Proxy;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;
@@ -21,20 +21,7 @@ final class Marks {
 
     Marks(Consumer<String> marks) {
         this.marks = marks;
-        try {
-            // Java has no supported way to take a signal.
-            Class<?> signal = Class.forName("sun.misc.Signal");
-            Class<?> handler = Class.forName("sun.misc.SignalHandler");
-            Object ours = Proxy.newProxyInstance(
-                    handler.getClassLoader(), new Class<?>[] {handler}, (proxy, method, arguments) -> {
-                        set("");
-                        return null;
-                    });
-            signal.getMethod("handle", signal, handler)
-                    .invoke(null, signal.getConstructor(String.class).newInstance("USR1"), ours);
-        } catch (ReflectiveOperationException e) {
-            // A Java without it still records, and still takes marks from the terminal.
-        }
+        Signals.handle("USR1", () -> set(""));
     }
 
     private static boolean inputIsTerminal() {

@@ -15,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -125,6 +126,18 @@ class EndingsTest {
         assertThat(rig.allocations("t.tape")).isPositive();
         rig.record("$GAME return").expect(0);
         assertThat(folder.toFile().list()).noneMatch(name -> name.startsWith("."));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"TERM 0", "TERM $PPID", "HUP $PPID"})
+    void aSignalToTheGroupOrToTheRecorderReachesTheProgramOnceAndItMayTakeItsTime(String signalAndTarget) {
+        List<String> recording =
+                LayerRig.recording("(" + UNTIL_PAUSED + "; kill -s " + signalAndTarget + ") & exec $GAME slowly");
+        rig.run(Stream.concat(Stream.of("setsid", "-w"), recording.stream()).toList())
+                .expect(41);
+        assertThat(folder.resolve("save.txt")).hasContent("saved");
+        assertThat(rig.gaps("t.tape")).isEmpty();
+        assertThat(rig.allocations("t.tape")).isEqualTo(2 * UPLOADS);
     }
 
     @Test

@@ -1,0 +1,94 @@
+package io.heaptape.capture;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import io.heaptape.internal.process.Signals;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sees to it that the program gets each Ctrl-C, SIGTERM or SIGHUP once, and may take as long over it as it likes. The
+ * recorder itself stays, to finish the trace.
+ *
+ * <p>A terminal signals the whole process group, and {@code kill} one process. Java does not say which it was, so an
+ * idle process stands by in the group: if that dies too, the program has had the signal already.
+ */
+final class Interrupts implements AutoCloseable {
+    private static final long WITNESS_MILLIS = 250;
+
+    private final List<Runnable> restorers;
+    private @Nullable Process witness = newWitness();
+    private @Nullable Process program;
+    private volatile boolean happened;
+
+    Interrupts() {
+        restorers = Stream.of("INT", "TERM", "HUP")
+                .map(name -> Signals.handle(name, () -> take(name)))
+                .toList();
+    }
+
+    /** It ends with its input, and so with this process. */
+    private static @Nullable Process newWitness() {
+        try {
+            return new ProcessBuilder("/bin/sh", "-c", "read -r line").start();
+        } catch (IOException e) {
+            // On Windows, where Ctrl-C always reaches the whole console.
+            return null;
+        }
+    }
+
+    boolean happened() {
+        return happened;
+    }
+
+    synchronized Process start(ProcessBuilder builder) throws IOException {
+        program = builder.start();
+        return program;
+    }
+
+    private void take(String name) {
+        happened = true;
+        synchronized (this) {
+            try {
+                boolean toGroup = witness == null || witness.waitFor(WITNESS_MILLIS, TimeUnit.MILLISECONDS);
+                witness = toGroup ? newWitness() : witness;
+                if (program != null
+                        && program.isAlive()
+                        && !(toGroup
+                                && groupOf(program.pid())
+                                        .equals(groupOf(ProcessHandle.current().pid())))) {
+                    new ProcessBuilder("/bin/sh", "-c", "kill -s " + name + " " + program.pid())
+                            .start()
+                            .waitFor();
+                }
+            } catch (IOException e) {
+                // No process can be started now. The user's next signal tries again.
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+
+    /** Empty outside Linux. */
+    private static String groupOf(long process) {
+        try {
+            String stat = Files.readString(Path.of("/proc/" + process + "/stat"), ISO_8859_1);
+            return stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1)[2];
+        } catch (IOException e) {
+            return "";
+        }
+    }
+
+    @Override
+    public synchronized void close() {
+        restorers.forEach(Runnable::run);
+        if (witness != null) {
+            witness.destroyForcibly();
+        }
+    }
+}
