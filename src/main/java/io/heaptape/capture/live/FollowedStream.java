@@ -29,6 +29,10 @@ final class FollowedStream {
     private final Queue<Mark> marks = new ConcurrentLinkedQueue<>();
     private volatile @Nullable StreamWriter writer;
 
+    /** Why the recording stopped before its program did, once it is finished. */
+    @Nullable
+    String stopped;
+
     FollowedStream(Path file, LayerCalls calls) {
         this.file = file;
         this.calls = calls;
@@ -97,6 +101,7 @@ final class FollowedStream {
         StreamHead head = head();
         if (head != null) {
             while (advance(head.end(), true)) {}
+            stopped = head.stopped();
             marks.forEach(mark -> calls.mark(mark.name));
             stream.finish(
                     head,
@@ -106,6 +111,7 @@ final class FollowedStream {
 
     /** Ends the traces, which lack the rest for a cause. */
     void abandon(String cause) {
+        stopped = cause;
         stream.finish(new StreamHead(0, cause, 0, 0, false), null);
     }
 

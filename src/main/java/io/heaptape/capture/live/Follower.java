@@ -10,6 +10,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** A thread that reads every stream in some spools, at its own pace. No program ever waits for it. */
 final class Follower {
@@ -25,6 +26,7 @@ final class Follower {
     private volatile boolean ending;
     private volatile boolean sawAny;
     private volatile long rounds;
+    private volatile @Nullable String stopped;
 
     Follower(List<Spool> spools, Supplier<LayerCalls> decoders, Consumer<String> say) {
         this.spools = spools;
@@ -77,6 +79,7 @@ final class Follower {
             say.accept("warning: " + e.getMessage());
         }
         warning(() -> source.spool.remove(source.stream.file));
+        stopped = stopped == null ? source.stream.stopped : stopped;
         sources.remove(source);
         return true;
     }
@@ -92,6 +95,12 @@ final class Follower {
     /** Whether any process has made a Vulkan device. */
     boolean sawAny() {
         return sawAny;
+    }
+
+    /** Why the first stream that stopped early did. */
+    @Nullable
+    String stopped() {
+        return stopped;
     }
 
     /** Whether a process that has begun a stream by now is still there. */

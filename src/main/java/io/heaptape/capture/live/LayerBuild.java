@@ -216,15 +216,14 @@ public final class LayerBuild {
     }
 
     /**
-     * Has every loader, however old, find and load it. A wrapper script may set any of these variables anew, so it is
-     * offered in each. Only an implicit layer is found in spite of {@code VK_LAYER_PATH}.
+     * Has every loader, however old, load it as an implicit layer. That is found in spite of {@code VK_LAYER_PATH}, and needs
+     * no {@code VK_INSTANCE_LAYERS}, of which the loader warns the program. A wrapper script may set any of these variables
+     * anew, so it is offered in each.
      */
     void enable(Map<String, String> environment) {
-        environment.merge("VK_INSTANCE_LAYERS", NAME, (own, ours) -> ours + ":" + own);
         append(environment, "XDG_CONFIG_DIRS", "/etc/xdg:", paths(IMPLICIT_ROOT));
         append(environment, "XDG_DATA_DIRS", "/usr/local/share:/usr/share:", paths(IMPLICIT_ROOT));
         append(environment, "VK_ADD_IMPLICIT_LAYER_PATH", "", paths(IMPLICIT));
-        append(environment, "VK_ADD_LAYER_PATH", "", manifests());
     }
 
     private static void append(Map<String, String> environment, String name, String usual, String ours) {
@@ -245,7 +244,9 @@ public final class LayerBuild {
 
     /** What can keep it from a program, in a sentence or two. */
     String obstacles() {
-        return "It cannot if the program's environment is cleared, if a launcher that was running already starts it, or if a sandbox hides "
+        return "Unless the layer has said why above, it was kept out: by a launcher that was running already, by a script that"
+                + " clears the environment or sets both XDG_CONFIG_DIRS and XDG_DATA_DIRS, by VK_LOADER_LAYERS_DISABLE,"
+                + " or because a sandbox or another user cannot read "
                 + cache()
                 + (Files.exists(LOADER_OF_32_BITS) && !has32Bits()
                         ? ". For a 32-bit program, it " + INSTALL_32_BITS

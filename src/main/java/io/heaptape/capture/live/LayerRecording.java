@@ -191,9 +191,12 @@ public final class LayerRecording implements Recording {
 
     @Override
     public String whyNothing() {
+        if (follower.stopped() != null) {
+            return "recording stopped before the first allocation: " + Words.printable(follower.stopped());
+        }
         return follower.sawAny()
                 ? NO_MEMORY
-                : "the program created no Vulkan instance and device, or the layer did not reach it. "
+                : "the program created no Vulkan instance and device, or the layer did not record it. "
                         + layer.obstacles();
     }
 

@@ -154,12 +154,20 @@ class NativeLayerTest {
             strings = {
                 "XDG_DATA_DIRS=/usr/share",
                 "VK_LAYER_PATH=/none",
-                "XDG_DATA_DIRS=/usr/share XDG_CONFIG_DIRS=/none",
+                "XDG_DATA_DIRS=/usr/share VK_LAYER_PATH=/none",
+                "XDG_CONFIG_DIRS=/none",
                 "VK_INSTANCE_LAYERS="
             })
     void aWrapperMaySetTheLoadersVariables(String variables) {
         rig.record(variables + " $GAME forever 3").expect(0);
         assertThat(rig.allocations("t.tape")).isEqualTo(3);
+    }
+
+    @Test
+    void theLoaderHasNoWarningForAProgramThatTakesThoseForErrors() {
+        String game = "VK_LOADER_DEBUG=warn,error $GAME forever 1";
+        assertThat(rig.record(game).expect(0).err())
+                .isEqualTo(rig.shell(game).err() + "wrote t.tape: 1 allocation, 0 frames\n");
     }
 
     @Test
