@@ -2,8 +2,10 @@ package io.heaptape.capture;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.TextInput;
 import io.heaptape.record.agent.Agent;
 import io.heaptape.record.journal.TapeNames;
+import io.heaptape.trace.TapeReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -12,30 +14,22 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Recording through the Java agent, which every JVM below the program picks up from its environment. */
 final class AgentRecording implements Recording {
     private final Path output;
-    private final Path scratch;
     private final boolean callSites;
     private final Consumer<String> say;
-    private final Supplier<List<Path>> ofOthers;
     private final Set<Path> existing;
+    private @Nullable ScratchFolder scratch;
 
-    /**
-     * The agent writes straight to the output, so that it survives any kill.
-     *
-     * @param scratch a folder for its jar
-     * @param ofOthers the tapes that other ways have written
-     */
-    AgentRecording(Path output, Path scratch, boolean callSites, Supplier<List<Path>> ofOthers, Consumer<String> say) {
+    /** The agent writes straight to the output, so that it survives any kill. */
+    AgentRecording(Path output, boolean callSites, Consumer<String> say) {
         this.output = output;
-        this.scratch = scratch;
         this.callSites = callSites;
-        this.ofOthers = ofOthers;
         this.say = say;
         this.existing = Set.copyOf(present());
     }
@@ -50,11 +44,12 @@ final class AgentRecording implements Recording {
             if (packed == null) {
                 throw new HeaptapeException("record", "the agent's jar is missing; name it with -Dheaptape.agent=FILE");
             }
-            Path jar = scratch.resolve("agent.jar").toAbsolutePath();
+            scratch = new ScratchFolder(FilePaths.folderOf(output.toAbsolutePath()));
+            Path jar = scratch.path.resolve("agent.jar");
             Files.copy(packed, jar);
             return jar;
         } catch (IOException e) {
-            throw new HeaptapeException("cannot unpack the agent into " + scratch, e);
+            throw new HeaptapeException("cannot unpack the agent beside " + output, e);
         }
     }
 
@@ -76,10 +71,18 @@ final class AgentRecording implements Recording {
 
     @Override
     public List<Path> tapes() {
-        List<Path> others = ofOthers.get();
         return present().stream()
-                .filter(tape -> !existing.contains(tape) && !others.contains(tape))
+                .filter(tape -> !existing.contains(tape) && isTheAgents(tape))
                 .toList();
+    }
+
+    /** A layer's tapes take their names from the same row. */
+    private static boolean isTheAgents(Path tape) {
+        try (TapeReader reader = new TapeReader(tape.toString(), TextInput.openBytes(tape), event -> event)) {
+            return reader.header().source().equals("agent");
+        } catch (HeaptapeException e) {
+            return false;
+        }
     }
 
     @Override
@@ -94,6 +97,8 @@ final class AgentRecording implements Recording {
 
     @Override
     public void close() {
-        FilePaths.deleteTree(scratch);
+        if (scratch != null) {
+            scratch.close();
+        }
     }
 }

@@ -86,15 +86,7 @@ public record Capture(
         String program = new File(command.get(0)).getName();
         boolean withAgent = way == Way.AUTO || way == Way.AGENT;
         if (withAgent) {
-            ways.add(new AgentRecording(
-                    output,
-                    scratchFolder(),
-                    callSites,
-                    () -> ways.stream()
-                            .skip(1)
-                            .flatMap(other -> other.tapes().stream())
-                            .toList(),
-                    say));
+            ways.add(new AgentRecording(output, callSites, say));
         }
         boolean gfxReconstruct = way == Way.LAYER;
         if (gfxReconstruct && !GfxReconstructRecording.isInstalled()) {

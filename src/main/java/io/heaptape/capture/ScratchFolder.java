@@ -1,0 +1,61 @@
+package io.heaptape.capture;
+
+import io.heaptape.HeaptapeException;
+import io.heaptape.internal.FilePaths;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.stream.Stream;
+
+/** A hidden, private folder of one recording. A lock on a file in it tells others, the layer too, that its recorder lives. */
+public final class ScratchFolder implements AutoCloseable {
+    private static final String PREFIX = ".heaptape-scratch-";
+    private static final String LOCK = "recorder";
+
+    public final Path path;
+    private final FileChannel lock;
+
+    /** Makes one in a folder, and removes those that a killed recorder has left there. */
+    public ScratchFolder(Path parent) throws IOException {
+        // Closing any descriptor of a file drops this process's lock on it, so its own folders are not even opened.
+        String own = PREFIX + ProcessHandle.current().pid() + "-";
+        Stream.ofNullable(parent.toFile().list())
+                .flatMap(Stream::of)
+                .filter(name -> name.startsWith(PREFIX) && !name.startsWith(own))
+                .forEach(name -> removeIfStale(parent.resolve(name)));
+        path = Files.createTempDirectory(parent, own).toAbsolutePath();
+        try {
+            // It gets its name only once it is locked, so that no other recorder takes it for stale.
+            Path unnamed = path.resolve("locking");
+            lock = FileChannel.open(unnamed, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
+            lock.lock();
+            Files.move(unnamed, path.resolve(LOCK));
+        } catch (IOException e) {
+            FilePaths.deleteTree(path);
+            throw e;
+        }
+    }
+
+    private static void removeIfStale(Path folder) {
+        try (FileChannel its = FileChannel.open(folder.resolve(LOCK), StandardOpenOption.WRITE)) {
+            if (!Files.isSymbolicLink(folder) && its.tryLock() != null) {
+                FilePaths.deleteTree(folder);
+            }
+        } catch (IOException | HeaptapeException e) {
+            // It is another user's, or is just being made.
+        }
+    }
+
+    @Override
+    public void close() {
+        try {
+            // With the lock gone, no layer adds a segment.
+            lock.close();
+            FilePaths.deleteTree(path);
+        } catch (IOException | HeaptapeException e) {
+            // A program that goes on has just put a file there. The next recorder removes it.
+        }
+    }
+}
