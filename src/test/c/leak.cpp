@@ -4,6 +4,8 @@
 #define VMA_VULKAN_VERSION 1001000
 #include <vk_mem_alloc.h>
 
+#include <functional>
+
 namespace game {
 struct Buffer {
     VkBuffer buffer;
@@ -24,7 +26,7 @@ Buffer make_buffer(VmaAllocator allocator, VkDeviceSize size) {
 
 void load_level(VmaAllocator allocator) {
     Buffer terrain = make_buffer(allocator, 4 << 20);
-    make_buffer(allocator, 1 << 20); // leaks
+    std::invoke(make_buffer, allocator, 1 << 20); // leaks
     vmaDestroyBuffer(allocator, terrain.buffer, terrain.memory);
 }
 } // namespace game

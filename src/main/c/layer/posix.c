@@ -19,6 +19,7 @@
 #include <unwind.h>
 #ifdef __linux__
 #include <link.h>
+#include <sys/auxv.h>
 #endif
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -199,37 +200,43 @@ void system_forget_modules(void) { STORE(&moduleChanges, 0); }
 
 #ifdef __linux__
 typedef struct Listing {
-    void (*each)(uint64_t, uint64_t, uint64_t, const char *);
+    void (*each)(const Module *);
     uint64_t changes;
 } Listing;
 
 static int list_module(struct dl_phdr_info *module, size_t size, void *argument) {
     Listing *listing = argument;
-    uint64_t start = UINT64_MAX, end = 0;
+    Module found = {UINT64_MAX, 0, module->dlpi_addr, module->dlpi_name, NULL, 0};
     (void)size;
     listing->changes = module->dlpi_adds + module->dlpi_subs;
     if (listing->changes == LOAD(&moduleChanges))
         return 1;
     for (const ElfW(Phdr) *part = module->dlpi_phdr; part < module->dlpi_phdr + module->dlpi_phnum; part++)
         if (part->p_type == PT_LOAD) {
-            start = part->p_vaddr < start ? part->p_vaddr : start;
-            end = part->p_vaddr + part->p_memsz > end ? part->p_vaddr + part->p_memsz : end;
+            uint64_t start = found.bias + part->p_vaddr, end = start + part->p_memsz;
+            found.start = start < found.start ? start : found.start;
+            found.end = end > found.end ? end : found.end;
+            if (part->p_offset == 0 && part->p_flags & PF_R) {
+                found.first = (const unsigned char *)(uintptr_t)start; /* NOLINT(performance-no-int-to-ptr) */
+                found.firstCount = part->p_filesz;
+            }
         }
-    /* The program itself has no name here. */
+    /* The program itself has no name here. It is not the process's file if the dynamic linker was run by name. */
     int error = errno;
-    char *path = realpath(module->dlpi_name[0] ? module->dlpi_name : "/proc/self/exe", NULL);
-    listing->each(module->dlpi_addr + start, module->dlpi_addr + end, module->dlpi_addr,
-                  path ? path : module->dlpi_name);
+    const char *program = getauxval(AT_BASE) ? "/proc/self/exe" : program_invocation_name;
+    char *path = realpath(module->dlpi_name[0] ? module->dlpi_name : program, NULL);
+    found.path = path ? path : found.path;
+    listing->each(&found);
     free(path);
     errno = error;
     return 0;
 }
 
-void system_modules(void (*each)(uint64_t start, uint64_t end, uint64_t bias, const char *path)) {
+void system_modules(void (*each)(const Module *)) {
     Listing listing = {each, 0};
     dl_iterate_phdr(list_module, &listing);
     STORE(&moduleChanges, listing.changes);
 }
 #else
-void system_modules(void (*each)(uint64_t start, uint64_t end, uint64_t bias, const char *path)) { (void)each; }
+void system_modules(void (*each)(const Module *)) { (void)each; }
 #endif

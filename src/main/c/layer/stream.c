@@ -20,7 +20,8 @@ enum {
     /* More are mapped at once only if a thread stalls within a record while the others write 256 MiB. */
     SLOTS = 1024,
     MAX_TEXT = 4096,
-    MAX_FRAMES = 48
+    MAX_FRAMES = 48,
+    HASHED = 1024
 };
 
 #define FINISHED 0x80000000U
@@ -147,9 +148,13 @@ uint64_t stream_put(enum Op op, uint64_t device, const uint64_t *numbers, unsign
     return now;
 }
 
-static void put_module(uint64_t start, uint64_t end, uint64_t bias, const char *path) {
-    const uint64_t numbers[] = {start, end, bias};
-    stream_put(MODULE, 0, numbers, 3, path);
+/* A file's first bytes hold its layout and its build id, so their hash tells it from a later one of the same name. */
+static void put_module(const Module *module) {
+    uint64_t count = module->firstCount < HASHED ? module->firstCount : HASHED, hash = 0;
+    for (uint64_t i = 0; i < count; i++)
+        hash = hash * 257 + module->first[i];
+    const uint64_t numbers[] = {module->start, module->end, module->bias, count, hash};
+    stream_put(MODULE, 0, numbers, 5, module->path);
 }
 
 uint64_t stream_put_with_site(enum Op op, uint64_t device, const uint64_t *numbers, unsigned count) {

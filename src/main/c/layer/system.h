@@ -30,6 +30,14 @@ typedef struct Process {
     const char *name;
 } Process;
 
+/* A loaded program or library. */
+typedef struct Module {
+    uint64_t start, end, bias;
+    const char *path;
+    const unsigned char *first; /* Its file's first bytes, as they were loaded. */
+    size_t firstCount;
+} Module;
+
 uint64_t system_nanos(void);
 
 /* Keeps the layer loaded from now on, and has a function called in each forked child. */
@@ -63,7 +71,7 @@ void system_unmap(void *bytes, size_t size);
 unsigned system_stack(uint64_t *addresses, unsigned most);
 
 /* Tells of each loaded program and library, if they have changed since it last did. */
-void system_modules(void (*each)(uint64_t start, uint64_t end, uint64_t bias, const char *path));
+void system_modules(void (*each)(const Module *));
 
 /* Has it tell of them again. */
 void system_forget_modules(void);

@@ -6,7 +6,9 @@ import io.heaptape.internal.Words;
 import io.heaptape.internal.process.Child;
 import io.heaptape.internal.process.Crashed;
 import java.io.File;
+import java.io.FileInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -24,9 +26,9 @@ final class Addr2Line implements Symbolizer, AutoCloseable {
     /** A large game's debug information takes this long to load. */
     private static final Duration PATIENCE = Duration.ofMinutes(3);
 
-    private record Place(String module, long offset) {}
+    private record Place(Binary module, long offset) {}
 
-    private final Map<String, Optional<Child>> tools = new HashMap<>();
+    private final Map<Binary, Optional<Child>> tools = new HashMap<>();
     private final Map<Place, List<Symbol>> known = new HashMap<>();
     private final Set<String> warned = new HashSet<>();
     private final Consumer<String> say;
@@ -36,18 +38,33 @@ final class Addr2Line implements Symbolizer, AutoCloseable {
     }
 
     @Override
-    public List<Symbol> at(String module, long offset) {
-        return known.computeIfAbsent(new Place(module, offset), place -> {
-            try {
-                return tools.computeIfAbsent(module, this::start)
-                        .map(tool -> trusted(module, ask(tool, offset)))
-                        .orElse(List.of());
-            } catch (Crashed | HeaptapeException e) {
-                tools.put(module, Optional.empty());
-                warn(module, String.valueOf(e.getMessage()));
-                return List.of();
+    public List<Symbol> at(Binary module, long offset) {
+        return known.computeIfAbsent(new Place(module, offset), place -> lookUp(module, offset, true));
+    }
+
+    /** Ctrl-C reaches the tool as well as the program, so one that has ended gets a successor. */
+    private List<Symbol> lookUp(Binary module, long offset, boolean mayRetry) {
+        try {
+            return tools.computeIfAbsent(module, this::start)
+                    .map(tool -> trusted(module.path(), ask(tool, offset)))
+                    .orElse(List.of());
+        } catch (Crashed | HeaptapeException e) {
+            tools.remove(module);
+            if (mayRetry) {
+                return lookUp(module, offset, false);
             }
-        });
+            tools.put(module, Optional.empty());
+            warn(module.path(), String.valueOf(e.getMessage()));
+            return List.of();
+        }
+    }
+
+    private static boolean isUnchanged(Binary module) {
+        try (InputStream in = new FileInputStream(module.path())) {
+            return module.startsWith(in.readNBytes(module.hashedBytes()));
+        } catch (IOException e) {
+            return false;
+        }
     }
 
     /** Given a stripped file, addr2line names the nearest function that is exported, which is seldom the right one. */
@@ -65,7 +82,12 @@ final class Addr2Line implements Symbolizer, AutoCloseable {
         }
     }
 
-    private Optional<Child> start(String module) {
+    private Optional<Child> start(Binary binary) {
+        String module = binary.path();
+        if (!isUnchanged(binary)) {
+            warn(module, "its file was replaced or removed after it was loaded");
+            return Optional.empty();
+        }
         for (String tool : TOOLS) {
             ProcessBuilder builder = new ProcessBuilder(tool, "-a", "-f", "-i", "-C", "-e", module);
             builder.environment().remove("DEBUGINFOD_URLS");
@@ -89,7 +111,8 @@ final class Addr2Line implements Symbolizer, AutoCloseable {
             if (!function.equals("??")) {
                 symbols.add(new Symbol(
                         plain(function),
-                        line.matches(".*:[1-9]\\d*") ? line.substring(line.lastIndexOf('/') + 1) : ""));
+                        line.matches(".*:[1-9]\\d*") ? line.substring(line.lastIndexOf('/') + 1) : "",
+                        line.contains("/include/c++/")));
             }
         }
         return symbols;

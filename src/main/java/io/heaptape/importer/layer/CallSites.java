@@ -26,14 +26,17 @@ final class CallSites {
             Pattern.compile("<?(vk::(Device|raii)|ash|vk_mem|gpu_alloc\\w*|vulkano::(memory|buffer|image))::.*");
 
     /** Only where its file is not known, since an engine's own wrapper may be named so too. */
-    private static final Pattern VMA_FUNCTION = Pattern.compile("[vV]ma[A-Z].*");
+    private static final Pattern VMA_FUNCTION = Pattern.compile("vma[A-Z]\\w*|Vma(\\w+_T|BlockVector)::.*");
 
     private static final Pattern BETWEEN_LINE = Pattern.compile("(vk_mem_alloc\\w*|vulkan(_raii|_funcs)?)\\.h(pp)?:.*");
+    /** Containers and smart pointers stand between the engine's own frames, and say nothing. */
+    private static final Pattern STANDARD_LIBRARY = Pattern.compile("<?(std|__gnu_cxx|core|alloc)::.*");
+
     private static final Pattern RUNTIME = Pattern.compile("lib(c|pthread|stdc\\+\\+|c\\+\\+)[.-].*");
 
-    private record Module(long end, long bias, String path, String name) {}
+    private record Module(long end, long bias, Symbolizer.Binary file, String name) {}
 
-    private record Frame(String module, String function, String line, String address) {
+    private record Frame(String module, String function, String line, String address, boolean ofSystem) {
         boolean isBetween() {
             return BETWEEN_MODULE.matcher(module).matches()
                     || BETWEEN_FUNCTION.matcher(function).matches()
@@ -54,8 +57,9 @@ final class CallSites {
     }
 
     /** Notes a module's addresses, which may have been another's, and what was added to those in its file. */
-    void loaded(long start, long end, long bias, String path) {
-        Module module = new Module(end, bias, path, path.substring(path.lastIndexOf('/') + 1));
+    void loaded(long start, long end, long bias, Symbolizer.Binary file) {
+        Module module =
+                new Module(end, bias, file, file.path().substring(file.path().lastIndexOf('/') + 1));
         if (start < end && !module.equals(modules.get(start)) && modules.size() < REMEMBERED) {
             modules.subMap(start, end).clear();
             modules.put(start, module);
@@ -79,7 +83,7 @@ final class CallSites {
                 // An allocator calls through containers and lambdas, so all below its outermost frame is its own.
                 if (frame.isBetween()) {
                     frames.clear();
-                } else {
+                } else if (!STANDARD_LIBRARY.matcher(frame.function).matches() && !frame.ofSystem) {
                     frames.add(frame);
                 }
             }
@@ -101,15 +105,17 @@ final class CallSites {
             return List.of();
         }
         Module module = below.getValue();
-        Frame bare = new Frame(module.name, "", "", module.name + "+0x" + Long.toHexString(address - module.bias));
+        Frame bare =
+                new Frame(module.name, "", "", module.name + "+0x" + Long.toHexString(address - module.bias), false);
         List<Symbolizer.Symbol> symbols =
                 bare.isBetween() || RUNTIME.matcher(module.name).matches()
                         ? List.of()
-                        : symbolizer.at(module.path, address - module.bias);
+                        : symbolizer.at(module.file, address - module.bias);
         return symbols.isEmpty()
                 ? List.of(bare)
                 : symbols.stream()
-                        .map(symbol -> new Frame(module.name, symbol.function(), symbol.line(), bare.address))
+                        .map(symbol -> new Frame(
+                                module.name, symbol.function(), symbol.line(), bare.address, symbol.ofSystem()))
                         .toList();
     }
 }

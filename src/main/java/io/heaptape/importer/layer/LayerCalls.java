@@ -70,7 +70,11 @@ public final class LayerCalls {
             program = call.text;
             ofJvm = call.flag(1);
         } else if (op == LayerOp.MODULE) {
-            sites.loaded(call.number(0), call.number(1), call.number(2), call.text);
+            sites.loaded(
+                    call.number(0),
+                    call.number(1),
+                    call.number(2),
+                    new Symbolizer.Binary(call.text, (int) Math.min(call.size(3), 1 << 16), call.number(4)));
         } else if (op == LayerOp.DEVICE) {
             addDevice();
         } else if (device == null) {

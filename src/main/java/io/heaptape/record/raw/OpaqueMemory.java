@@ -18,12 +18,14 @@ public enum OpaqueMemory {
         this.tag = tag;
     }
 
-    Request request(int type, long size) {
+    Request request(int type, long size, String site) {
         return Request.builder(size)
                 .kind(Kind.UNKNOWN)
                 .typeBits(1 << type)
                 .dedicated(Request.Dedicated.REQUIRED)
                 .tag(tag)
+                // A site names a group before a tag does.
+                .site(site.isEmpty() ? "" : tag + " < " + site)
                 .build();
     }
 

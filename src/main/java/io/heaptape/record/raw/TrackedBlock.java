@@ -158,7 +158,7 @@ final class TrackedBlock {
     void makeOpaque(OpaqueMemory sort) {
         if (!opaque) {
             opaque = true;
-            place(sort.request(type, size), 0);
+            place(sort.request(type, size, origin.site()), 0);
         }
     }
 

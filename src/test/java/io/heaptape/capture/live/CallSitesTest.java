@@ -83,6 +83,18 @@ class CallSitesTest {
     }
 
     @Test
+    void aFileThatIsReplacedBeforeItIsReadGivesNoWrongLine() {
+        String script =
+                "kill -STOP $PPID; cp $GAME game; ./game; strip -g -o next $GAME; mv next game; kill -CONT $PPID";
+        assertThat(new LayerRig(folder, program)
+                        .record(script, "--call-sites")
+                        .expect(0)
+                        .err())
+                .contains("its file was replaced");
+        assertThat(leak("t.tape")).startsWith("game+0x");
+    }
+
+    @Test
     void anImportOpensNoProgramThatItsFileNames() {
         LayerRig rig = new LayerRig(folder, program);
         rig.shell(rig.variables("t.raw") + " HEAPTAPE_LAYER_CALL_SITES=1 $GAME").expect(0);
