@@ -120,16 +120,17 @@ final class GfxReconstructRecording implements Recording {
         for (Path capture : captures(scratch)) {
             usedVulkan = true;
             try (Trace trace = Traces.open(capture)) {
-                if (trace.hasPlacements()) {
+                TapeSummary summary = TapeSummary.of(trace);
+                if (summary.allocations() > 0) {
                     tapes.add(save(trace, tapes.isEmpty() ? output : claim(output)));
+                    summary.report(tapes.get(tapes.size() - 1), false, say);
                 } else {
-                    TapeSummary.of(trace).warn(program, say);
+                    summary.warn(program, say);
                 }
             }
             OutputFile.delete(capture);
         }
         converting = false;
-        tapes.forEach(tape -> TapeSummary.report(tape, say));
     }
 
     @Override

@@ -55,6 +55,10 @@ public final class TapeSummary {
         frames += event.op() == Op.FRAME ? 1 : 0;
     }
 
+    long allocations() {
+        return allocations;
+    }
+
     public long frames() {
         return frames;
     }

@@ -19,6 +19,7 @@ import io.heaptape.trace.EventList;
 import io.heaptape.trace.Header;
 import java.util.Comparator;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +28,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param at the moment, as the user named it
  * @param running whether the capture stopped while the program ran, so that what was live then is no leak
+ * @param emptyBlocksAtEnd the sizes of the engine's own blocks that hold nothing when the trace ends
  * @param repacked a fresh packing of what is live at the moment, or null if none succeeded
  */
 public record Explanation(
@@ -35,6 +37,7 @@ public record Explanation(
         Moment moment,
         List<Group> leaks,
         boolean running,
+        LongSummaryStatistics emptyBlocksAtEnd,
         List<Trends.Growing> growing,
         Churn churn,
         @Nullable Result repacked,
@@ -42,11 +45,15 @@ public record Explanation(
     private static final class End extends ProgressObserver {
         List<Group> leaks = List.of();
         boolean running;
+        final LongSummaryStatistics emptyBlocks = new LongSummaryStatistics();
 
         @Override
         public void leaked(List<Group> groups) {
             leaks = groups;
             running = now().ending().running();
+            now().layout().blocks().stream()
+                    .filter(block -> block.allocations().isEmpty())
+                    .forEach(block -> emptyBlocks.accept(block.block().size()));
         }
     }
 
@@ -70,6 +77,9 @@ public record Explanation(
                 moment,
                 end.leaks,
                 end.running || run.trace().header().source().equals("vma dump"),
+                AllocatorChoice.isRecorded(run.allocator()) && end.running
+                        ? end.emptyBlocks
+                        : new LongSummaryStatistics(),
                 trends.growing(),
                 churn,
                 repack(run, result, moment),

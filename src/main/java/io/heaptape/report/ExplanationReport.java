@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Function;
@@ -125,13 +126,20 @@ public final class ExplanationReport {
             section("Leaks, " + Sizes.format(bytes(why.leaks())) + " in all:");
             table(why.leaks(), ROWS, bytes(why.leaks()));
         }
+        LongSummaryStatistics empty = why.emptyBlocksAtEnd();
+        if (empty.getCount() > 0) {
+            line(Sizes.format(empty.getSum()) + " in " + Words.count(empty.getCount(), "block")
+                    + " is empty at the end: spare, or a missing vkFreeMemory.");
+        }
         if (why.growing().isEmpty()) {
             line(
                     result.newFailures() > 0
                             ? "Allocations failed, which hides growth."
                             : result.get(Metric.FRAMES) < Trends.LEAST_FRAMES
                                     ? "There are too few frames to tell growth from loading."
-                                    : "Nothing keeps growing.");
+                                    : empty.getCount() > 0
+                                            ? "No group of resources keeps growing."
+                                            : "Nothing keeps growing.");
             return;
         }
         line("Still growing" + more(why.growing().size()) + ":");

@@ -9,15 +9,17 @@ public interface Trace extends AutoCloseable {
 
     TraceReader open();
 
-    /** Whether the trace says where its allocations were placed, going by the first that did not fail. */
+    /** Whether the trace says where its allocations were placed, going by the first that did not fail, or by its blocks if there is none. */
     default boolean hasPlacements() {
+        boolean anyBlock = false;
         try (TraceReader reader = open()) {
             for (Event event = reader.next(); event != null; event = reader.next()) {
+                anyBlock |= event instanceof Event.BlockAllocate;
                 if (event instanceof Event.Allocate allocate && !(allocate.outcome() instanceof Outcome.Failed)) {
                     return allocate.outcome() != null;
                 }
             }
-            return false;
+            return anyBlock;
         }
     }
 

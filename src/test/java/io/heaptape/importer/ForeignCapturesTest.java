@@ -162,6 +162,19 @@ class ForeignCapturesTest {
     }
 
     @Test
+    void blocksThatAreNeverBoundOrFreedAreNotCalledNothing() {
+        RawCapture capture = RawCapture.started();
+        for (int frame = 0; frame < 20; frame++) {
+            capture.memory(10L + frame, 1 << 20).call("vkQueuePresentKHR", "'queue':5");
+        }
+        assertThat(Cli.run("explain", Runs.write(folder.resolve("c.jsonl"), capture.toString()))
+                        .expect(0)
+                        .out())
+                .contains("20.0 MiB is reserved", "20.0 MiB in 20 blocks is empty at the end")
+                .doesNotContain("Nothing keeps growing");
+    }
+
+    @Test
     void aChainMayBeOfAnyDepth() {
         String chain = "{'sType':'X','pNext':".repeat(20_000) + RawCapture.IMPORTED + "}".repeat(20_000);
         assertClean(
