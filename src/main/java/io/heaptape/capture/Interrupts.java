@@ -32,10 +32,10 @@ final class Interrupts implements AutoCloseable {
                 .toList();
     }
 
-    /** It ends with its input, and so with this process. */
+    /** It ends with its input, and so with this process. Signals that are not passed on must not end it. */
     private static @Nullable Process newWitness() {
         try {
-            return new ProcessBuilder("/bin/sh", "-c", "read -r line").start();
+            return new ProcessBuilder("/bin/sh", "-c", "trap '' QUIT USR1 USR2; read -r line").start();
         } catch (IOException e) {
             // On Windows, where Ctrl-C always reaches the whole console.
             return null;
