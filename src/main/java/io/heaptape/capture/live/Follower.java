@@ -7,6 +7,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -25,7 +26,7 @@ final class Follower {
     private final Thread thread = new Thread(this::run, "heaptape-layer");
     private volatile boolean ending;
     private volatile boolean sawAny;
-    private volatile long rounds;
+    private final AtomicLong rounds = new AtomicLong();
     private volatile @Nullable String stopped;
 
     Follower(List<Spool> spools, Supplier<LayerCalls> decoders, Consumer<String> say) {
@@ -51,15 +52,11 @@ final class Follower {
             for (Source source : sources) {
                 busy |= follow(source, last);
             }
-            countRound();
+            rounds.incrementAndGet();
             if (!busy && !last) {
                 LockSupport.parkNanos(PAUSE_NANOS);
             }
         }
-    }
-
-    private synchronized void countRound() {
-        rounds++;
     }
 
     /** Says whether there was anything to read. */
@@ -105,7 +102,9 @@ final class Follower {
 
     /** Whether a process that has begun a stream by now is still there. */
     boolean anyRunning() {
-        for (long enough = rounds + 2; rounds < enough && thread.isAlive(); LockSupport.parkNanos(100_000)) {
+        for (long enough = rounds.get() + 2;
+                rounds.get() < enough && thread.isAlive();
+                LockSupport.parkNanos(100_000)) {
             LockSupport.unpark(thread);
         }
         return thread.isAlive() && sources.stream().anyMatch(source -> source.stream.isRunning());

@@ -47,10 +47,10 @@ public final class DeviceState {
     }
 
     /** Notes a bind that did not go through VMA. One into VMA's memory is of an allocation that is recorded already. */
-    public void bound(ResourceKey key, Needs needs, long memory, long offset, String site) {
+    public void bound(ResourceKey key, boolean plane, Needs needs, long memory, long offset, String site) {
         synchronized (session) {
             if (!vmaMemory.contains(memory)) {
-                tracked.bound(key, false, needs, memory, offset, site);
+                tracked.bound(key, plane, needs, memory, offset, site);
             }
         }
     }

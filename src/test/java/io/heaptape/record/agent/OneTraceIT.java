@@ -53,6 +53,11 @@ class OneTraceIT {
                 .contains(Op.ALIAS, Op.MAP, Op.FLUSH, Op.INVALIDATE, Op.NAME, Op.GAP);
         assertThat(ours.abandoned.stream().map(Abandoned::sort))
                 .contains(Abandoned.Sort.BLOCK, Abandoned.Sort.REST_OF_BLOCK);
+        assertThat(Runs.only(Event.Allocate.class, ours.events).stream()
+                        .anyMatch(each -> each.request().kind().isImage()
+                                && each.request().createInfo() == null))
+                .as("planes, which lavapipe lacks")
+                .isEqualTo(device != null);
         Stream.of("agent", "layer").forEach(way -> {
             Recorded other = record(seed, way, device);
             assertThat(other.events).as(way).containsExactlyElementsOf(ours.events);

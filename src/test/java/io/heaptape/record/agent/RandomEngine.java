@@ -11,14 +11,20 @@ import org.lwjgl.system.MemoryStack;
 import org.lwjgl.vulkan.EXTDebugUtils;
 import org.lwjgl.vulkan.VK11;
 import org.lwjgl.vulkan.VkBindBufferMemoryInfo;
+import org.lwjgl.vulkan.VkBindImageMemoryInfo;
+import org.lwjgl.vulkan.VkBindImagePlaneMemoryInfo;
 import org.lwjgl.vulkan.VkBufferCreateInfo;
 import org.lwjgl.vulkan.VkDebugUtilsObjectNameInfoEXT;
 import org.lwjgl.vulkan.VkDevice;
+import org.lwjgl.vulkan.VkFormatProperties;
 import org.lwjgl.vulkan.VkImageCreateInfo;
+import org.lwjgl.vulkan.VkImageMemoryRequirementsInfo2;
+import org.lwjgl.vulkan.VkImagePlaneMemoryRequirementsInfo;
 import org.lwjgl.vulkan.VkMappedMemoryRange;
 import org.lwjgl.vulkan.VkMemoryAllocateInfo;
 import org.lwjgl.vulkan.VkMemoryDedicatedAllocateInfo;
 import org.lwjgl.vulkan.VkMemoryRequirements;
+import org.lwjgl.vulkan.VkMemoryRequirements2;
 import org.lwjgl.vulkan.VkPhysicalDeviceMemoryProperties;
 
 /** Makes the random raw calls of a seed, on one device after another. Resources overlap, outlive their memory, and leak. */
@@ -68,7 +74,9 @@ final class RandomEngine {
 
     private void call() {
         int choice = random.nextInt(20);
-        if (blocks.isEmpty() || resources.isEmpty() || choice < 7) {
+        if (random.nextInt(50) == 0) {
+            planes();
+        } else if (blocks.isEmpty() || resources.isEmpty() || choice < 7) {
             create();
         } else if (choice < 11) {
             Resource gone = resources.remove(random.nextInt(resources.size()));
@@ -128,6 +136,53 @@ final class RandomEngine {
         }
     }
 
+    /** An image whose two planes are bound one by one, where the driver has such. */
+    private void planes() {
+        VkFormatProperties format = VkFormatProperties.calloc(stack);
+        vkGetPhysicalDeviceFormatProperties(
+                device.getPhysicalDevice(), VK11.VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, format);
+        if ((format.optimalTilingFeatures() & VK11.VK_FORMAT_FEATURE_DISJOINT_BIT) == 0) {
+            return;
+        }
+        VkImageCreateInfo info =
+                imageInfo().format(VK11.VK_FORMAT_G8_B8R8_2PLANE_420_UNORM).flags(VK11.VK_IMAGE_CREATE_DISJOINT_BIT);
+        info.extent().set(64, 64, 1);
+        long image = Gpu.create(out -> vkCreateImage(device, info, null, out));
+        resources.add(new Resource(image, true));
+        VkBindImageMemoryInfo.Buffer binds = VkBindImageMemoryInfo.calloc(2, stack);
+        for (int plane = 0; plane < 2; plane++) {
+            int aspect = VK11.VK_IMAGE_ASPECT_PLANE_0_BIT << plane;
+            VkMemoryRequirements2 needs = VkMemoryRequirements2.calloc(stack).sType$Default();
+            VK11.vkGetImageMemoryRequirements2(
+                    device,
+                    VkImageMemoryRequirementsInfo2.calloc(stack)
+                            .sType$Default()
+                            .image(image)
+                            .pNext(VkImagePlaneMemoryRequirementsInfo.calloc(stack)
+                                    .sType$Default()
+                                    .planeAspect(aspect)),
+                    needs);
+            binds.get(plane)
+                    .sType$Default()
+                    .image(image)
+                    .memory(allocate(null, needs.memoryRequirements()).handle)
+                    .pNext(VkBindImagePlaneMemoryInfo.calloc(stack)
+                            .sType$Default()
+                            .planeAspect(aspect));
+        }
+        Gpu.check(VK11.vkBindImageMemory2(device, binds));
+    }
+
+    private VkImageCreateInfo imageInfo() {
+        return VkImageCreateInfo.calloc(stack)
+                .sType$Default()
+                .imageType(VK_IMAGE_TYPE_2D)
+                .mipLevels(1)
+                .arrayLayers(1)
+                .samples(1)
+                .usage(VK_IMAGE_USAGE_SAMPLED_BIT);
+    }
+
     private Resource buffer(VkMemoryRequirements needs) {
         VkBufferCreateInfo info = VkBufferCreateInfo.calloc(stack)
                 .sType$Default()
@@ -139,13 +194,8 @@ final class RandomEngine {
     }
 
     private Resource image(VkMemoryRequirements needs) {
-        VkImageCreateInfo info = VkImageCreateInfo.calloc(stack)
-                .sType$Default()
-                .imageType(VK_IMAGE_TYPE_2D)
+        VkImageCreateInfo info = imageInfo()
                 .format(VK_FORMAT_R8G8B8A8_UNORM)
-                .mipLevels(1)
-                .arrayLayers(1)
-                .samples(1)
                 .tiling(random.nextInt(2))
                 .usage(VK_IMAGE_USAGE_SAMPLED_BIT | random.nextInt(4));
         info.extent().set(1 + random.nextInt(128), 1 + random.nextInt(128), 1);
@@ -159,7 +209,7 @@ final class RandomEngine {
         while ((needs.memoryTypeBits() >> type & 1) == 0 || flags(type) > 0xf) {
             type = random.nextInt(32);
         }
-        boolean dedicated = random.nextInt(4) == 0;
+        boolean dedicated = first != null && random.nextInt(4) == 0;
         VkMemoryAllocateInfo info = VkMemoryAllocateInfo.calloc(stack)
                 .sType$Default()
                 .memoryTypeIndex(type)

@@ -24,6 +24,7 @@ import org.lwjgl.vulkan.VkExtent3D;
 import org.lwjgl.vulkan.VkImageCreateInfo;
 import org.lwjgl.vulkan.VkImageFormatListCreateInfo;
 import org.lwjgl.vulkan.VkImageMemoryRequirementsInfo2;
+import org.lwjgl.vulkan.VkImagePlaneMemoryRequirementsInfo;
 import org.lwjgl.vulkan.VkMemoryDedicatedRequirements;
 import org.lwjgl.vulkan.VkMemoryRequirements;
 import org.lwjgl.vulkan.VkMemoryRequirements2;
@@ -95,7 +96,7 @@ record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, lo
                 info.sharingMode() == VK10.VK_SHARING_MODE_CONCURRENT);
     }
 
-    private static int firstMember(long chain, int type) {
+    static int firstMember(long chain, int type) {
         long link = StructureChain.find(chain, type);
         return link == 0 ? 0 : MemoryUtil.memGetInt(link + VkBaseInStructure.SIZEOF);
     }
@@ -119,6 +120,11 @@ record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, lo
 
     /** What the driver says of a live resource. */
     Needs of(ResourceKey key) {
+        return of(key, 0);
+    }
+
+    /** The same of one plane of an image, given by its aspect, or of the whole for 0. */
+    Needs of(ResourceKey key, int plane) {
         try (MemoryStack stack = Scratch.push()) {
             VkMemoryDedicatedRequirements dedicated =
                     VkMemoryDedicatedRequirements.calloc(stack).sType$Default();
@@ -132,6 +138,13 @@ record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, lo
                         device,
                         VkImageMemoryRequirementsInfo2.calloc(stack)
                                 .sType$Default()
+                                .pNext(
+                                        plane == 0
+                                                ? 0
+                                                : VkImagePlaneMemoryRequirementsInfo.calloc(stack)
+                                                        .sType$Default()
+                                                        .planeAspect(plane)
+                                                        .address())
                                 .image(key.handle())
                                 .address(),
                         needs.address(),

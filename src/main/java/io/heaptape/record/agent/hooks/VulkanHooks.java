@@ -17,6 +17,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.lwjgl.system.MemoryUtil;
 import org.lwjgl.vulkan.VK10;
+import org.lwjgl.vulkan.VK11;
 import org.lwjgl.vulkan.VKCapabilitiesDevice;
 import org.lwjgl.vulkan.VkBindBufferMemoryInfo;
 import org.lwjgl.vulkan.VkBindImageMemoryInfo;
@@ -134,17 +135,22 @@ public final class VulkanHooks implements Hook {
             }
             case "vkBindBufferMemory", "vkBindImageMemory" -> {
                 return onSuccess(
-                        () -> bound(known, new ResourceKey(args.number(1), image), args.number(2), args.number(3)));
+                        () -> bound(known, new ResourceKey(args.number(1), image), 0, args.number(2), args.number(3)));
             }
             case "nvkBindBufferMemory2", "nvkBindBufferMemory2KHR" -> {
                 return onSuccess(() -> VkBindBufferMemoryInfo.create(args.number(2), (int) args.number(1))
                         .forEach(info -> bound(
-                                known, new ResourceKey(info.buffer(), false), info.memory(), info.memoryOffset())));
+                                known, new ResourceKey(info.buffer(), false), 0, info.memory(), info.memoryOffset())));
             }
             case "nvkBindImageMemory2", "nvkBindImageMemory2KHR" -> {
                 return onSuccess(() -> VkBindImageMemoryInfo.create(args.number(2), (int) args.number(1))
-                        .forEach(info ->
-                                bound(known, new ResourceKey(info.image(), true), info.memory(), info.memoryOffset())));
+                        .forEach(info -> bound(
+                                known,
+                                new ResourceKey(info.image(), true),
+                                Requirements.firstMember(
+                                        info.pNext(), VK11.VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO),
+                                info.memory(),
+                                info.memoryOffset())));
             }
             case "nvkDestroyBuffer", "nvkDestroyImage" ->
                 state.track(tracked -> tracked.destroy(new ResourceKey(args.number(1), image)));
@@ -170,17 +176,10 @@ public final class VulkanHooks implements Hook {
         return result -> state.track(memory -> memory.map(handle, offset, size, result));
     }
 
-    private void bound(Known known, ResourceKey key, long memory, long offset) {
+    private void bound(Known known, ResourceKey key, int plane, long memory, long offset) {
         // A swapchain's images are bound to no memory of the engine's.
-        if (memory == 0) {
-            return;
-        }
-        if (Requirements.isDisjoint(known.state.describe(key))) {
-            known.state
-                    .session()
-                    .track(tracker -> tracker.gap("images whose planes are bound one by one are left out"));
-        } else {
-            known.state.bound(key, known.requirements.of(key), memory, offset, sessions.site());
+        if (memory != 0) {
+            known.state.bound(key, plane != 0, known.requirements.of(key, plane), memory, offset, sessions.site());
         }
     }
 
