@@ -1,6 +1,7 @@
 package io.heaptape.replay.group;
 
 import io.heaptape.allocator.Request;
+import io.heaptape.device.CreateInfo;
 import io.heaptape.replay.check.Claim;
 import java.util.HashMap;
 import java.util.Map;
@@ -54,18 +55,27 @@ public final class Kinship {
                         exact, numberless(exact), numberless(FILE.matcher(exact).replaceAll("*$1"))));
     }
 
+    /** As {@link #of}, but images that go by their purpose are one whatever their size and format. */
+    public Names family(Claim claim) {
+        Request request = claim.request();
+        return request.createInfo() instanceof CreateInfo.Image && goesByPurpose(claim)
+                ? Names.of(Purpose.role(request) + " of many sizes")
+                : of(claim);
+    }
+
+    private static boolean goesByPurpose(Claim claim) {
+        return claim.request().site().isEmpty()
+                && claim.request().tag().isEmpty()
+                && claim.name().isEmpty();
+    }
+
     private static String numberless(String text) {
         return NUMBER.matcher(text).replaceAll("#");
     }
 
     /** The wider group of an attachment that goes by its purpose, or null. */
     static @Nullable Names ofAnySize(Claim claim) {
-        Request request = claim.request();
-        String words = request.site().isEmpty()
-                        && request.tag().isEmpty()
-                        && claim.name().isEmpty()
-                ? Purpose.ofAnySize(request)
-                : null;
+        String words = goesByPurpose(claim) ? Purpose.ofAnySize(claim.request()) : null;
         return words == null ? null : Names.of(words);
     }
 }

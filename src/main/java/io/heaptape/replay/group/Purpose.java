@@ -72,7 +72,7 @@ public final class Purpose {
                 : null;
     }
 
-    private static String role(Request request) {
+    static String role(Request request) {
         long usage = request.usage();
         // An image whose tiling is a DRM format modifier is of unknown kind.
         boolean image = request.kind().isImage() || request.createInfo() instanceof CreateInfo.Image;
