@@ -15,8 +15,10 @@ import io.heaptape.replay.measure.Observer;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
+import io.heaptape.trace.Event;
 import io.heaptape.trace.EventList;
 import io.heaptape.trace.Header;
+import io.heaptape.trace.Op;
 import java.util.Comparator;
 import java.util.List;
 import java.util.LongSummaryStatistics;
@@ -38,14 +40,20 @@ public record Explanation(
         List<Group> leaks,
         boolean running,
         LongSummaryStatistics emptyBlocksAtEnd,
-        List<Trends.Growing> growing,
+        Growth growth,
         Churn churn,
         @Nullable Result repacked,
         List<Suggestions.Suggestion> suggestions) {
     private static final class End extends ProgressObserver {
         List<Group> leaks = List.of();
         boolean running;
+        long destroys;
         final LongSummaryStatistics emptyBlocks = new LongSummaryStatistics();
+
+        @Override
+        public void read(Event event) {
+            destroys += event.op() == Op.DESTROY ? 1 : 0;
+        }
 
         @Override
         public void leaked(List<Group> groups) {
@@ -67,10 +75,9 @@ public record Explanation(
         Moment moment = Words.fold(at).equals(Landmarks.PEAK)
                 ? peak
                 : Moment.after(result, landmarks.event(result, result.peakEvent()));
-        Trends trends = new Trends(result.get(Metric.FRAMES));
         Churn churn = new Churn(result.get(Metric.FRAMES));
         End end = new End();
-        run.run(Stream.of(moment, peak, trends, churn, end).distinct().toArray(Observer[]::new));
+        run.run(Stream.of(moment, peak, churn, end).distinct().toArray(Observer[]::new));
         return new Explanation(
                 result,
                 at,
@@ -80,7 +87,7 @@ public record Explanation(
                 AllocatorChoice.isRecorded(run.allocator()) && end.running
                         ? end.emptyBlocks
                         : new LongSummaryStatistics(),
-                trends.growing(),
+                new Growth(run.trace(), result.get(Metric.FRAMES), end.destroys),
                 churn,
                 repack(run, result, moment),
                 Suggestions.of(run, result, peak));

@@ -2,9 +2,9 @@ package io.heaptape.report;
 
 import io.heaptape.explain.Churn;
 import io.heaptape.explain.Explanation;
+import io.heaptape.explain.Growth;
 import io.heaptape.explain.Moment;
 import io.heaptape.explain.Suggestions;
-import io.heaptape.explain.Trends;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
@@ -131,26 +131,35 @@ public final class ExplanationReport {
             line(Sizes.format(empty.getSum()) + " in " + Words.count(empty.getCount(), "block")
                     + " is empty at the end: spare, or a missing vkFreeMemory.");
         }
-        if (why.growing().isEmpty()) {
-            line(
-                    result.newFailures() > 0
-                            ? "Allocations failed, which hides growth."
-                            : result.get(Metric.FRAMES) < Trends.LEAST_FRAMES
-                                    ? "There are too few frames to tell growth from loading."
-                                    : empty.getCount() > 0
-                                            ? "No group of resources keeps growing."
-                                            : "Nothing keeps growing.");
-            return;
+        growth(empty.getCount() > 0);
+    }
+
+    private void growth(boolean besideEmptyBlocks) {
+        List<Growth.Growing> growing = why.growth().growing();
+        // In a trace that has come to its end, what was kept has been listed as leaks.
+        List<Group> kept = why.running() ? why.growth().kept() : List.of();
+        if (!why.growth().isJudged()) {
+            line("There are too few frames, or else destroys, to tell growth from loading.");
+        } else if (!growing.isEmpty()) {
+            line("Still growing" + more(growing.size()) + ":");
+            Table table = new Table("rrl");
+            growing.stream()
+                    .limit(ROWS)
+                    .forEach(each -> table.row(
+                            each.bytesPerFrame() > 0
+                                    ? "+" + Sizes.format(each.bytesPerFrame()) + " a frame,"
+                                    : each.group().count() + " x,",
+                            "to " + Sizes.format(each.group().bytes()),
+                            name(each.group())));
+            text.append(table.text("  "));
+        } else if (kept.isEmpty()) {
+            line(besideEmptyBlocks ? "No group of resources keeps growing." : "Nothing keeps growing.");
         }
-        line("Still growing" + more(why.growing().size()) + ":");
-        Table table = new Table("rrl");
-        why.growing().stream()
-                .limit(ROWS)
-                .forEach(each -> table.row(
-                        "+" + Sizes.format(each.bytesPerFrame()) + " a frame,",
-                        "to " + Sizes.format(each.group().bytes()),
-                        name(each.group())));
-        text.append(table.text("  "));
+        if (!kept.isEmpty()) {
+            line("Kept, " + Sizes.format(bytes(kept))
+                    + ": made after loading and never freed, but levelling off. A cache, or a leak:");
+            table(kept, ROWS, bytes(kept));
+        }
     }
 
     private void waste() {
@@ -210,6 +219,10 @@ public final class ExplanationReport {
     private void churn() {
         long frames = result.get(Metric.FRAMES);
         if (frames < 2) {
+            return;
+        }
+        if (frames < Growth.LEAST_TICKS) {
+            section("There are too few frames to say what is made and destroyed in each.");
             return;
         }
         List<Churn.Transient> transients = why.churn().transients();
@@ -307,7 +320,8 @@ public final class ExplanationReport {
         object.put("leaks", withRest(why.leaks()));
         object.put(
                 "growing",
-                list(why.growing(), each -> with(entry(each.group()), "bytesPerFrame", each.bytesPerFrame())));
+                list(why.growth().growing(), each -> with(entry(each.group()), "bytesPerFrame", each.bytesPerFrame())));
+        object.put("kept", withRest(why.growth().kept()));
         object.put(
                 "pins",
                 list(
