@@ -4,6 +4,7 @@ import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.Allocators;
 import io.heaptape.allocator.config.Strategies;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.internal.Sizes;
 import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.group.Group;
@@ -12,22 +13,55 @@ import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Trace;
+import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Two captures of a program, by groups. It is about what the program asked for, so no allocator plays a part.
+ * Two captures of a program, or two moments of one, by what the program asked for.
  *
  * @param changes every group of either, largest change first
+ * @param changesAtEnd the same as play ends; none for two moments
+ * @param survivors for two moments, what was made between them and is live at the second; otherwise null
  */
-public record Difference(Side before, Side after, String at, List<Change> changes) {
-    /** A capture, and its live bytes at the moment. */
-    public record Side(String trace, String device, long floor, long event, long live, Findings warnings) {}
+public record Difference(
+        Side before,
+        Side after,
+        List<Figure> figures,
+        List<Change> changes,
+        List<Change> changesAtEnd,
+        @Nullable List<Group> survivors) {
+    /** A capture, and its live bytes at a moment as the user named it. */
+    public record Side(String trace, String device, long floor, String at, long event, long live, Findings warnings) {}
+
+    /** What a gate can judge. */
+    public enum Sort {
+        FLOOR,
+        END,
+        RESERVED,
+        HEAPS
+    }
+
+    /** A figure in bytes, with words for it such as "the floor". */
+    public record Figure(Sort sort, String name, long before, long after) {
+        public long growth() {
+            return after - before;
+        }
+    }
+
+    /** What the runs of one side found. {@code heaps} has their real sizes, or is null if the trace names no device. */
+    private record Measured(
+            Side side,
+            Moment moment,
+            Moment end,
+            Levels levels,
+            DeviceProfile device,
+            @Nullable DeviceProfile heaps) {}
 
     public record Change(String name, long oldCount, long newCount, long oldBytes, long newBytes) {
         public long growth() {
@@ -37,29 +71,78 @@ public record Difference(Side before, Side after, String at, List<Change> change
 
     /** Compares the moments of one name. With no device, each has the sizes of its capture. */
     public static Difference of(Trace before, Trace after, @Nullable DeviceChoice device, String at) {
-        Map<String, Group> old = new HashMap<>();
-        Map<String, Group> now = new HashMap<>();
-        Side first = side(before, device, at, old);
-        Side second = side(after, device, at, now);
+        Measured old = measure(before, device, at, 0, true);
+        Measured now = measure(after, device, at, 0, true);
+        List<Figure> figures = new ArrayList<>(List.of(
+                new Figure(Sort.FLOOR, "the floor", old.side.floor, now.side.floor),
+                new Figure(
+                        Sort.END,
+                        "what is live as play ends",
+                        old.end.parts().live(),
+                        now.end.parts().live())));
+        figures.addAll(levels(old, now, "the peak of "));
         return new Difference(
-                first,
-                second,
-                at,
-                Stream.concat(old.keySet().stream(), now.keySet().stream())
-                        .distinct()
-                        .map(key -> change(old.get(key), now.get(key)))
-                        .sorted(Comparator.comparingLong((Change change) -> -Math.abs(change.growth()))
-                                .thenComparingLong(change -> -change.newBytes)
-                                .thenComparing(Change::name))
-                        .toList());
+                old.side, now.side, figures, changes(old.moment, now.moment), changes(old.end, now.end), null);
     }
 
-    private static Side side(Trace trace, @Nullable DeviceChoice device, String at, Map<String, Group> groups) {
+    /** Compares two moments of one capture. A mark's name as the second means its first use after the first. */
+    public static Difference within(Trace trace, @Nullable DeviceChoice device, String from, String to) {
+        Measured old = measure(trace, device, from, 0, false);
+        Measured now = measure(trace, device, to, old.side.event, false);
+        if (now.side.event < old.side.event) {
+            throw new HeaptapeException(
+                    trace.name(),
+                    "--to is event " + now.side.event + ", which comes before --from, event " + old.side.event);
+        }
+        List<Figure> figures =
+                new ArrayList<>(List.of(new Figure(Sort.END, "what is live", old.side.live, now.side.live)));
+        figures.addAll(levels(old, now, ""));
+        return new Difference(
+                old.side,
+                now.side,
+                figures,
+                changes(old.moment, now.moment),
+                List.of(),
+                now.moment.groupsSince(old.side.event));
+    }
+
+    /** Heaps can be compared only where the memory types are the same. */
+    private static List<Figure> levels(Measured old, Measured now, String when) {
+        List<Figure> figures = new ArrayList<>();
+        figures.add(
+                old.levels.recorded >= 0 && now.levels.recorded >= 0
+                        ? new Figure(
+                                Sort.RESERVED,
+                                when + "what the program reserves",
+                                old.levels.recorded,
+                                now.levels.recorded)
+                        : new Figure(
+                                Sort.RESERVED,
+                                when + "what " + Strategies.DEFAULT + " would reserve",
+                                old.levels.reserved,
+                                now.levels.reserved));
+        boolean alike = old.device.types().equals(now.device.types())
+                && old.device.heaps().size() == now.device.heaps().size();
+        for (int heap = 0; alike && heap < now.device.heaps().size(); heap++) {
+            String size = now.heaps == null
+                    ? ""
+                    : " (" + Sizes.format(now.heaps.heaps().get(heap).size()) + ")";
+            figures.add(new Figure(
+                    Sort.HEAPS,
+                    when + "what is live in heap " + heap + size,
+                    old.levels.heaps().get(heap),
+                    now.levels.heaps().get(heap)));
+        }
+        return figures;
+    }
+
+    private static Measured measure(
+            Trace trace, @Nullable DeviceChoice device, String at, long after, boolean highest) {
         Run run = new Run(
                 trace,
                 Allocators.named(Strategies.DEFAULT),
                 device == null ? Explanation.roomy(trace.header()) : device);
-        Landmarks landmarks = new Landmarks(at);
+        Landmarks landmarks = new Landmarks(at, after);
         Result result = run.run(landmarks);
         if (result.newFailures() > 0) {
             throw new HeaptapeException(
@@ -68,18 +151,36 @@ public record Difference(Side before, Side after, String at, List<Change> change
                             + result.firstFinding().orElseThrow());
         }
         Moment moment = Moment.after(result, landmarks.event(result, landmarks.fullest()));
-        run.run(moment);
-        moment.groups().forEach(group -> groups.put(group.key(), group));
-        DeviceProfile sizes = device != null && device.driver() != null
-                ? result.device()
-                : trace.header().device();
-        return new Side(
+        Moment end = Moment.after(result, landmarks.endOfPlay());
+        Levels levels = new Levels(
+                highest ? Levels.HIGHEST : moment.event(),
+                result.device().heaps().size());
+        run.run(moment, end, levels);
+        DeviceProfile captured = trace.header().device();
+        DeviceProfile sizes = device != null && device.driver() != null ? result.device() : captured;
+        Side side = new Side(
                 trace.name(),
                 sizes == null ? "" : sizes.name(),
                 result.get(Metric.FLOOR_BYTES),
+                at,
                 moment.event(),
                 moment.parts().live(),
                 result.warnings());
+        return new Measured(side, moment, end, levels, result.device(), device == null ? captured : result.device());
+    }
+
+    private static List<Change> changes(Moment before, Moment after) {
+        Map<String, Group> old =
+                before.groups().stream().collect(Collectors.toMap(Group::key, group -> group, Group::and));
+        Map<String, Group> now =
+                after.groups().stream().collect(Collectors.toMap(Group::key, group -> group, Group::and));
+        return Stream.concat(old.keySet().stream(), now.keySet().stream())
+                .distinct()
+                .map(key -> change(old.get(key), now.get(key)))
+                .sorted(Comparator.comparingLong((Change change) -> -Math.abs(change.growth()))
+                        .thenComparingLong(change -> -change.newBytes)
+                        .thenComparing(Change::name))
+                .toList();
     }
 
     private static Change change(@Nullable Group old, @Nullable Group now) {
@@ -94,9 +195,5 @@ public record Difference(Side before, Side after, String at, List<Change> change
                 now == null ? 0 : now.count(),
                 old == null ? 0 : old.bytes(),
                 now == null ? 0 : now.bytes());
-    }
-
-    public long floorGrowth() {
-        return after.floor - before.floor;
     }
 }

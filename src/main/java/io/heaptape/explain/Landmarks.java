@@ -18,19 +18,30 @@ final class Landmarks extends ProgressObserver {
 
     private final String moment;
     private final Set<String> marks = new LinkedHashSet<>();
+    private final long after;
+    private long endOfPlay;
     private long marked;
     private long mostLive;
     private long fullest;
 
     Landmarks(String moment) {
+        this(moment, 0);
+    }
+
+    /** A mark counts only after an event, so that a name can mean its next use. */
+    Landmarks(String moment, long after) {
+        this.after = after;
         this.moment = moment;
     }
 
     @Override
     public void read(Event event) {
         after(now().event() - 1);
+        if (event.op() == Op.FRAME || event.op() == Op.ALLOCATE) {
+            endOfPlay = now().event();
+        }
         if (event instanceof Event.Note note && note.op() == Op.MARK) {
-            if (marked == 0 && note.text().equals(moment)) {
+            if (marked == 0 && now().event() > after && note.text().equals(moment)) {
                 marked = now().event();
             }
             if (marks.size() < LISTED) {
@@ -51,6 +62,11 @@ final class Landmarks extends ProgressObserver {
         }
     }
 
+    /** The last frame or allocation. What follows is teardown. */
+    long endOfPlay() {
+        return endOfPlay;
+    }
+
     /** The first event after which most bytes were live. */
     long fullest() {
         return fullest;
@@ -64,22 +80,23 @@ final class Landmarks extends ProgressObserver {
             return word.equals(PEAK) ? peak : last;
         } else if (marked > 0) {
             return marked;
+        } else if (marks.contains(moment)) {
+            throw new HeaptapeException(result.trace(), "has no mark " + Words.quote(moment) + " after event " + after);
         } else if (!moment.matches("\\d+")) {
             throw new HeaptapeException(
                     result.trace(),
                     marks.isEmpty()
-                            ? "has no marks, so --at takes peak, end or the number of an event, not "
+                            ? "has no marks, so a moment is peak, end or the number of an event, not "
                                     + Words.quote(moment)
-                            : "--at: "
-                                    + Words.unknown(
-                                            "mark",
-                                            moment,
-                                            marks.stream()
-                                                    .map(mark -> Words.shorten(mark, 60))
-                                                    .toList()));
+                            : Words.unknown(
+                                    "mark",
+                                    moment,
+                                    marks.stream()
+                                            .map(mark -> Words.shorten(mark, 60))
+                                            .toList()));
         } else if (new BigInteger(moment).compareTo(BigInteger.valueOf(last)) > 0) {
             throw new HeaptapeException(
-                    result.trace(), "has " + Words.count(last, "event") + ", so --at cannot be " + moment);
+                    result.trace(), "has " + Words.count(last, "event") + ", so a moment cannot be " + moment);
         }
         return Long.parseLong(moment);
     }

@@ -165,6 +165,11 @@ public final class Moment extends ProgressObserver {
         return Group.of(live);
     }
 
+    /** Those that were made after an event. */
+    List<Group> groupsSince(long earlier) {
+        return Group.of(live.stream().filter(each -> each.born() > earlier).toList());
+    }
+
     /** The long-lived allocations in nearly empty blocks, by what they pin. */
     public List<Pin> pins() {
         return sparse.stream()

@@ -1,10 +1,12 @@
 package io.heaptape.report;
 
 import io.heaptape.explain.Difference;
+import io.heaptape.explain.Gate;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;
+import io.heaptape.replay.group.Group;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -14,7 +16,7 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** What {@code diff} prints. The verdict is a sentence on {@code --max-growth}, or empty. */
+/** What {@code diff} prints. The verdict is some lines on {@code --max-growth}, or empty. */
 public final class DifferenceReport {
     private static final int ROWS = 15;
 
@@ -30,7 +32,43 @@ public final class DifferenceReport {
         String head = summary(difference, verdict).stream()
                 .map(markdown ? Table::escapeMarkdown : Words::printable)
                 .collect(Collectors.joining(markdown ? "\n\n" : "\n", "", "\n"));
-        return changes.isEmpty() ? head : head + "\n" + (markdown ? table.markdown() : table.text(""));
+        String text = changes.isEmpty() ? head : head + "\n" + (markdown ? table.markdown() : table.text(""));
+        List<Group> survivors = difference.survivors();
+        return survivors == null ? text : text + "\n" + survivors(survivors, markdown);
+    }
+
+    private static String survivors(List<Group> groups, boolean markdown) {
+        if (groups.isEmpty()) {
+            return "Nothing that was made between the two is live at the second.\n";
+        }
+        Table table = new Table("rrl").row("bytes", "count", "group");
+        groups.stream()
+                .limit(ROWS)
+                .forEach(group -> table.row(
+                        Sizes.format(group.bytes()),
+                        Long.toString(group.count()),
+                        Words.shorten(group.name(), ExplanationReport.NAME_CHARS)));
+        return "Made between the two and live at the second, "
+                + Sizes.format(groups.stream().mapToLong(Group::bytes).sum()) + " in "
+                + Words.count(groups.size(), "group")
+                + (markdown ? ":\n\n" + table.markdown() : ":\n" + table.text(""));
+    }
+
+    /** Says of each figure that is over the limit that it is, and otherwise which were judged. */
+    public static String verdict(Difference difference, Gate gate) {
+        List<String> sentences = new ArrayList<>();
+        if (!gate.fails(difference)) {
+            sentences.add("Passed: " + gate.judged().stream().map(Words::of).collect(Collectors.joining(", "))
+                    + " grew by no more than " + gate.limit() + ".");
+        }
+        for (Difference.Figure figure : gate.over(difference)) {
+            sentences.add(
+                    gate.judged().contains(figure.sort())
+                            ? "Failed: " + figure.name() + " grew by more than " + gate.limit() + "."
+                            : "Not judged: " + figure.name() + " grew by more than " + gate.limit() + " (--gate "
+                                    + Words.of(figure.sort()) + ").");
+        }
+        return String.join("\n", sentences);
     }
 
     static List<Difference.Change> changed(Difference difference) {
@@ -63,12 +101,27 @@ public final class DifferenceReport {
     static List<String> summary(Difference difference, String verdict) {
         Difference.Side before = difference.before();
         Difference.Side after = difference.after();
-        List<String> lines = new ArrayList<>(List.of("From " + before.trace() + " to " + after.trace() + ", the floor "
-                + change(before.floor(), after.floor()) + "."));
-        if (before.live() != before.floor() || after.live() != after.floor()) {
-            lines.add("At " + ExplanationReport.moment(difference.at()) + ", what is live "
+        Difference.Figure first = difference.figures().get(0);
+        boolean moments = difference.survivors() != null;
+        List<String> lines = new ArrayList<>(List.of((moments
+                        ? "In " + before.trace() + ", from event " + before.event() + " to event " + after.event()
+                        : "From " + before.trace() + " to " + after.trace())
+                + ", " + first.name() + " " + change(first.before(), first.after()) + "."));
+        if (!moments && (before.live() != before.floor() || after.live() != after.floor())) {
+            lines.add("At " + ExplanationReport.moment(after.at()) + ", what is live "
                     + change(before.live(), after.live()) + ".");
         }
+        difference.figures().stream()
+                .skip(1)
+                .filter(figure -> figure.growth() != 0)
+                .forEach(figure -> lines.add(Character.toUpperCase(figure.name().charAt(0))
+                        + figure.name().substring(1) + " " + change(figure.before(), figure.after())
+                        + difference.changesAtEnd().stream()
+                                .filter(most -> figure.sort() == Difference.Sort.END)
+                                .limit(1)
+                                .map(most -> ", led by " + Words.shorten(most.name(), ExplanationReport.NAME_CHARS))
+                                .collect(Collectors.joining())
+                        + "."));
         if (!before.device().equals(after.device())
                 && !before.device().isEmpty()
                 && !after.device().isEmpty()) {
@@ -76,11 +129,12 @@ public final class DifferenceReport {
                     + ", whose sizes differ; --device radv:GPU gives both the same.");
         }
         if (changed(difference).isEmpty()) {
-            lines.add("No group changed.");
+            lines.add(
+                    moments || difference.figures().stream().allMatch(figure -> figure.growth() == 0)
+                            ? "No group changed."
+                            : "The groups are the same at " + ExplanationReport.moment(after.at()) + ".");
         }
-        if (!verdict.isEmpty()) {
-            lines.add(verdict);
-        }
+        verdict.lines().forEach(lines::add);
         return lines;
     }
 
@@ -104,7 +158,24 @@ public final class DifferenceReport {
         object.put("oldLiveBytes", difference.before().live());
         object.put("newLiveBytes", difference.after().live());
         object.put("overMaxGrowth", tooMuch);
+        object.put(
+                "figures",
+                difference.figures().stream()
+                        .map(figure -> new TreeMap<>(Map.of(
+                                "gate",
+                                Words.of(figure.sort()),
+                                "name",
+                                figure.name(),
+                                "oldBytes",
+                                figure.before(),
+                                "newBytes",
+                                figure.after())))
+                        .toList());
         object.put("groups", listed(difference.changes()));
+        List<Group> survivors = difference.survivors();
+        if (survivors != null) {
+            object.put("survivors", ExplanationReport.withRest(survivors));
+        }
         return Json.pretty(object);
     }
 

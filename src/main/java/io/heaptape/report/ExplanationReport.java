@@ -357,7 +357,7 @@ public final class ExplanationReport {
     }
 
     /** The last entry of a list that is cut stands for the rest, so that the sums stay whole. */
-    private static List<Map<String, Object>> withRest(List<Group> groups) {
+    static List<Map<String, Object>> withRest(List<Group> groups) {
         List<Map<String, Object>> entries = new ArrayList<>(list(groups, ExplanationReport::entry));
         List<Group> rest = groups.subList(entries.size(), groups.size());
         rest.stream()
