@@ -82,4 +82,91 @@ class DiffTest {
                 .startsWith("msaa ")
                 .endsWith(" 20988297216");
     }
+
+    private Cli between(String old, String now, String options) {
+        return Cli.run(Stream.concat(
+                        Stream.of(
+                                "diff",
+                                Runs.write(folder.resolve("a.jsonl"), old),
+                                Runs.write(folder.resolve("b.jsonl"), now),
+                                "--max-growth",
+                                "2%"),
+                        Stream.of(options.split(" ", -1)).filter(word -> !word.isEmpty()))
+                .toArray());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"'',0", "--gate floor,0", "--gate end,1", "'--gate floor,END',1", "--gate all,1"})
+    void aLeakBelowThePeakOfLoadingIsShownUnaskedAndCanBeGated(String options, int status) {
+        String loading =
+                "{'op':'allocate','id':1,'size':1000}\n{'op':'allocate','id':2,'size':1000}\n{'op':'destroy','id':2}\n";
+        String teardown = "{'op':'frame'}\n{'op':'release'}";
+        assertThat(between(
+                                loading + teardown,
+                                loading + "{'op':'allocate','id':3,'size':500,'name':'glyphs'}\n" + teardown,
+                                options)
+                        .expect(status)
+                        .out())
+                .contains(
+                        "+500 B, or +50.0%, led by glyphs",
+                        (status == 0 ? "Not judged" : "Failed") + ": what is live as play ends")
+                .doesNotContain("No group changed");
+    }
+
+    @Test
+    void aMoveToASmallHeapAndLargerBlocksAreSeenThoughNoGroupChanges() {
+        String staging = "{'op':'allocate','id':1,'size':'160MiB','required':['host-visible'],'preferred':[%s]}";
+        assertThat(between(staging.formatted(""), staging.formatted("'device-local'"), "--device rtx3080 --gate heaps")
+                        .expect(1)
+                        .out())
+                .contains("heap 2 (214.0 MiB) goes from 0 B to 160.0 MiB");
+        String block =
+                "{'op':'block-allocate','block':1,'type':0,'size':%d}\n{'op':'allocate','id':1,'size':8,'block':1,'offset':0}";
+        assertThat(between(block.formatted(100), block.formatted(300), "--gate reserved")
+                        .expect(1)
+                        .out())
+                .contains("the program reserves goes from 100 B to 300 B");
+    }
+
+    @Test
+    void aGateThatCannotJudgeIsRefusedAndNeverPassed() {
+        assertThat(Cli.run(
+                                "diff",
+                                "traces/supertuxkart-rx580.tape",
+                                "traces/supertuxkart-lighthouse.tape",
+                                "--max-growth",
+                                "50%",
+                                "--gate",
+                                "all")
+                        .refusal())
+                .contains("different heaps");
+        assertThat(diff("--gate", "all").refusal()).contains("needs a limit");
+        assertThat(diff("--max-growth", "1", "--gate", "haeps").refusal()).contains("heaps");
+        assertThat(diff("--from", "menu", "--to", "end").refusal()).contains("two traces, or else one");
+    }
+
+    @Test
+    void twoVisitsToTheMenuShowWhatTheLevelLeftBehind() {
+        Path trace = Runs.write(folder.resolve("t.jsonl"), """
+            {'op':'allocate','id':1,'size':100,'name':'font'}
+            {'op':'mark','name':'menu'}
+            {'op':'allocate','id':2,'size':500,'name':'terrain'}
+            {'op':'allocate','id':3,'size':70,'name':'lightmap'}
+            {'op':'destroy','id':2}
+            {'op':'mark','name':'menu'}""");
+        assertThat(Cli.run("diff", trace, "--from", "menu", "--to", "menu", "--json")
+                        .expect(0)
+                        .json()
+                        .objects("survivors"))
+                .extracting(each -> each.text("name") + " " + each.number("bytes"))
+                .containsExactly("lightmap 70");
+        Cli.run("diff", trace, "--from", "menu", "--to", "menu", "--max-growth", "69")
+                .expect(1);
+        Cli.run("diff", trace, "--from", "menu", "--to", "menu", "--max-growth", "70")
+                .expect(0);
+        assertThat(Cli.run("diff", trace, "--from", "end", "--to", "menu").refusal())
+                .contains("no mark \"menu\" after event 6");
+        assertThat(Cli.run("diff", trace, "--from", "end", "--to", "1").refusal())
+                .contains("comes before");
+    }
 }
