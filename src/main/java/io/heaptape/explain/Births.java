@@ -35,6 +35,15 @@ final class Births {
 
     /** Whether they keep coming, by count or by bytes, in a run whose clock ends at a value. */
     boolean keepComing(long end) {
+        return lastUntil(end) && (isSteady(0) || isSteady(1));
+    }
+
+    /** The same by bytes alone. */
+    boolean bytesKeepComing(long end) {
+        return lastUntil(end) && isSteady(1);
+    }
+
+    private boolean lastUntil(long end) {
         if (moments.size() < LEAST_MOMENTS || span() < LEAST_SPAN * (double) end) {
             return false;
         }
@@ -44,7 +53,7 @@ final class Births {
             longestPause = Math.max(longestPause, clock - before);
             before = clock;
         }
-        return (double) (end - before - longestPause) <= REST * (double) end && (isSteady(0) || isSteady(1));
+        return (double) (end - before - longestPause) <= REST * (double) end;
     }
 
     private double span() {

@@ -17,6 +17,7 @@ import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.LongStream;
 
 /** Finds what a trace keeps losing, and what else it keeps, from when the things were made that are live as play ends. */
 public final class Growth {
@@ -31,9 +32,6 @@ public final class Growth {
 
     /** In the last part in so many of its frames, a program may have begun to tear down. */
     private static final int TEARDOWN = 100;
-
-    /** A family of at most so many allocations may be a buffer that is regrown, and is judged by its size too. */
-    private static final int FEW = 4;
 
     private static final int SAMPLES = 48;
     private static final int FOLLOWED = 1 << 12;
@@ -108,7 +106,7 @@ public final class Growth {
     }
 
     private long clockOf(int sample) {
-        return end * (sample + 1) / SAMPLES;
+        return teardown() * (sample + 1) / SAMPLES;
     }
 
     private String familyOf(Life life) {
@@ -155,27 +153,42 @@ public final class Growth {
         atEndOfPlay.stream().collect(Collectors.groupingBy(this::familyOf)).forEach((family, members) -> {
             List<Life> later =
                     members.stream().filter(life -> isAfterLoading(life.clock)).toList();
+            long[] level = levels.getOrDefault(family, new long[SAMPLES]);
+            Births rises = rises(level);
             Births births = births(later);
-            // Where the old are freed more often than they stay, as by eviction, the rest are only waiting their turn.
-            if (births.keepComing(end)
-                    && later.stream().filter(this::isOld).count() >= freedWhenOld.getOrDefault(family, 0L)) {
-                growing.add(new Growing(named(members, later), byFrames ? births.rate() : 0));
-            } else if (members.size() <= FEW && rises(family).keepComing(end)) {
-                // One that was regrown just as play ended is there twice.
-                List<Life> latest = members.stream().filter(Life::isLive).toList();
-                growing.add(new Growing(
-                        named(latest.isEmpty() ? members : latest, later),
-                        byFrames ? rises(family).rate() : 0));
+            // Where nothing is freed, the level is only a coarser view of the births.
+            boolean rising = lives.containsKey(family) && rises.bytesKeepComing(end);
+            boolean piling = births.keepComing(end) && pilesUp(family, later, level);
+            if (rising || piling) {
+                // Births overstate it where members are replaced, and the level where it falls back between levels.
+                long rate = Math.min(rising ? rises.rate() : Long.MAX_VALUE, piling ? births.rate() : Long.MAX_VALUE);
+                growing.add(new Growing(named(beforeTeardown(members), later), byFrames ? rate : 0));
             } else {
                 LongSummaryStatistics dead = lives.getOrDefault(family, new LongSummaryStatistics());
                 double young = Math.min(LIVES * dead.getAverage(), (double) Math.max(0, dead.getMax()));
                 later.stream()
-                        .filter(life -> life.isLive() && (double) (end - life.clock) >= young)
+                        .filter(life -> life.isLive() && (double) (end - life.clock) > young)
                         .forEach(others::add);
             }
         });
         growing.sort(Comparator.comparing(Growing::group, Group.LARGEST_FIRST));
         kept = Group.of(others);
+    }
+
+    /** Old survivors are only waiting their turn if the old are freed more often than they stay, or if they took others' place. */
+    private boolean pilesUp(String family, List<Life> later, long[] level) {
+        List<Life> old = later.stream().filter(this::isOld).toList();
+        LongSummaryStatistics range =
+                LongStream.of(level).skip(SAMPLES / LOADING).summaryStatistics();
+        return old.size() >= freedWhenOld.getOrDefault(family, 0L)
+                && range.getMax() - range.getMin()
+                        >= old.stream().mapToLong(Growth::bytes).sum() / 2;
+    }
+
+    /** Those that are live at the end, unless teardown had begun to take them. */
+    private static List<Life> beforeTeardown(List<Life> members) {
+        List<Life> last = members.stream().filter(Life::isLive).toList();
+        return 2 * last.size() >= members.size() ? last : members;
     }
 
     private static Births births(List<Life> made) {
@@ -184,17 +197,22 @@ public final class Growth {
         return births;
     }
 
-    /** The rises of the level that a family never falls below again, as if each were a survivor. */
-    private Births rises(String family) {
-        long[] level = levels.getOrDefault(family, new long[SAMPLES]).clone();
+    /**
+     * The rises of the level that a family never falls below again, as if each were a survivor. That shows what grows
+     * while its members are replaced. There are none unless they come to far more than the level swings.
+     */
+    private Births rises(long[] sampledLevel) {
+        long[] level = sampledLevel.clone();
         Births rises = new Births();
-        for (int i = SAMPLES - 1; i > 0; i--) {
+        long swing = 0;
+        for (int i = SAMPLES - 1; i > SAMPLES / LOADING; i--) {
             level[i - 1] = Math.min(level[i - 1], level[i]);
-            if (level[i] > level[i - 1] && level[i - 1] > 0 && isAfterLoading(clockOf(i))) {
+            swing = Math.max(swing, sampledLevel[i - 1] - level[i - 1]);
+            if (level[i] > level[i - 1] && level[i - 1] > 0) {
                 rises.add(clockOf(i), level[i] - level[i - 1]);
             }
         }
-        return rises;
+        return (level[SAMPLES - 1] - level[SAMPLES / LOADING]) / 2 > swing ? rises : new Births();
     }
 
     /** The one group of a family that grows by itself, if there is just one, and otherwise the whole family. */

@@ -157,7 +157,7 @@ public final class ExplanationReport {
         }
         if (!kept.isEmpty()) {
             line("Kept, " + Sizes.format(bytes(kept))
-                    + ": made after loading and never freed, but levelling off. A cache, or a leak:");
+                    + ": made after loading and never freed. A cache that is levelling off, or a leak:");
             table(kept, ROWS, bytes(kept));
         }
     }

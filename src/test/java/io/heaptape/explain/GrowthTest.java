@@ -8,7 +8,9 @@ import io.heaptape.testing.Cli;
 import io.heaptape.testing.Needs;
 import io.heaptape.testing.Runs;
 import java.nio.file.Path;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -153,6 +155,30 @@ class GrowthTest {
             frames(1);
         }
         assertThat(names(explain(), "growing")).containsExactly("meshes");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0,5,4,200", "200,3,1,0", "3,1,1,0"})
+    void aQueueGrowsOnlyIfItFallsBehind(int loaded, int period, int freed, long rate) {
+        Deque<Integer> queue = new ArrayDeque<>();
+        while (queue.size() < loaded) {
+            queue.add(buffer("tile", 1000));
+        }
+        for (int i = 0; i < 480; i++) {
+            if (loaded == 0 || i % period == 0) {
+                queue.add(buffer("tile", 1000));
+            }
+            if (i % period < freed) {
+                destroy(queue.remove());
+            }
+            frames(1);
+        }
+        assertThat(explain().objects("growing"))
+                .extracting(each -> each.number("bytesPerFrame"))
+                .as("a rate from 48 samples")
+                .hasSize(rate == 0 ? 0 : 1)
+                .allMatch(found -> Math.abs(found - rate) <= rate / 20);
+        assertThat(loaded > 3 || explain().objects("kept").isEmpty()).isTrue();
     }
 
     @Test
