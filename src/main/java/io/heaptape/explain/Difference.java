@@ -5,6 +5,7 @@ import io.heaptape.allocator.Allocators;
 import io.heaptape.allocator.config.Strategies;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Sizes;
+import io.heaptape.internal.Words;
 import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.group.Group;
@@ -37,7 +38,15 @@ public record Difference(
         List<Change> changesAtEnd,
         @Nullable List<Group> survivors) {
     /** A capture, and its live bytes at a moment as the user named it. */
-    public record Side(String trace, String device, long floor, String at, long event, long live, Findings warnings) {}
+    public record Side(
+            String trace,
+            String device,
+            long floor,
+            String at,
+            long event,
+            long live,
+            long failures,
+            Findings warnings) {}
 
     /** What a gate can judge. */
     public enum Sort {
@@ -150,7 +159,11 @@ public record Difference(
                     "does not fit the device, so its groups would be too small: "
                             + result.firstFinding().orElseThrow());
         }
-        Moment moment = Moment.after(result, landmarks.event(result, landmarks.fullest()));
+        Moment moment = Moment.after(
+                result,
+                !highest && Words.fold(at).equals("end")
+                        ? landmarks.endOfPlay()
+                        : landmarks.event(result, landmarks.fullest()));
         Moment end = Moment.after(result, landmarks.endOfPlay());
         Levels levels = new Levels(
                 highest ? Levels.HIGHEST : moment.event(),
@@ -165,6 +178,7 @@ public record Difference(
                 at,
                 moment.event(),
                 moment.parts().live(),
+                levels.failures,
                 result.warnings());
         return new Measured(side, moment, end, levels, result.device(), device == null ? captured : result.device());
     }

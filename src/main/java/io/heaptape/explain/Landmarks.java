@@ -37,7 +37,7 @@ final class Landmarks extends ProgressObserver {
     @Override
     public void read(Event event) {
         after(now().event() - 1);
-        if (event.op() == Op.FRAME || event.op() == Op.ALLOCATE) {
+        if (event.op() == Op.FRAME || (event.op() == Op.ALLOCATE && now().frames() == 0)) {
             endOfPlay = now().event();
         }
         if (event instanceof Event.Note note && note.op() == Op.MARK) {
@@ -62,7 +62,7 @@ final class Landmarks extends ProgressObserver {
         }
     }
 
-    /** The last frame or allocation. What follows is teardown. */
+    /** The last frame, or with none, the last allocation. What follows is teardown. */
     long endOfPlay() {
         return endOfPlay;
     }

@@ -4,6 +4,7 @@ import com.carrotsearch.hppc.LongLongHashMap;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
+import io.heaptape.trace.Outcome;
 import java.util.List;
 import java.util.stream.LongStream;
 
@@ -22,6 +23,9 @@ final class Levels extends ProgressObserver {
     /** By the run's allocator. */
     long reserved;
 
+    /** The requests and device allocations that failed as the trace was recorded. */
+    long failures;
+
     Levels(long event, int heaps) {
         this.event = event;
         this.heaps = new long[heaps];
@@ -30,7 +34,10 @@ final class Levels extends ProgressObserver {
     @Override
     public void read(Event next) {
         after(now().event() - 1);
-        if (next instanceof Event.BlockAllocate block && block.result() == 0) {
+        if ((next instanceof Event.BlockAllocate refused && refused.result() != 0)
+                || (next instanceof Event.Allocate allocate && allocate.outcome() instanceof Outcome.Failed)) {
+            failures++;
+        } else if (next instanceof Event.BlockAllocate block) {
             inBlocks += block.size() - blocks.put(block.block(), block.size());
             recorded = Math.max(recorded, 0);
         } else if (next instanceof Event.BlockCall call && call.op() == Op.BLOCK_FREE) {

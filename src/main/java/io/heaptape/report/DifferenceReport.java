@@ -122,6 +122,10 @@ public final class DifferenceReport {
                                 .map(most -> ", led by " + Words.shorten(most.name(), ExplanationReport.NAME_CHARS))
                                 .collect(Collectors.joining())
                         + "."));
+        if (after.failures() > before.failures()) {
+            lines.add("In the new capture " + Words.count(after.failures(), "allocation") + " failed, against "
+                    + before.failures() + ", so the program needs more than these figures say.");
+        }
         if (!before.device().equals(after.device())
                 && !before.device().isEmpty()
                 && !after.device().isEmpty()) {

@@ -129,6 +129,22 @@ class DiffTest {
     }
 
     @Test
+    void whatFollowsTheLastFrameIsTeardownAndAFailureIsToldOf() {
+        String play = "{'op':'allocate','id':1,'size':1000}\n{'op':'mark','name':'menu'}\n";
+        String end = "{'op':'frame'}\n{'op':'release'}\n{'op':'allocate','id':9,'size':1}\n";
+        assertThat(between(
+                                play + end,
+                                play + "{'op':'allocate','id':2,'size':500}\n" + end
+                                        + "{'op':'allocate','id':3,'size':1,'failed':'heap-full'}",
+                                "--gate end")
+                        .expect(1)
+                        .out())
+                .contains("1 allocation failed, against 0");
+        Cli.run("diff", folder.resolve("b.jsonl"), "--from", "menu", "--to", "end", "--max-growth", "0")
+                .expect(1);
+    }
+
+    @Test
     void aGateThatCannotJudgeIsRefusedAndNeverPassed() {
         assertThat(Cli.run(
                                 "diff",
@@ -164,7 +180,7 @@ class DiffTest {
                 .expect(1);
         Cli.run("diff", trace, "--from", "menu", "--to", "menu", "--max-growth", "70")
                 .expect(0);
-        assertThat(Cli.run("diff", trace, "--from", "end", "--to", "menu").refusal())
+        assertThat(Cli.run("diff", trace, "--from", "6", "--to", "menu").refusal())
                 .contains("no mark \"menu\" after event 6");
         assertThat(Cli.run("diff", trace, "--from", "end", "--to", "1").refusal())
                 .contains("comes before");
