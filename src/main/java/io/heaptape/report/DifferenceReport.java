@@ -20,6 +20,9 @@ import java.util.stream.Stream;
 public final class DifferenceReport {
     private static final int ROWS = 15;
 
+    /** A figure that changes by at most one part in so many is listed, but is no reason to qualify "No group changed". */
+    private static final int NOISE = 100;
+
     private DifferenceReport() {}
 
     public static String text(Difference difference, String verdict, boolean markdown) {
@@ -134,7 +137,9 @@ public final class DifferenceReport {
         }
         if (changed(difference).isEmpty()) {
             lines.add(
-                    moments || difference.figures().stream().allMatch(figure -> figure.growth() == 0)
+                    moments
+                                    || difference.figures().stream()
+                                            .allMatch(figure -> Math.abs(figure.growth()) <= figure.before() / NOISE)
                             ? "No group changed."
                             : "The groups are the same at " + ExplanationReport.moment(after.at()) + ".");
         }
