@@ -35,8 +35,11 @@ final class Landmarks extends ProgressObserver {
     }
 
     @Override
-    public void read(Event event) {
-        after(now().event() - 1);
+    public void played(Event event) {
+        if (now().layout().total().live() > mostLive) {
+            mostLive = now().layout().total().live();
+            fullest = now().event();
+        }
         if (event.op() == Op.FRAME || (event.op() == Op.ALLOCATE && now().frames() == 0)) {
             endOfPlay = now().event();
         }
@@ -47,18 +50,6 @@ final class Landmarks extends ProgressObserver {
             if (marks.size() < LISTED) {
                 marks.add(note.text());
             }
-        }
-    }
-
-    @Override
-    public void end() {
-        after(now().event());
-    }
-
-    private void after(long event) {
-        if (now().layout().total().live() > mostLive) {
-            mostLive = now().layout().total().live();
-            fullest = event;
         }
     }
 

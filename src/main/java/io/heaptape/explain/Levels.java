@@ -23,7 +23,7 @@ final class Levels extends ProgressObserver {
     /** By the run's allocator. */
     long reserved;
 
-    /** The requests and device allocations that failed as the trace was recorded. */
+    /** The requests and device allocations that failed as the trace was recorded, up to the event. */
     long failures;
 
     Levels(long event, int heaps) {
@@ -32,8 +32,10 @@ final class Levels extends ProgressObserver {
     }
 
     @Override
-    public void read(Event next) {
-        after(now().event() - 1);
+    public void played(Event next) {
+        if (event != HIGHEST && now().event() > event) {
+            return;
+        }
         if ((next instanceof Event.BlockAllocate refused && refused.result() != 0)
                 || (next instanceof Event.Allocate allocate && allocate.outcome() instanceof Outcome.Failed)) {
             failures++;
@@ -43,15 +45,7 @@ final class Levels extends ProgressObserver {
         } else if (next instanceof Event.BlockCall call && call.op() == Op.BLOCK_FREE) {
             inBlocks -= blocks.remove(call.block());
         }
-    }
-
-    @Override
-    public void end() {
-        after(now().event());
-    }
-
-    private void after(long done) {
-        if (event == HIGHEST || event == done) {
+        if (event == HIGHEST || event == now().event()) {
             recorded = recorded < 0 ? recorded : Math.max(recorded, inBlocks);
             reserved = Math.max(reserved, now().layout().total().reserved());
             for (int heap = 0; heap < heaps.length; heap++) {

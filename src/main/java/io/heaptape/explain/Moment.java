@@ -79,10 +79,12 @@ public final class Moment extends ProgressObserver {
     }
 
     @Override
-    public void read(Event next) {
-        passed(now().event() - 1);
-        if (next.op() == Op.FRAME) {
+    public void played(Event last) {
+        if (last.op() == Op.FRAME) {
             recent.ended(now().event());
+        }
+        if (!atPeak && now().event() == event) {
+            take();
         }
     }
 
@@ -102,22 +104,11 @@ public final class Moment extends ProgressObserver {
         }
     }
 
-    @Override
-    public void end() {
-        passed(now().event());
-    }
-
-    private void passed(long done) {
-        if (!atPeak && done == event) {
-            take();
-        }
-    }
-
     private void take() {
         Layout layout = now().layout();
         live = layout.allocations();
         frame = now().frames();
-        micros = now().event() == 0 ? 0 : now().micros();
+        micros = now().micros();
         sparse.clear();
         long empty = 0;
         for (LiveBlock block : layout.blocks()) {

@@ -72,7 +72,7 @@ final class Atlas extends ProgressObserver {
                     .forEach(findings ->
                             findings.kept().stream().limit(FAILURES).forEach(finding -> moments.add(finding.event())));
         }
-        nextMoment = complete ? -1 : moments.first();
+        nextMoment = complete ? -1 : Objects.requireNonNullElse(moments.higher(0L), -1L);
     }
 
     @Override
@@ -106,16 +106,8 @@ final class Atlas extends ProgressObserver {
     }
 
     @Override
-    public void read(Event event) {
-        after(now().event() - 1);
-    }
-
-    @Override
-    public void end() {
-        after(now().event());
-    }
-
-    private void after(long event) {
+    public void played(Event last) {
+        long event = now().event();
         if (event != nextMoment) {
             return;
         }

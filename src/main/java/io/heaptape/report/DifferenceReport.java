@@ -126,8 +126,12 @@ public final class DifferenceReport {
                                 .collect(Collectors.joining())
                         + "."));
         if (after.failures() > before.failures()) {
-            lines.add("In the new capture " + Words.count(after.failures(), "allocation") + " failed, against "
-                    + before.failures() + ", so the program needs more than these figures say.");
+            lines.add(
+                    moments
+                            ? "Between the two, " + Words.count(after.failures() - before.failures(), "allocation")
+                                    + " failed, so the program needs more than these figures say."
+                            : "In the new capture " + Words.count(after.failures(), "allocation") + " failed, against "
+                                    + before.failures() + ", so the program needs more than these figures say.");
         }
         if (!before.device().equals(after.device())
                 && !before.device().isEmpty()

@@ -46,9 +46,9 @@ final class Timeline extends ProgressObserver {
     }
 
     @Override
-    public void read(Event event) {
+    public void played(Event event) {
         long number = now().event();
-        sample(number - 1);
+        sample(number);
         if (event instanceof Event.Note note && note.op() == Op.MARK && marks.size() < MARKS) {
             marks.add(List.of(number, Words.quote(note.text())));
         }
@@ -62,11 +62,6 @@ final class Timeline extends ProgressObserver {
 
     @Override
     public void placed(LiveAllocation allocation) {
-        sample(now().event());
-    }
-
-    @Override
-    public void end() {
         sample(now().event());
     }
 

@@ -140,8 +140,13 @@ class DiffTest {
                         .expect(1)
                         .out())
                 .contains("1 allocation failed, against 0");
-        Cli.run("diff", folder.resolve("b.jsonl"), "--from", "menu", "--to", "end", "--max-growth", "0")
-                .expect(1);
+        assertThat(Cli.run("diff", folder.resolve("b.jsonl"), "--from", "menu", "--to", "end", "--max-growth", "0")
+                        .expect(1)
+                        .out())
+                .doesNotContain("failed");
+        assertThat(Cli.run("diff", folder.resolve("b.jsonl"), "--from", "menu", "--to", 7)
+                        .out())
+                .contains("Between the two, 1 allocation failed");
     }
 
     @Test

@@ -14,6 +14,9 @@ public interface Observer extends Layout.Listener {
     /** An event of the trace, before it is replayed. */
     default void read(Event event) {}
 
+    /** The same event, once it has been replayed. */
+    default void played(Event event) {}
+
     /** An event of this run: a call to the allocator with its outcome here, or a call to the device. */
     default void ran(Event event) {}
 

@@ -22,6 +22,12 @@ public final class Observers {
         }
     }
 
+    public void played(Event event) {
+        for (Observer observer : all) {
+            observer.played(event);
+        }
+    }
+
     public void ran(Event event) {
         for (Observer observer : all) {
             observer.ran(event);

@@ -136,6 +136,7 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                     statistics.read(event);
                     follower.follow(event);
                     replayer.play(event);
+                    observers.played(event);
                 }
             }
             others.forEach(Observer::end);
