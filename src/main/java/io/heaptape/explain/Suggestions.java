@@ -44,7 +44,9 @@ public final class Suggestions {
     /** The best first. */
     static List<Suggestion> of(Run run, Result result, Moment moment) {
         Suggestions all = new Suggestions(run, result);
-        if (result.newFailures() > 0 || Ranking.DEFAULT.cost(result) - result.get(Metric.FLOOR_BYTES) >= all.least) {
+        if (!result.hidesItsWork()
+                && (result.newFailures() > 0
+                        || Ranking.DEFAULT.cost(result) - result.get(Metric.FLOOR_BYTES) >= all.least)) {
             all.tryWhatFits(moment);
         }
         return all.found.stream()

@@ -172,6 +172,6 @@ public final class Comparison {
                         : name + ", " + sort + " (--device "
                                 + run.replay.device().source() + ")",
                 ranking.cost(result),
-                rows.stream().anyMatch(other -> Ranking.dominates(other.result, result)));
+                !result.hidesItsWork() && rows.stream().anyMatch(other -> Ranking.dominates(other.result, result)));
     }
 }

@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.DoubleSummaryStatistics;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -94,6 +95,7 @@ public final class Standings {
     }
 
     private final Ranking ranking;
+    private final Set<String> unranked = new LinkedHashSet<>();
     private final Map<String, Entrant> entrants = new LinkedHashMap<>();
 
     public Standings(Ranking ranking) {
@@ -104,7 +106,17 @@ public final class Standings {
         return ranking;
     }
 
+    /** The traces that took no part, since each {@linkplain Result#hidesItsWork hides its work}. */
+    public Set<String> unranked() {
+        return Collections.unmodifiableSet(unranked);
+    }
+
     public void add(Comparison.Group group) {
+        Result first = group.rows().get(0).result();
+        if (first.hidesItsWork()) {
+            unranked.add(first.trace());
+            return;
+        }
         boolean hasRecorded = group.rows().stream()
                 .anyMatch(row -> AllocatorChoice.isRecorded(row.replay().allocator()));
         for (Comparison.Row row : group.rows()) {

@@ -125,6 +125,7 @@ public final class ComparisonTables implements ComparisonOutput {
         long base = baseline.get(Metric.PEAK_RESERVED_BYTES);
         return result.allocator().equals(baseline.allocator())
                         || base == 0
+                        || result.hidesItsWork()
                         || !result.didItsJob()
                         || !baseline.didItsJob()
                 ? ""

@@ -72,7 +72,7 @@ public final class TextReport {
         text.append(findings(result, FINDINGS_SHOWN, ""));
         if (result.violations().count() == 0) {
             text.append("No violations.");
-            if (result.didItsJob() && result.get(Metric.FLOOR_BYTES) > 0) {
+            if (!ratio(result).isEmpty() && result.get(Metric.FLOOR_BYTES) > 0) {
                 text.append(" Peak reserved is ")
                         .append(times(result.overFloor()))
                         .append(" the floor.");
@@ -90,7 +90,7 @@ public final class TextReport {
 
     /** Peak reserved over the floor, or empty where that would mislead. */
     static String ratio(Result result) {
-        return result.didItsJob() ? times(result.overFloor()) : "";
+        return result.didItsJob() && !result.hidesItsWork() ? times(result.overFloor()) : "";
     }
 
     static String times(double ratio) {

@@ -6,6 +6,7 @@ import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The sentences that sum a comparison up. Each states both figures: reserved bytes and device allocations. */
@@ -13,6 +14,20 @@ public final class Verdicts {
     private Verdicts() {}
 
     public static List<String> of(Standings standings) {
+        List<String> unranked =
+                standings.unranked().stream().map(Verdicts::unranked).toList();
+        return standings.entrants().isEmpty() && !unranked.isEmpty()
+                ? unranked
+                : Stream.concat(unranked.stream(), ranked(standings).stream()).toList();
+    }
+
+    /** Why allocators cannot be set against each other on a trace that {@linkplain Result#hidesItsWork hides its work}. */
+    public static String unranked(String trace) {
+        return "Cannot rank allocators on " + trace
+                + ": most of its memory is in buffers that the engine divides itself, as DXVK does, and a capture does not show how.";
+    }
+
+    private static List<String> ranked(Standings standings) {
         List<Standings.Entrant> order = standings.order();
         if (standings.entrants().isEmpty()) {
             return List.of("There was nothing to run.");

@@ -90,6 +90,10 @@ public final class LiveBlock {
         return born;
     }
 
+    public boolean isEmpty() {
+        return top == 0 && strays.isEmpty();
+    }
+
     /** Its live allocations. */
     public List<LiveAllocation> allocations() {
         List<LiveAllocation> all = index.toList();

@@ -30,7 +30,7 @@ public final class Kinship {
     private static final int REMEMBERED = 1 << 12;
 
     private static final Pattern NUMBER = Pattern.compile(
-            "(?i)0x[0-9a-f]++|\\b(?=[a-f]{0,40}+\\d)[0-9a-f]{8,}+(?:-[0-9a-f]{4,}+){0,4}\\b|(?<!\\.ktx)\\d++");
+            "(?i)0x[0-9a-f]++|(?<![a-z0-9])(?=[a-f]{0,40}+\\d)[0-9a-f]{8,}+(?:-[0-9a-f]{4,}+){0,4}(?![a-z0-9])|(?<!\\.ktx)\\d++");
 
     /** Only the endings of assets, since "gbuffer.depth" is no file. */
     private static final Pattern FILE = Pattern.compile(
@@ -61,6 +61,13 @@ public final class Kinship {
         return request.createInfo() instanceof CreateInfo.Image && goesByPurpose(claim)
                 ? Names.of(Purpose.role(request) + " of many sizes")
                 : of(claim);
+    }
+
+    /** What a named allocation has in common with others whose names are each their own, or null if it has no name. */
+    public static @Nullable Names ofAnyName(Claim claim) {
+        return goesByPurpose(claim) || !claim.request().site().isEmpty()
+                ? null
+                : Names.of(Purpose.role(claim.request()) + " of many names");
     }
 
     private static boolean goesByPurpose(Claim claim) {

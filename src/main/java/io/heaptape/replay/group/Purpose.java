@@ -11,6 +11,9 @@ import org.jspecify.annotations.Nullable;
 
 /** What a resource is for, in words, from its usage and create-info. */
 public final class Purpose {
+    /** What a block is called that the program holds and does not use. */
+    public static final String EMPTY_BLOCK = "device memory with nothing in it";
+
     private record Use(long bits, String word) {}
 
     private static final long ATTACHMENTS = 0x30;

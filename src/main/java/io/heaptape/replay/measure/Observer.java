@@ -1,5 +1,6 @@
 package io.heaptape.replay.measure;
 
+import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.Layout;
 import io.heaptape.replay.group.Group;
 import io.heaptape.trace.Event;
@@ -19,6 +20,15 @@ public interface Observer extends Layout.Listener {
 
     /** An event of this run: a call to the allocator with its outcome here, or a call to the device. */
     default void ran(Event event) {}
+
+    /**
+     * The program has been granted memory, whether or not this run found room for it. An image in a {@linkplain
+     * DividedBuffers divided buffer} counts, and so does the buffer.
+     */
+    default void claimed(Claim claim) {}
+
+    /** The program has let go of it. */
+    default void unclaimed(Claim claim) {}
 
     /** Reserved bytes are at their highest so far and, for that many, so are live bytes. */
     default void peak() {}

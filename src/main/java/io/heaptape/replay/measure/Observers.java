@@ -1,5 +1,6 @@
 package io.heaptape.replay.measure;
 
+import io.heaptape.replay.check.Claim;
 import io.heaptape.trace.Event;
 import java.util.List;
 
@@ -31,6 +32,18 @@ public final class Observers {
     public void ran(Event event) {
         for (Observer observer : all) {
             observer.ran(event);
+        }
+    }
+
+    public void claimed(Claim claim) {
+        for (Observer observer : all) {
+            observer.claimed(claim);
+        }
+    }
+
+    public void unclaimed(Claim claim) {
+        for (Observer observer : all) {
+            observer.unclaimed(claim);
         }
     }
 

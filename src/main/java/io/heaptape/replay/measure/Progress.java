@@ -1,22 +1,25 @@
 package io.heaptape.replay.measure;
 
+import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.check.Layout;
 import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.ReadAhead;
 import io.heaptape.trace.TraceReader;
 
-/** Where a replay stands, for observers to read.  */
+/** Where a replay stands, for observers to read. */
 public final class Progress {
-
     private final Layout layout;
     private final TraceReader reader;
+    private final Findings warnings = new Findings(this::event);
+    private final DividedBuffers divided;
     private ReadAhead.Batch batch = new ReadAhead.Batch();
     private int inBatch;
     private long event;
     private long frames;
 
-    public Progress(Layout layout, TraceReader reader) {
+    public Progress(Layout layout, TraceReader reader, Observers observers) {
+        this.divided = new DividedBuffers(observers, warnings);
         this.layout = layout;
         this.reader = reader;
     }
@@ -44,6 +47,14 @@ public final class Progress {
 
     public Layout layout() {
         return layout;
+    }
+
+    public Findings warnings() {
+        return warnings;
+    }
+
+    public DividedBuffers divided() {
+        return divided;
     }
 
     /** The number of the event being replayed, from 1. */

@@ -23,6 +23,8 @@ import java.util.stream.Stream;
  * @param failures failed allocations, by cause
  * @param newFailures how many of them had not failed when they were recorded
  * @param peakEvent the number of the event at which the peak was reached
+ * @param micros the time of the trace's last event, or 0 if it has no times
+ * @param dividedBytes the most that was in {@link DividedBuffers}
  * @param notes what to keep in mind when reading the figures
  */
 public record Result(
@@ -37,6 +39,8 @@ public record Result(
         Findings failures,
         long newFailures,
         long peakEvent,
+        long micros,
+        long dividedBytes,
         boolean cutShort,
         List<String> notes) {
     public long get(Metric metric) {
@@ -51,6 +55,11 @@ public record Result(
     /** Whether its reserved bytes can be set against others: not if it saved some by failing or by overlapping. */
     public boolean didItsJob() {
         return newFailures == 0 && get(Metric.FLOOR_BYTES) <= get(Metric.PEAK_RESERVED_BYTES);
+    }
+
+    /** Whether most of its memory is in buffers that the engine divides, so that no allocator here had that work to do. */
+    public boolean hidesItsWork() {
+        return dividedBytes > get(Metric.FLOOR_BYTES) / 2;
     }
 
     /** The first thing that is wrong with a run that {@linkplain #hasFinding has a finding}. */
@@ -74,6 +83,8 @@ public record Result(
                 failures,
                 newFailures,
                 peakEvent,
+                micros,
+                dividedBytes,
                 cutShort,
                 notes);
     }

@@ -1,14 +1,15 @@
 package io.heaptape.replay.run;
 
-import io.heaptape.allocator.Request;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
 import io.heaptape.record.raw.OpaqueMemory;
 import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.check.LiveAllocation;
+import io.heaptape.replay.check.StatedClaim;
 import io.heaptape.replay.group.Group;
 import io.heaptape.replay.group.Kinship;
+import io.heaptape.replay.group.Purpose;
 import io.heaptape.replay.measure.Warning;
 import io.heaptape.trace.Abandoned;
 import io.heaptape.trace.Ending;
@@ -23,13 +24,6 @@ import java.util.stream.Collectors;
 
 /** What is live when a trace ends. It has leaked if it outlived its device or allocator. */
 final class Leaks {
-    /** What leaked with no id in the trace. */
-    private record Unlisted(long id, String name, Request request, long born) implements Claim {
-        Unlisted(Request request) {
-            this(0, request.name(), request, Long.MAX_VALUE);
-        }
-    }
-
     private Leaks() {}
 
     /** Warns of each group of leaks, largest first, and returns them. The claims are by the ids that keep them live. */
@@ -52,7 +46,7 @@ final class Leaks {
         List<Group> all = new ArrayList<>(leaks);
         Kinship kinship = new Kinship();
         for (Abandoned abandoned : ending.abandoned()) {
-            Claim first = new Unlisted(abandoned.first());
+            Claim first = new StatedClaim(0, abandoned.first(), Long.MAX_VALUE);
             Group group = new Group(names(abandoned, kinship.of(first)), abandoned.count(), abandoned.bytes(), first);
             all.add(group);
             if (abandoned.sort() != Abandoned.Sort.REST_OF_BLOCK) {
@@ -77,7 +71,7 @@ final class Leaks {
         boolean anonymous =
                 abandoned.first().name().isEmpty() && abandoned.first().site().isEmpty();
         return switch (abandoned.sort()) {
-            case BLOCK -> anonymous ? Kinship.Names.of("device memory with nothing in it") : own;
+            case BLOCK -> anonymous ? Kinship.Names.of(Purpose.EMPTY_BLOCK) : own;
             case REST_OF_BLOCK -> Kinship.Names.of("the rest of the blocks that hold leaks");
             case RESOURCE -> own;
         };

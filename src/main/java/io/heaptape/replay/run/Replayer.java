@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Plays the engine's part: it makes the calls that a trace's events stand for, and notes the engine's own faults. */
 final class Replayer {
-    final Resources resources = new Resources();
+    final Resources resources;
     final Findings failures;
     long newFailures;
     long skipped;
@@ -30,6 +30,7 @@ final class Replayer {
     private final Findings warnings;
 
     Replayer(Subject subject, Restatement restatement, Progress progress, Observers observers, Findings warnings) {
+        this.resources = new Resources(observers, progress.divided());
         this.subject = subject;
         this.restatement = restatement;
         this.progress = progress;

@@ -5,6 +5,8 @@ import io.heaptape.allocator.Request;
 import io.heaptape.allocator.base.BaseAllocation;
 import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.choice.BadEventException;
+import io.heaptape.replay.measure.DividedBuffers;
+import io.heaptape.replay.measure.Observers;
 import io.heaptape.trace.Event;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -59,11 +61,18 @@ final class Resources {
 
     private final ById byId = new ById();
     private final LongObjectHashMap<Missing> missing = new LongObjectHashMap<>();
+    private final Observers observers;
+    private final DividedBuffers divided;
     private long needed;
     private long floor;
 
     @SuppressWarnings("UnusedVariable") // It keeps the compiler from dropping the reads of prefetch.
     private long prefetched;
+
+    Resources(Observers observers, DividedBuffers divided) {
+        this.divided = divided;
+        this.observers = observers;
+    }
 
     /** The most bytes that would have been live, had every allocation succeeded. */
     long floor() {
@@ -95,14 +104,15 @@ final class Resources {
         requireNew(resource.id());
         byId.add(resource);
         if (resource.memory().users++ == 0) {
-            need(resource.memory().bytes());
+            need(resource.memory(), resource.memory().bytes());
         }
     }
 
     /** Adds an allocation that failed. */
     void addMissing(long id, Request request, long event) {
-        addMissing(id, new Missing(id, request, event));
-        need(request.size());
+        Missing claim = new Missing(id, request, event);
+        addMissing(id, claim);
+        need(claim, request.size());
     }
 
     void renameMissing(long id, String name) {
@@ -144,16 +154,24 @@ final class Resources {
         }
     }
 
-    private void need(long bytes) {
+    private void need(Claim claim, long bytes) {
         needed += bytes;
         floor = needed < 0 ? Long.MAX_VALUE : Math.max(floor, needed);
+        divided.claimed(claim);
+        observers.claimed(claim);
+    }
+
+    private void letGo(Claim claim, long bytes) {
+        needed -= bytes;
+        observers.unclaimed(claim);
+        divided.unclaimed(claim);
     }
 
     @Nullable
     Resource remove(long id) {
         Resource resource = byId.remove(id);
         if (resource != null && --resource.memory().users == 0) {
-            needed -= resource.memory().bytes();
+            letGo(resource.memory(), resource.memory().bytes());
         }
         return resource;
     }
@@ -162,7 +180,7 @@ final class Resources {
     boolean removeMissing(long id) {
         Missing claim = missing.remove(id);
         if (claim != null && claim != nothing && --claim.users == 0) {
-            needed -= claim.request.size();
+            letGo(claim, claim.request.size());
         }
         return claim != null;
     }

@@ -85,14 +85,14 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
         boolean recorded = AllocatorChoice.isRecorded(allocator);
         DeviceProfile profile = opened.profile();
         Layout layout = new Layout(profile);
-        Progress progress = new Progress(layout, reader);
+        Observers observers = new Observers();
+        Progress progress = new Progress(layout, reader, observers);
         Findings violations = new Findings(progress::event);
-        Findings warnings = new Findings(progress::event);
+        Findings warnings = progress.warnings();
         gpu.remarks().forEach(remark -> warnings.add(Warning.INPUT, remark));
         Header header = trace.header();
         Header own = new Header(
                 "replay", header.program(), profile, allocator.name(), allocator.version(), header.synthetic());
-        Observers observers = new Observers();
         observers.set(others);
         Cautions cautions = new Cautions(profile, layout, warnings);
         Statistics statistics = new Statistics(profile, progress, observers);
@@ -126,18 +126,20 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                 violations);
         Replayer replayer = new Replayer(subject, restatement, progress, observers, warnings);
         Follower follower = created instanceof Follower given ? given : event -> {};
+        long micros = 0;
         try (ReadAhead ahead = new ReadAhead(reader)) {
             for (ReadAhead.Batch batch = ahead.next(); !batch.events.isEmpty(); batch = ahead.next()) {
                 for (int i = 0; i < batch.events.size(); i++) {
                     replayer.resources.prefetch(batch.events, i);
                     Event event = progress.advance(batch, i);
                     observers.read(event);
-                    cautions.read(event);
+                    progress.divided().read(event, progress.event());
                     statistics.read(event);
                     follower.follow(event);
                     replayer.play(event);
                     observers.played(event);
                 }
+                micros = Math.max(micros, progress.micros());
             }
             others.forEach(Observer::end);
             List<Group> leaks = Leaks.report(replayer.resources.claims(), reader.ending(), warnings);
@@ -156,6 +158,8 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                     replayer.failures,
                     replayer.newFailures,
                     statistics.peakEvent(),
+                    micros,
+                    progress.divided().peakBytes(),
                     reader.cutShortAt().isPresent(),
                     Stream.of(
                                     restatement.notes().stream(),
