@@ -7,6 +7,7 @@ import io.heaptape.allocator.config.Strategy;
 import io.heaptape.device.files.Gpu;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.check.LiveAllocation;
+import io.heaptape.replay.check.LiveBlock;
 import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.group.Group;
@@ -15,10 +16,8 @@ import io.heaptape.replay.measure.Observer;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
-import io.heaptape.trace.Event;
 import io.heaptape.trace.EventList;
 import io.heaptape.trace.Header;
-import io.heaptape.trace.Op;
 import java.util.Comparator;
 import java.util.List;
 import java.util.LongSummaryStatistics;
@@ -47,20 +46,14 @@ public record Explanation(
     private static final class End extends ProgressObserver {
         List<Group> leaks = List.of();
         boolean running;
-        long destroys;
         final LongSummaryStatistics emptyBlocks = new LongSummaryStatistics();
-
-        @Override
-        public void read(Event event) {
-            destroys += event.op() == Op.DESTROY ? 1 : 0;
-        }
 
         @Override
         public void leaked(List<Group> groups) {
             leaks = groups;
             running = now().ending().running();
             now().layout().blocks().stream()
-                    .filter(block -> block.allocations().isEmpty())
+                    .filter(LiveBlock::isEmpty)
                     .forEach(block -> emptyBlocks.accept(block.block().size()));
         }
     }
@@ -71,13 +64,15 @@ public record Explanation(
         Result result = asked.run(landmarks);
         Run run =
                 asked.staysOnCaptureDevice() ? new Run(asked.trace(), asked.allocator(), DeviceChoice.RECORDED) : asked;
-        Moment peak = Moment.atPeak(result);
+        Moment peak = landmarks.peak(result);
         Moment moment = Words.fold(at).equals(Landmarks.PEAK)
                 ? peak
                 : Moment.after(result, landmarks.event(result, result.peakEvent()));
         Churn churn = new Churn(result.get(Metric.FRAMES));
+        Growth growth = new Growth(
+                result.get(Metric.FRAMES), landmarks.destroys(), AllocatorChoice.isRecorded(run.allocator()));
         End end = new End();
-        run.run(Stream.of(moment, peak, churn, end).distinct().toArray(Observer[]::new));
+        run.run(Stream.of(moment, peak, churn, growth, end).distinct().toArray(Observer[]::new));
         return new Explanation(
                 result,
                 at,
@@ -87,7 +82,7 @@ public record Explanation(
                 AllocatorChoice.isRecorded(run.allocator()) && end.running
                         ? end.emptyBlocks
                         : new LongSummaryStatistics(),
-                new Growth(run.trace(), result.get(Metric.FRAMES), end.destroys),
+                growth,
                 churn,
                 repack(run, result, moment),
                 Suggestions.of(run, result, peak));

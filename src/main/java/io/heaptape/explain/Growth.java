@@ -1,26 +1,30 @@
 package io.heaptape.explain;
 
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.explain.Survivors.Life;
+import io.heaptape.replay.check.Claim;
+import io.heaptape.replay.check.LiveBlock;
+import io.heaptape.replay.check.StatedClaim;
 import io.heaptape.replay.group.Group;
 import io.heaptape.replay.group.Kinship;
+import io.heaptape.replay.group.Purpose;
+import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
-import io.heaptape.trace.Trace;
-import io.heaptape.trace.TraceReader;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
-import java.util.Set;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Collectors;
-import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** Finds what a trace keeps losing, and what else it keeps, from when the things were made that are live as play ends. */
-public final class Growth {
+/** Finds what a program keeps losing, and what else it keeps, from when the things were made that are live as play ends. */
+public final class Growth extends ProgressObserver {
     /** A group as play ends, and how fast it grew; that is 0 in a trace whose clock is not its frames. */
     public record Growing(Group group, long bytesPerFrame) {}
 
@@ -28,41 +32,54 @@ public final class Growth {
     public static final int LEAST_TICKS = 12;
 
     /** The first part in so many of a run is its loading. */
-    private static final int LOADING = 10;
+    static final int LOADING = 10;
 
     /** In the last part in so many of its frames, a program may have begun to tear down. */
     private static final int TEARDOWN = 100;
 
-    private static final int SAMPLES = 48;
     private static final int FOLLOWED = 1 << 12;
 
     /** What is younger than so many mean lives of its family, and than the longest, may well be freed yet. */
     private static final int LIVES = 3;
 
+    /** What a claim or an empty block amounts to, and when it was made. */
+    private record Life(Object holder, Claim claim, long clock) {
+        long bytes() {
+            return Math.min(claim.request().size(), DeviceProfile.MAX_BYTES);
+        }
+    }
+
+    /** The members of a family that were freed during play. */
+    private static final class Freed {
+        final LongSummaryStatistics lives = new LongSummaryStatistics();
+        long whenOld;
+    }
+
     private final boolean byFrames;
+    private final boolean ownBlocks;
     private final long end;
     private final Kinship kinship = new Kinship();
-    private final Survivors survivors = new Survivors(this::ended);
-    private final Set<Life> atEndOfPlay = new LinkedHashSet<>();
-    private final Map<String, long[]> levels = new HashMap<>();
-    private final Map<String, LongSummaryStatistics> lives = new HashMap<>();
-    private final Map<String, Long> freedWhenOld = new HashMap<>();
+    /** The clock at which each live claim and block was made. */
+    private final Map<Object, Long> made = new LinkedHashMap<>();
+
+    private final Map<Object, Life> atEndOfPlay = new LinkedHashMap<>();
+    private final Map<String, SampledLevel> levels = new HashMap<>();
+    private final Map<String, Freed> freed = new HashMap<>();
     private final List<Growing> growing = new ArrayList<>();
     private List<Group> kept = List.of();
     private long clock;
     private int sampled;
 
     /**
-     * Reads a trace that has so many frames and destroys. Without frames, the destroys are the clock: they show work
-     * being done, where allocations alone may be loading.
+     * For a trace that has so many frames and destroys. Without frames, the destroys are the clock: they show work being
+     * done, where allocations alone may be loading.
+     *
+     * @param ownBlocks whether the run's blocks are the program's own, so that empty ones can be a leak
      */
-    Growth(Trace trace, long frames, long destroys) {
+    Growth(long frames, long destroys, boolean ownBlocks) {
         this.byFrames = frames >= LEAST_TICKS;
         this.end = byFrames ? frames : destroys;
-        if (isJudged()) {
-            read(trace);
-            judge();
-        }
+        this.ownBlocks = ownBlocks;
     }
 
     /** Whether the trace is long enough to say. */
@@ -79,69 +96,104 @@ public final class Growth {
         return kept;
     }
 
-    private void read(Trace trace) {
-        try (TraceReader reader = trace.open()) {
-            long number = 0;
-            for (Event event = reader.next(); event != null; event = reader.next()) {
-                survivors.take(event, ++number, clock);
-                if (event.op() == (byFrames ? Op.FRAME : Op.DESTROY)) {
-                    tick();
-                }
-            }
-        }
-        // With no frames, what goes at teardown cannot be told from what was loaded.
-        if (!byFrames) {
-            atEndOfPlay.addAll(survivors.now());
+    @Override
+    public void claimed(Claim claim) {
+        made.put(claim, clock);
+    }
+
+    @Override
+    public void unclaimed(Claim claim) {
+        Long born = made.remove(claim);
+        if (born != null) {
+            ended(kinship.family(claim), born);
+            ended(Kinship.ofAnyName(claim), born);
         }
     }
 
-    private void tick() {
+    @Override
+    public void blockAdded(LiveBlock block) {
+        if (ownBlocks) {
+            made.put(block, clock);
+        }
+    }
+
+    @Override
+    public void blockRemoved(LiveBlock block) {
+        made.remove(block);
+    }
+
+    private void ended(Kinship.@Nullable Names family, long born) {
+        if (family != null && clock < end && (freed.size() < FOLLOWED || freed.containsKey(family.key()))) {
+            Freed others = freed.computeIfAbsent(family.key(), unused -> new Freed());
+            others.lives.accept(clock - born);
+            others.whenOld += isOld(born) && clock < teardown(end) ? 1 : 0;
+        }
+    }
+
+    @Override
+    public void played(Event event) {
+        if (event.op() != (byFrames ? Op.FRAME : Op.DESTROY) || !isJudged()) {
+            return;
+        }
         clock++;
-        while (sampled < SAMPLES && clock >= clockOf(sampled)) {
+        while (sampled < SampledLevel.SAMPLES && clock >= SampledLevel.clockOf(sampled, teardown(end))) {
             sample(sampled++);
         }
-        if (byFrames && (clock == end || clock == teardown())) {
-            atEndOfPlay.addAll(survivors.now());
+        if (byFrames && (clock == end || clock == teardown(end))) {
+            noteEndOfPlay();
         }
     }
 
-    private long clockOf(int sample) {
-        return teardown() * (sample + 1) / SAMPLES;
+    @Override
+    public void end() {
+        // With no frames, what goes at teardown cannot be told from what was loaded.
+        if (!byFrames && isJudged()) {
+            noteEndOfPlay();
+        }
+        judge();
+    }
+
+    private void noteEndOfPlay() {
+        live().forEach(life -> atEndOfPlay.put(life.holder, life));
+    }
+
+    private Stream<Life> live() {
+        return made.entrySet().stream()
+                .flatMap(each ->
+                        claimOf(each.getKey()).map(claim -> new Life(each.getKey(), claim, each.getValue())).stream());
+    }
+
+    private Optional<Claim> claimOf(Object holder) {
+        if (holder instanceof LiveBlock block) {
+            return block.isEmpty()
+                    ? Optional.of(
+                            new StatedClaim(Purpose.EMPTY_BLOCK, block.block().size(), block.born()))
+                    : Optional.empty();
+        }
+        return now().divided().rest((Claim) holder);
     }
 
     private String familyOf(Life life) {
-        return kinship.family(life).key();
-    }
-
-    private static long bytes(Life life) {
-        return Math.min(life.request().size(), DeviceProfile.MAX_BYTES);
+        return kinship.family(life.claim).key();
     }
 
     /** A family that is gone has no level that it never falls below, and is forgotten. */
     private void sample(int sample) {
-        Map<String, Long> live = survivors.now().stream()
-                .collect(Collectors.groupingBy(this::familyOf, Collectors.summingLong(Growth::bytes)));
+        Map<String, Long> live =
+                live().collect(Collectors.groupingBy(this::familyOf, Collectors.summingLong(Life::bytes)));
         levels.keySet().retainAll(live.keySet());
-        live.forEach((family, bytes) -> levels.computeIfAbsent(family, unused -> new long[SAMPLES])[sample] = bytes);
+        live.forEach((family, bytes) -> levels.computeIfAbsent(family, unused -> new SampledLevel(teardown(end)))
+                .set(sample, bytes));
     }
 
-    private void ended(Life life) {
-        String family = familyOf(life);
-        if (clock < end && (lives.size() < FOLLOWED || lives.containsKey(family))) {
-            lives.computeIfAbsent(family, unused -> new LongSummaryStatistics()).accept(clock - life.clock);
-            if (isOld(life) && clock < teardown()) {
-                freedWhenOld.merge(family, 1L, Long::sum);
-            }
-        }
-    }
-
-    private long teardown() {
+    /** The last tick, of a clock that has so many, that is surely play. */
+    static long teardown(long end) {
         return end - Math.max(1, end / TEARDOWN);
     }
 
     /** Whether it was made after loading, and at least a third of the run ago. */
-    private boolean isOld(Life life) {
-        return isAfterLoading(life.clock) && clock - life.clock >= end / 3;
+    private boolean isOld(long born) {
+        return isAfterLoading(born) && clock - born >= end / 3;
     }
 
     private boolean isAfterLoading(long time) {
@@ -150,85 +202,96 @@ public final class Growth {
 
     private void judge() {
         List<Life> others = new ArrayList<>();
-        atEndOfPlay.stream().collect(Collectors.groupingBy(this::familyOf)).forEach((family, members) -> {
-            List<Life> later =
-                    members.stream().filter(life -> isAfterLoading(life.clock)).toList();
-            long[] level = levels.getOrDefault(family, new long[SAMPLES]);
-            Births rises = rises(level);
-            Births births = births(later);
-            // Where nothing is freed, the level is only a coarser view of the births.
-            boolean rising = lives.containsKey(family) && rises.bytesKeepComing(end);
-            boolean piling = births.keepComing(end) && pilesUp(family, later, level);
-            if (rising || piling) {
-                // Births overstate it where members are replaced, and the level where it falls back between levels.
-                long rate = Math.min(rising ? rises.rate() : Long.MAX_VALUE, piling ? births.rate() : Long.MAX_VALUE);
-                growing.add(new Growing(named(beforeTeardown(members), later), byFrames ? rate : 0));
-            } else {
-                LongSummaryStatistics dead = lives.getOrDefault(family, new LongSummaryStatistics());
-                double young = Math.min(LIVES * dead.getAverage(), (double) Math.max(0, dead.getMax()));
-                later.stream()
-                        .filter(life -> life.isLive() && (double) (end - life.clock) > young)
-                        .forEach(others::add);
-            }
-        });
+        Map<Kinship.Names, List<Life>> loners = new HashMap<>();
+        atEndOfPlay.values().stream()
+                .collect(Collectors.groupingBy(this::familyOf))
+                .forEach((family, members) -> {
+                    Kinship.Names anyName = Kinship.ofAnyName(members.get(0).claim);
+                    if (anyName != null && members.size() < Births.LEAST_MOMENTS && !freed.containsKey(family)) {
+                        loners.computeIfAbsent(anyName, unused -> new ArrayList<>())
+                                .addAll(members.stream().filter(this::isLive).toList());
+                    } else {
+                        judge(family, members, some -> named(some, later(members)), others);
+                    }
+                });
+        // A leak whose every member has a name of its own still has one purpose. Assets look alike as they load, so
+        // what
+        // teardown frees does not count.
+        loners.forEach((names, members) -> judge(names.key(), members, some -> all(names, some), others));
         growing.sort(Comparator.comparing(Growing::group, Group.LARGEST_FIRST));
-        kept = Group.of(others);
+        kept = groups(others);
+    }
+
+    /** Adds a family to what is growing, or else those of its members that are kept to a list. */
+    private void judge(String family, List<Life> members, Function<List<Life>, Group> asGroup, List<Life> others) {
+        List<Life> later = later(members);
+        Freed dead = freed.getOrDefault(family, new Freed());
+        SampledLevel level = levels.get(family);
+        // Where nothing is freed, the level is only a coarser view of the births.
+        Births rises = level == null || dead.lives.getCount() == 0 ? new Births() : level.rises();
+        Births births = births(later);
+        boolean rising = rises.bytesKeepComing(end);
+        boolean piling = births.keepComing(end) && pilesUp(later, dead, level);
+        if (rising || piling) {
+            // Births overstate it where members are replaced, and the level where it falls back between levels.
+            long rate = Math.min(rising ? rises.rate() : Long.MAX_VALUE, piling ? births.rate() : Long.MAX_VALUE);
+            growing.add(new Growing(asGroup.apply(beforeTeardown(members)), byFrames ? rate : 0));
+        } else {
+            double young = Math.min(LIVES * dead.lives.getAverage(), (double) Math.max(0, dead.lives.getMax()));
+            later.stream()
+                    .filter(life -> life.holder instanceof Claim && isLive(life) && (double) (end - life.clock) > young)
+                    .forEach(others::add);
+        }
+    }
+
+    private List<Life> later(List<Life> members) {
+        return members.stream().filter(life -> isAfterLoading(life.clock)).toList();
+    }
+
+    private boolean isLive(Life life) {
+        return made.containsKey(life.holder);
     }
 
     /** Old survivors are only waiting their turn if the old are freed more often than they stay, or if they took others' place. */
-    private boolean pilesUp(String family, List<Life> later, long[] level) {
-        List<Life> old = later.stream().filter(this::isOld).toList();
-        LongSummaryStatistics range =
-                LongStream.of(level).skip(SAMPLES / LOADING).summaryStatistics();
-        return old.size() >= freedWhenOld.getOrDefault(family, 0L)
-                && range.getMax() - range.getMin()
-                        >= old.stream().mapToLong(Growth::bytes).sum() / 2;
+    private boolean pilesUp(List<Life> later, Freed dead, @Nullable SampledLevel level) {
+        List<Life> old = later.stream().filter(life -> isOld(life.clock)).toList();
+        return old.size() >= dead.whenOld
+                && (level == null
+                        || level.range() >= old.stream().mapToLong(Life::bytes).sum() / 2);
     }
 
     /** Those that are live at the end, unless teardown had begun to take them. */
-    private static List<Life> beforeTeardown(List<Life> members) {
-        List<Life> last = members.stream().filter(Life::isLive).toList();
+    private List<Life> beforeTeardown(List<Life> members) {
+        List<Life> last = members.stream().filter(this::isLive).toList();
         return 2 * last.size() >= members.size() ? last : members;
     }
 
-    private static Births births(List<Life> made) {
+    private static Births births(List<Life> lives) {
         Births births = new Births();
-        made.forEach(life -> births.add(life.clock, bytes(life)));
+        lives.forEach(life -> births.add(life.clock, life.bytes()));
         return births;
     }
 
-    /**
-     * The rises of the level that a family never falls below again, as if each were a survivor. That shows what grows
-     * while its members are replaced. There are none unless they come to far more than the level swings.
-     */
-    private Births rises(long[] sampledLevel) {
-        long[] level = sampledLevel.clone();
-        Births rises = new Births();
-        long swing = 0;
-        for (int i = SAMPLES - 1; i > SAMPLES / LOADING; i--) {
-            level[i - 1] = Math.min(level[i - 1], level[i]);
-            swing = Math.max(swing, sampledLevel[i - 1] - level[i - 1]);
-            if (level[i] > level[i - 1] && level[i - 1] > 0) {
-                rises.add(clockOf(i), level[i] - level[i - 1]);
-            }
-        }
-        return (level[SAMPLES - 1] - level[SAMPLES / LOADING]) / 2 > swing ? rises : new Births();
+    private static List<Group> groups(List<Life> lives) {
+        return Group.of(lives.stream().map(Life::claim).toList());
+    }
+
+    private static Group all(Kinship.Names names, List<Life> members) {
+        Group all = groups(members).stream().reduce(Group::and).orElseThrow();
+        return new Group(names, all.count(), all.bytes(), all.first());
     }
 
     /** The one group of a family that grows by itself, if there is just one, and otherwise the whole family. */
     private Group named(List<Life> members, List<Life> later) {
-        List<Group> groups = Group.of(members);
+        List<Group> groups = groups(members);
         Map<String, List<Life>> byGroup = later.stream()
-                .collect(Collectors.groupingBy(life -> kinship.of(life).key()));
-        List<Group> alone = groups.stream()
+                .collect(Collectors.groupingBy(life -> kinship.of(life.claim).key()));
+        return groups.stream()
                 .filter(group -> groups.size() == 1
                         || (2 * byGroup.getOrDefault(group.key(), List.of()).size() > later.size()
                                 && births(byGroup.getOrDefault(group.key(), List.of()))
                                         .keepComing(end)))
-                .toList();
-        Group all = groups.stream().reduce(Group::and).orElseThrow();
-        return alone.isEmpty()
-                ? new Group(kinship.family(all.first()), all.count(), all.bytes(), all.first())
-                : alone.get(0);
+                .findFirst()
+                .orElseGet(() -> all(kinship.family(members.get(0).claim), members));
     }
 }

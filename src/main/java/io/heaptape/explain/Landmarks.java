@@ -2,6 +2,7 @@ package io.heaptape.explain;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.internal.Words;
+import io.heaptape.replay.check.Usage;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.replay.measure.Result;
@@ -16,13 +17,31 @@ final class Landmarks extends ProgressObserver {
     static final String PEAK = "peak";
     private static final int LISTED = 20;
 
+    /** The first event at which some figures were highest, where each breaks a tie of the one before. */
+    private static final class Highest {
+        private final long[] figures = new long[3];
+        long event;
+
+        void offer(long at, long first, long second, long third) {
+            if (first != figures[0]
+                    ? first > figures[0]
+                    : second != figures[1] ? second > figures[1] : third > figures[2]) {
+                figures[0] = first;
+                figures[1] = second;
+                figures[2] = third;
+                event = at;
+            }
+        }
+    }
+
     private final String moment;
     private final Set<String> marks = new LinkedHashSet<>();
+    private final Highest fullest = new Highest();
+    private final Highest mostReserved = new Highest();
     private final long after;
     private long endOfPlay;
     private long marked;
-    private long mostLive;
-    private long fullest;
+    private long destroys;
 
     Landmarks(String moment) {
         this(moment, 0);
@@ -36,10 +55,11 @@ final class Landmarks extends ProgressObserver {
 
     @Override
     public void played(Event event) {
-        if (now().layout().total().live() > mostLive) {
-            mostLive = now().layout().total().live();
-            fullest = now().event();
-        }
+        Usage total = now().layout().total();
+        long images = now().divided().imageBytes();
+        fullest.offer(now().event(), 0, total.live(), images);
+        mostReserved.offer(now().event(), total.reserved(), total.live(), images);
+        destroys += event.op() == Op.DESTROY ? 1 : 0;
         if (event.op() == Op.FRAME || (event.op() == Op.ALLOCATE && now().frames() == 0)) {
             endOfPlay = now().event();
         }
@@ -60,7 +80,16 @@ final class Landmarks extends ProgressObserver {
 
     /** The first event after which most bytes were live. */
     long fullest() {
-        return fullest;
+        return fullest.event;
+    }
+
+    /** The peak of a run. Divided buffers are live all at once, so the images in them tell when it is fullest. */
+    Moment peak(Result result) {
+        return result.dividedBytes() > 0 ? Moment.after(result, mostReserved.event) : Moment.atPeak(result);
+    }
+
+    long destroys() {
+        return destroys;
     }
 
     /** The moment's event, given that of the peak. A mark that is named as a number wins over the event of that number. */

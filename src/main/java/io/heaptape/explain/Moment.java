@@ -1,5 +1,6 @@
 package io.heaptape.explain;
 
+import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.Layout;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
@@ -19,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The memory of a run at one event. Ask it once the run is over, since names may come after their allocations. */
@@ -58,6 +60,9 @@ public final class Moment extends ProgressObserver {
 
     private final Map<Long, Event> pools = new LinkedHashMap<>();
     private List<LiveAllocation> live = List.of();
+    /** What is live in each heap, with divided buffers in their parts. */
+    private Map<Integer, List<Claim>> claims = Map.of();
+
     private Parts parts = new Parts(0, 0, 0, 0, 0);
     private long frame;
     private long micros;
@@ -107,6 +112,10 @@ public final class Moment extends ProgressObserver {
     private void take() {
         Layout layout = now().layout();
         live = layout.allocations();
+        claims = live.stream()
+                .collect(Collectors.groupingBy(
+                        each -> each.block().heap(),
+                        Collectors.flatMapping(now().divided()::parts, Collectors.toList())));
         frame = now().frames();
         micros = now().micros();
         sparse.clear();
@@ -153,12 +162,15 @@ public final class Moment extends ProgressObserver {
     }
 
     public List<Group> groups() {
-        return Group.of(live);
+        return groupsSince(-1);
     }
 
     /** Those that were made after an event. */
     List<Group> groupsSince(long earlier) {
-        return Group.of(live.stream().filter(each -> each.born() > earlier).toList());
+        return Group.of(claims.values().stream()
+                .flatMap(List::stream)
+                .filter(each -> each.born() > earlier)
+                .toList());
     }
 
     /** The long-lived allocations in nearly empty blocks, by what they pin. */

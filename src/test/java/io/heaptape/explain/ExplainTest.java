@@ -1,5 +1,6 @@
 package io.heaptape.explain;
 
+import static io.heaptape.explain.GroupLists.rows;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.internal.Fields;
@@ -10,7 +11,6 @@ import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeSet;
@@ -38,12 +38,6 @@ class ExplainTest {
 
     @TempDir
     Path folder;
-
-    private static List<String> rows(Fields json, String key) {
-        return json.objects(key).stream()
-                .map(each -> each.text("name") + " " + each.number("count") + " " + each.number("bytes"))
-                .toList();
-    }
 
     private static Fields explain(Object... args) {
         return Cli.run(Stream.concat(Stream.of("explain", "--json"), Stream.of(args))

@@ -141,6 +141,44 @@ class GrowthTest {
         assertThat(Cli.run("explain", trace()).out()).contains("Kept, ").doesNotContain("Nothing keeps growing");
     }
 
+    @ParameterizedTest
+    @CsvSource({"0,", "0.2,buffer of many names"})
+    void whatLeaksUnderNamesOfItsOwnIsJudgedByItsPurpose(double lost, String name) {
+        for (int i = 0; i < 1000; i++) {
+            int id = buffer(Character.toString(0x4e00 + i), 4096);
+            if (random.nextDouble() >= lost) {
+                lives(id, 1 + random.nextInt(50));
+            }
+            frames(1);
+        }
+        assertThat(names(explain(), "growing"))
+                .isEqualTo(Stream.ofNullable(name).toList());
+        assertThat(names(explain(), "kept")).isEmpty();
+    }
+
+    @Test
+    void aHashAfterAnUnderscoreIsANumber() {
+        for (int i = 0; i < 50; i++) {
+            buffer("ent_%08x_vb".formatted(random.nextInt() << 4), 4096);
+            frames(1);
+        }
+        assertThat(names(explain(), "groups")).containsExactly("ent_#_vb");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true,", "false,device memory with nothing in it"})
+    void blocksGrowIfTheirImagesAreDestroyedAndTheyAreNotFreed(boolean freed, String name) {
+        for (int i = 1; i <= 50; i++) {
+            lines.append("{'op':'block-allocate','block':%d,'type':0,'size':4096}\n".formatted(i));
+            lines.append("{'op':'allocate','id':%d,'size':4096,'block':%1$d,'offset':0,'type':0}\n".formatted(i));
+            frames(1);
+            destroy(i);
+            lines.append(freed ? "{'op':'block-free','block':%d}\n".formatted(i) : "");
+        }
+        assertThat(names(explain(), "growing"))
+                .isEqualTo(Stream.ofNullable(name).toList());
+    }
+
     @Test
     void aBufferThatIsRegrownGrows() {
         long size = 4096;
