@@ -2,6 +2,7 @@ package io.heaptape.internal;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.stream.Collectors;
 
@@ -24,6 +25,14 @@ public final class Table {
         return this;
     }
 
+    public List<List<String>> rows() {
+        return Collections.unmodifiableList(rows);
+    }
+
+    public boolean alignsRight(int column) {
+        return alignments.charAt(column) == 'r';
+    }
+
     /** The rows, each after the indent and with no space at its end. */
     public List<String> lines(String indent) {
         int[] widths = new int[alignments.length()];
@@ -37,7 +46,7 @@ public final class Table {
             StringBuilder line = new StringBuilder(indent);
             for (int i = 0; i < row.size(); i++) {
                 String space = " ".repeat(widths[i] - row.get(i).length());
-                line.append(alignments.charAt(i) == 'r' ? space + row.get(i) : row.get(i) + space)
+                line.append(alignsRight(i) ? space + row.get(i) : row.get(i) + space)
                         .append("  ");
             }
             lines.add(line.toString().stripTrailing());

@@ -36,12 +36,8 @@ public final class ComparisonTables implements ComparisonOutput {
         this.survey = survey;
     }
 
-    private String paragraph(String text) {
-        return (markdown ? Table.escapeMarkdown(text) : Words.printable(text)) + "\n\n";
-    }
-
-    private String render(Table table) {
-        return (markdown ? table.markdown() : table.text("")) + "\n";
+    private String render(Document document) {
+        return markdown ? document.markdown() : document.text();
     }
 
     @Override
@@ -60,26 +56,19 @@ public final class ComparisonTables implements ComparisonOutput {
             return "";
         }
         Result first = results.get(0);
-        StringBuilder text = new StringBuilder();
+        Document text = new Document();
         if (!first.trace().equals(trace)) {
             trace = first.trace();
-            text.append(markdown ? "### " : "")
-                    .append(paragraph(trace + ": " + Words.count(first.get(Metric.ALLOCATIONS), "allocation") + ", "
-                            + Words.count(first.get(Metric.FRAMES), "frame")));
+            text.heading(trace + ": " + Words.count(first.get(Metric.ALLOCATIONS), "allocation") + ", "
+                            + Words.count(first.get(Metric.FRAMES), "frame"))
+                    .gap();
         }
-        String heading = paragraph("On " + group.rows().get(0).device() + ":");
-        text.append(markdown ? heading : heading.strip() + "\n").append(render(table(group)));
-        for (Result result : results) {
-            String findings = TextReport.findings(result, FINDINGS_SHOWN, " with " + result.allocator());
-            findings.lines()
-                    .forEach(line -> text.append(
-                                    markdown
-                                            ? (line.startsWith(" ") ? "- " : "\n") + Table.escapeMarkdown(line.strip())
-                                            : line)
-                            .append('\n'));
-            text.append(findings.isEmpty() ? "" : "\n");
-        }
-        return text.toString();
+        text.line("On " + group.rows().get(0).device() + ":")
+                .table(table(group))
+                .gap();
+        results.forEach(result -> text.add(TextReport.findings(result, FINDINGS_SHOWN, " with " + result.allocator()))
+                .gap());
+        return render(text);
     }
 
     private static Table table(Comparison.Group group) {
@@ -134,46 +123,40 @@ public final class ComparisonTables implements ComparisonOutput {
 
     @Override
     public String end(Standings standings, List<String> verdict) {
-        StringBuilder text = new StringBuilder(survey == null ? "" : survey(survey));
-        Stream.concat(notes.stream(), verdict.stream())
-                .forEach(line ->
-                        text.append(markdown ? paragraph(line) : paragraph(line).strip() + "\n"));
-        return text.toString().stripTrailing() + "\n";
+        return render(
+                (survey == null ? new Document() : survey(survey)).lines(notes).lines(verdict));
     }
 
     /** A line for each GPU and cause, with the first of its files. */
-    private String misfits(Survey.Share share) {
+    private static Stream<String> misfits(Survey.Share share) {
         Map<List<String>, List<Survey.Misfit>> byGpu = share.misfits().stream()
                 .collect(Collectors.groupingBy(
                         misfit -> List.of(misfit.gpu(), misfit.reason().rule()),
                         LinkedHashMap::new,
                         Collectors.toList()));
-        StringBuilder text = new StringBuilder();
-        for (List<Survey.Misfit> alike : byGpu.values()) {
-            Survey.Misfit first = alike.get(0);
-            String line = first.gpu() + " (" + first.file()
-                    + (alike.size() > 1 ? ", and " + Words.count(alike.size() - 1L, "more report") : "") + "): "
-                    + first.reason();
-            text.append(markdown ? "- " + Table.escapeMarkdown(line) : "  " + Words.printable(line))
-                    .append('\n');
-        }
-        return text.toString();
+        return byGpu.values().stream()
+                .map(alike -> alike.get(0).gpu() + " (" + alike.get(0).file()
+                        + (alike.size() > 1 ? ", and " + Words.count(alike.size() - 1L, "more report") : "") + "): "
+                        + alike.get(0).reason());
     }
 
-    private String survey(Survey of) {
-        StringBuilder text = new StringBuilder();
+    private static Document survey(Survey of) {
+        Document text = new Document();
         // These may be thousands of lines, so the summary comes after them.
         of.shares().forEach((workload, shares) -> {
-            String misfits = shares.values().stream().map(this::misfits).collect(Collectors.joining());
+            List<String> misfits =
+                    shares.values().stream().flatMap(ComparisonTables::misfits).toList();
             if (!misfits.isEmpty()) {
-                text.append(paragraph(workload.trace() + " with " + workload.allocator() + " does not fit:"))
-                        .append(misfits)
-                        .append('\n');
+                text.line(workload.trace() + " with " + workload.allocator() + " does not fit:")
+                        .gap()
+                        .items(misfits)
+                        .gap();
             }
         });
-        text.append(paragraph(Words.count(of.reports(), "device report") + " with "
-                + Words.count(of.devices().size(), "distinct layout") + "; "
-                + Words.count(of.unreadable(), "unreadable file") + " skipped."));
+        text.line(Words.count(of.reports(), "device report") + " with "
+                        + Words.count(of.devices().size(), "distinct layout") + "; "
+                        + Words.count(of.unreadable(), "unreadable file") + " skipped.")
+                .gap();
         of.shares().forEach((workload, shares) -> {
             Table table = new Table("lrrl").row("outcome", "reports", "layouts", "GPUs");
             shares.forEach((fit, share) -> {
@@ -185,9 +168,11 @@ public final class ComparisonTables implements ComparisonOutput {
                         share.layouts(),
                         String.join(", ", gpus.subList(0, Math.min(GPUS_SHOWN, gpus.size()))) + more);
             });
-            text.append(paragraph(workload.trace() + " with " + workload.allocator() + ":"))
-                    .append(render(table));
+            text.line(workload.trace() + " with " + workload.allocator() + ":")
+                    .gap()
+                    .table(table)
+                    .gap();
         });
-        return text.toString();
+        return text;
     }
 }

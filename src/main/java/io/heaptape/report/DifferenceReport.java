@@ -32,17 +32,20 @@ public final class DifferenceReport {
         if (changes.size() > ROWS) {
             row(table, sum(changes.subList(ROWS, changes.size())));
         }
-        String head = summary(difference, verdict).stream()
-                .map(markdown ? Table::escapeMarkdown : Words::printable)
-                .collect(Collectors.joining(markdown ? "\n\n" : "\n", "", "\n"));
-        String text = changes.isEmpty() ? head : head + "\n" + (markdown ? table.markdown() : table.text(""));
+        Document text = new Document().lines(summary(difference, verdict));
+        if (!changes.isEmpty()) {
+            text.gap().table(table);
+        }
         List<Group> survivors = difference.survivors();
-        return survivors == null ? text : text + "\n" + survivors(survivors, markdown);
+        if (survivors != null) {
+            text.gap().add(survivors(survivors));
+        }
+        return markdown ? text.markdown() : text.text();
     }
 
-    private static String survivors(List<Group> groups, boolean markdown) {
+    static Document survivors(List<Group> groups) {
         if (groups.isEmpty()) {
-            return "Nothing that was made between the two is live at the second.\n";
+            return new Document().line("Nothing that was made between the two is live at the second.");
         }
         Table table = new Table("rrl").row("bytes", "count", "group");
         groups.stream()
@@ -51,10 +54,11 @@ public final class DifferenceReport {
                         Sizes.format(group.bytes()),
                         Long.toString(group.count()),
                         Words.shorten(group.name(), ExplanationReport.NAME_CHARS)));
-        return "Made between the two and live at the second, "
-                + Sizes.format(groups.stream().mapToLong(Group::bytes).sum()) + " in "
-                + Words.count(groups.size(), "group")
-                + (markdown ? ":\n\n" + table.markdown() : ":\n" + table.text(""));
+        return new Document()
+                .line("Made between the two and live at the second, "
+                        + Sizes.format(groups.stream().mapToLong(Group::bytes).sum()) + " in "
+                        + Words.count(groups.size(), "group") + ":")
+                .table(table);
     }
 
     /** Says of each figure that is over the limit that it is, and otherwise which were judged. */

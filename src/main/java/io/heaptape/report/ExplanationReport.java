@@ -80,7 +80,7 @@ public final class ExplanationReport {
                 .outside()
                 .ifPresent(bytes -> line("When it was recorded, the driver had " + Sizes.format(bytes)
                         + " in use beyond the program's blocks."));
-        text.append(TextReport.findings(result, 1, ""));
+        text.append(TextReport.findings(result, 1, "").text());
         result.notes().forEach(this::line);
     }
 

@@ -47,10 +47,14 @@ public final class TextReport {
                 figures.row(metric.label(), metric.format(value));
             }
         });
-        String broken = section(info.violations(), "violation", " in the recorded placements", FINDINGS_SHOWN);
-        boolean placed = info.figures().containsKey(Metric.PEAK_RESERVED_BYTES);
-        return about.text("") + "\n" + figures.text("") + (broken.isEmpty() ? "" : "\n" + broken)
-                + (placed ? "" : "\nThe trace does not hold placements, so it says nothing of blocks.\n");
+        Document text = new Document().table(about).gap().table(figures);
+        if (info.violations().count() > 0) {
+            text.gap().add(section(info.violations(), "violation", " in the recorded placements", FINDINGS_SHOWN));
+        }
+        if (!info.figures().containsKey(Metric.PEAK_RESERVED_BYTES)) {
+            text.gap().line("The trace does not hold placements, so it says nothing of blocks.");
+        }
+        return text.text();
     }
 
     private static void optional(Table table, String label, String value) {
@@ -64,28 +68,22 @@ public final class TextReport {
                 .row("trace", result.trace())
                 .row("allocator", result.allocatorAndVersion())
                 .row("device", result.device().name());
-        StringBuilder text = new StringBuilder(about.text("")).append('\n');
-
-        text.append(result.table(metric -> metric.isShownAmong(result.totals()), Metric::label, Metric::format)
-                        .text(""))
-                .append('\n');
-        text.append(findings(result, FINDINGS_SHOWN, ""));
+        Document text = new Document()
+                .table(about)
+                .gap()
+                .table(result.table(metric -> metric.isShownAmong(result.totals()), Metric::label, Metric::format))
+                .gap()
+                .add(findings(result, FINDINGS_SHOWN, ""));
         if (result.violations().count() == 0) {
-            text.append("No violations.");
-            if (!ratio(result).isEmpty() && result.get(Metric.FLOOR_BYTES) > 0) {
-                text.append(" Peak reserved is ")
-                        .append(times(result.overFloor()))
-                        .append(" the floor.");
-            }
-            text.append('\n');
+            text.line(
+                    ratio(result).isEmpty() || result.get(Metric.FLOOR_BYTES) == 0
+                            ? "No violations."
+                            : "No violations. Peak reserved is " + ratio(result) + " the floor.");
         }
         if (Metric.LAZY_BYTES.isShownAmong(result.totals())) {
-            text.append(LAZY).append('\n');
+            text.line(LAZY);
         }
-        return text
-                + result.notes().stream()
-                        .map(note -> Words.printable(note) + "\n")
-                        .collect(Collectors.joining());
+        return text.lines(result.notes()).text();
     }
 
     /** Peak reserved over the floor, or empty where that would mislead. */
@@ -97,17 +95,17 @@ public final class TextReport {
         return String.format(Locale.ROOT, "%.2fx", ratio);
     }
 
-    static String findings(Result result, int most, String whose) {
+    static Document findings(Result result, int most, String whose) {
         return section(result.violations(), "violation", whose, most)
-                + section(result.failures(), "failed allocation", whose, most);
+                .add(section(result.failures(), "failed allocation", whose, most));
     }
 
-    private static String section(Findings findings, String noun, String whose, int most) {
-        if (findings.count() == 0) {
-            return "";
-        }
-        return Words.count(findings.count(), noun) + Words.printable(whose) + ":\n  "
-                + String.join("\n  ", findings.lines(most)) + "\n";
+    public static Document section(Findings findings, String noun, String whose, int most) {
+        return findings.count() == 0
+                ? new Document()
+                : new Document()
+                        .line(Words.count(findings.count(), noun) + whose + ":")
+                        .items(findings.lines(most));
     }
 
     /** Warnings, a line each, for standard error. */

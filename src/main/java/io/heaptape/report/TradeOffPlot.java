@@ -67,7 +67,7 @@ public final class TradeOffPlot {
                 "<svg xmlns='http://www.w3.org/2000/svg' class='plot' viewBox='0 0 %d %d' width='%1$d' font-family='sans-serif' font-size='12'>",
                 WIDTH, HEIGHT);
         plot.add("<rect width='%d' height='%d' fill='#fff'/>", WIDTH, HEIGHT);
-        plot.add("<text x='4' y='16' font-weight='bold'>%s</text>", escape(title));
+        plot.add("<text x='4' y='16' font-weight='bold'>%s</text>", Document.escapeHtml(title));
         plot.axes();
         plot.front(points);
         points.forEach(plot::dot);
@@ -119,7 +119,7 @@ public final class TradeOffPlot {
                 named ? 5 : 3,
                 point.vma ? VMA : OURS,
                 named ? "1" : "0.4",
-                escape(point.name),
+                Document.escapeHtml(point.name),
                 amount(point.memory),
                 Words.count(point.deviceAllocations, "device allocation"));
         if (named) {
@@ -146,7 +146,7 @@ public final class TradeOffPlot {
                         box.y + 11,
                         left ? "end" : "start",
                         point.vma ? VMA : OURS,
-                        escape(text));
+                        Document.escapeHtml(text));
                 return;
             }
         }
@@ -170,9 +170,5 @@ public final class TradeOffPlot {
 
     private void add(String format, Object... values) {
         svg.append(String.format(Locale.ROOT, format, values));
-    }
-
-    private static String escape(String text) {
-        return Words.printable(text).replace("&", "&amp;").replace("<", "&lt;");
     }
 }

@@ -36,8 +36,13 @@ public final class TuningReport {
                         oneLine(trial.toml()));
             }
         }
-        return "Tried " + tuner.tried() + " configurations. More device allocations buy less memory:\n\n"
-                + table.text("") + "\n" + Verdicts.rule(tuner.ranking()) + "\n";
+        return new Document()
+                .line("Tried " + tuner.tried() + " configurations. More device allocations buy less memory:")
+                .gap()
+                .table(table)
+                .gap()
+                .line(Verdicts.rule(tuner.ranking()))
+                .text();
     }
 
     /** What to do when every configuration had a finding. */
@@ -51,11 +56,13 @@ public final class TuningReport {
                 : "The workload needs " + Sizes.format(fault.floor())
                         + ". If 'heaptape replay --allocator passthrough' fails too, no settings can help, and it takes another --device; otherwise "
                         + wider + ".";
-        return "Every one of " + tuner.tried()
-                + " configurations failed an allocation or broke a rule. Nothing was written.\nThe closest was "
-                + oneLine(closest.toml()) + ":\n  "
-                + Words.printable(fault.trace() + " on " + fault.device() + ", " + fault.finding()) + "\n" + advice
-                + "\n";
+        return new Document()
+                .line("Every one of " + tuner.tried()
+                        + " configurations failed an allocation or broke a rule. Nothing was written.")
+                .line("The closest was " + oneLine(closest.toml()) + ":")
+                .items(List.of(fault.trace() + " on " + fault.device() + ", " + fault.finding()))
+                .line(advice)
+                .text();
     }
 
     /** What to do when every sound configuration is over the limit. */
