@@ -161,10 +161,7 @@ final class CompareCommand extends RunCommand {
                     && plan.stream().noneMatch(replay -> replay.device() instanceof DeviceChoice.Real);
             lines.add(Verdicts.againstVma(
                     standings.winner().orElseThrow(),
-                    quick
-                            ? VmaAtItsBest.find(plan, standings.ranking(), workers)
-                                    .orElse(null)
-                            : null));
+                    quick ? VmaAtItsBest.find(plan, standings, workers).orElse(null) : null));
         }
         return lines;
     }

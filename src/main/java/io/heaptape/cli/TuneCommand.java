@@ -82,7 +82,14 @@ final class TuneCommand extends RunCommand {
             return withTraces(
                     inputs,
                     traces -> tune(
-                            new Tuner(traces, choices, limit, callCost.ranking(), parallelism.workers(main.err())),
+                            new Tuner(
+                                    traces.stream()
+                                            .flatMap(trace ->
+                                                    choices.stream().map(device -> new Tuner.Case(trace, device)))
+                                            .toList(),
+                                    limit,
+                                    callCost.ranking(),
+                                    parallelism.workers(main.err())),
                             file,
                             page));
         }
@@ -112,6 +119,9 @@ final class TuneCommand extends RunCommand {
             } catch (HeaptapeException e) {
                 main.say("warning: VMA was not tried: " + e.getMessage());
             }
+        }
+        if (vma || searches.size() > 1) {
+            summary += TuningReport.beyondLimit(searches.get(searches.size() - 1));
         }
         main.print(summary);
         if (page != null) {

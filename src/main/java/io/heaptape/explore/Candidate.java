@@ -1,9 +1,7 @@
 package io.heaptape.explore;
 
 import io.heaptape.allocator.config.Strategies;
-import io.heaptape.allocator.vma.VmaSettings;
 import io.heaptape.internal.Sizes;
-import io.heaptape.internal.Words;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -50,7 +48,7 @@ record Candidate(List<Integer> choices) {
     private static final int MATCH = KEYS.size();
 
     /** Powers of two, and the sizes halfway between. */
-    private static Stream<String> sizes(long least, long most) {
+    static Stream<String> sizes(long least, long most) {
         return LongStream.iterate(
                         least, size -> size <= most, size -> Long.bitCount(size) == 1 ? size / 2 * 3 : size / 3 * 4)
                 .mapToObj(Sizes::exact);
@@ -118,16 +116,5 @@ record Candidate(List<Integer> choices) {
             }
         }
         return text.toString();
-    }
-
-    /** VMA's own settings, which are few enough to try them all. */
-    static List<String> ofVma() {
-        return sizes(Sizes.MIB, Sizes.GIB)
-                .flatMap(block -> Stream.of(VmaSettings.Choice.values())
-                        .map(choice -> "allocator = \"vma\"\nblock = \"" + block + "\"\n"
-                                + (choice == VmaSettings.Choice.DEFAULT
-                                        ? ""
-                                        : "strategy = \"" + Words.of(choice) + "\"\n")))
-                .toList();
     }
 }

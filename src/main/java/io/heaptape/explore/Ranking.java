@@ -17,8 +17,10 @@ public record Ranking(long callCost) {
 
     /** Peak reserved bytes, and the cost of each device allocation. */
     public long cost(Result result) {
-        long reserved = result.get(Metric.PEAK_RESERVED_BYTES);
-        long calls = result.get(Metric.DEVICE_ALLOCATIONS);
+        return cost(result.get(Metric.PEAK_RESERVED_BYTES), result.get(Metric.DEVICE_ALLOCATIONS));
+    }
+
+    public long cost(long reserved, long calls) {
         return callCost != 0 && calls > (Long.MAX_VALUE - reserved) / callCost
                 ? Long.MAX_VALUE
                 : reserved + calls * callCost;

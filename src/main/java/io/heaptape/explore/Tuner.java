@@ -1,10 +1,15 @@
 package io.heaptape.explore;
 
+import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.Allocators;
 import io.heaptape.allocator.config.Strategies;
+import io.heaptape.allocator.vma.VmaSettings;
+import io.heaptape.internal.Words;
 import io.heaptape.replay.Finding;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Observer;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Trace;
@@ -20,6 +25,8 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,7 +51,8 @@ public final class Tuner {
             long deviceAllocations,
             long fallbacks,
             long faults,
-            @Nullable Fault fault) {
+            @Nullable Fault fault,
+            List<String> notes) {
         public boolean sound() {
             return fault == null;
         }
@@ -53,33 +61,34 @@ public final class Tuner {
     /** What went wrong first in a run of a trace on a device, where the workload needs so many bytes. */
     public record Fault(String trace, String device, long floor, Finding finding) {}
 
+    /** A trace on a device. */
+    public record Case(Trace trace, DeviceChoice device) {
+        public static Case of(Run run) {
+            return new Case(run.trace(), run.device());
+        }
+    }
+
     private static final int ROUND = 32;
     private static final int PARENTS = 6;
 
-    private final List<Trace> traces;
-    private final List<DeviceChoice> devices;
+    private final List<Case> cases;
     private final long limit;
     private final Ranking ranking;
     private final Workers workers;
     private final Map<String, Trial> trials = new LinkedHashMap<>();
+    private final Comparator<Trial> cheapestFirst = Comparator.comparingDouble(Trial::score)
+            .thenComparingLong(Trial::deviceAllocations)
+            .thenComparingInt(trial -> trial.toml.length());
     private final Comparator<Trial> bestFirst;
 
-    public Tuner(
-            List<Trace> traces,
-            List<DeviceChoice> devices,
-            long maxDeviceAllocations,
-            Ranking ranking,
-            Workers workers) {
+    public Tuner(List<Case> cases, long maxDeviceAllocations, Ranking ranking, Workers workers) {
         this.ranking = ranking;
-        this.traces = traces;
-        this.devices = devices;
+        this.cases = cases;
         this.limit = maxDeviceAllocations;
         this.workers = workers;
         this.bestFirst = Comparator.comparingLong(Trial::faults)
                 .thenComparingLong(trial -> Math.max(limit, trial.deviceAllocations))
-                .thenComparingDouble(Trial::score)
-                .thenComparingLong(Trial::deviceAllocations)
-                .thenComparingInt(trial -> trial.toml.length());
+                .thenComparing(cheapestFirst);
     }
 
     /** Tries about so many configurations of Heaptape's strategies. */
@@ -112,9 +121,19 @@ public final class Tuner {
         workers.meter().show("tuning", 1, 1);
     }
 
-    /** Tries every block size and strategy of VMA. */
+    /** Tries {@linkplain VmaAtItsBest each block size} of VMA, and then its strategies at the best. */
     public void searchVma() {
-        measure(Candidate.ofVma(), 0);
+        List<String> sized = VmaAtItsBest.BLOCKS.stream()
+                .map(block -> "allocator = \"vma\"\nblock = \"" + block + "\"\n")
+                .toList();
+        measure(sized, 0);
+        String best = closest().toml;
+        measure(
+                Stream.of(VmaSettings.Choice.values())
+                        .skip(1)
+                        .map(choice -> best + "strategy = \"" + Words.of(choice) + "\"\n")
+                        .toList(),
+                0);
         workers.meter().show("tuning", 1, 1);
     }
 
@@ -132,9 +151,43 @@ public final class Tuner {
 
     /** Runs one configuration on every trace and device. */
     public Trial measure(String toml) {
-        AllocatorFactory allocator = Strategies.parseToml(toml);
-        List<Result> results = traces.stream()
-                .flatMap(trace -> devices.stream().map(device -> new Run(trace, allocator, device).run()))
+        return measure(toml, Strategies.parseToml(toml));
+    }
+
+    /**
+     * The best of some allocators that has no finding, and no more than so many fallbacks. Each is a name with options,
+     * or the lines of a file. Where there is one run, it must cost no more than a ceiling, and is cut short once it is
+     * beaten.
+     */
+    public Optional<Trial> cheapest(List<String> allocators, long ceiling, long fallbacks) {
+        AtomicLong toBeat = new AtomicLong(ceiling);
+        List<Trial> found = new ArrayList<>();
+        workers.map(
+                "trying changes",
+                allocators,
+                text -> attempt(text, toBeat, fallbacks),
+                trial -> trial.ifPresent(found::add));
+        return found.stream().min(bestFirst);
+    }
+
+    private Optional<Trial> attempt(String text, AtomicLong toBeat, long fallbacks) {
+        CostLimit limited = new CostLimit(ranking, hasOneRun() ? toBeat::get : () -> Long.MAX_VALUE);
+        Trial trial;
+        try {
+            trial = measure(text, text.contains("\n") ? Strategies.parseToml(text) : Allocators.named(text), limited);
+        } catch (CostLimit.Exceeded | HeaptapeException beatenOrCannotRun) {
+            return Optional.empty();
+        }
+        if (!trial.sound() || trial.fallbacks > fallbacks) {
+            return Optional.empty();
+        }
+        toBeat.accumulateAndGet(ranking.cost(trial.peakReserved, trial.deviceAllocations), Math::min);
+        return Optional.of(trial);
+    }
+
+    private Trial measure(String toml, AllocatorFactory allocator, Observer... observers) {
+        List<Result> results = cases.stream()
+                .map(each -> new Run(each.trace, allocator, each.device).run(observers))
                 .toList();
         return new Trial(
                 toml,
@@ -159,7 +212,8 @@ public final class Tuner {
                                         finding))
                                 .stream())
                         .findFirst()
-                        .orElse(null));
+                        .orElse(null),
+                results.get(0).notes());
     }
 
     private static long most(List<Result> results, Metric metric) {
@@ -168,14 +222,14 @@ public final class Tuner {
 
     /** A search of VMA's settings, on the same traces and devices and within the same limit. */
     public Tuner ofVma() {
-        Tuner vma = new Tuner(traces, devices, limit, ranking, workers);
+        Tuner vma = new Tuner(cases, limit, ranking, workers);
         vma.searchVma();
         return vma;
     }
 
     /** Whether each configuration is run only once, so that its bytes mean as much as its ratio. */
     public boolean hasOneRun() {
-        return traces.size() * devices.size() == 1;
+        return cases.size() == 1;
     }
 
     public List<Trial> sound() {
@@ -189,6 +243,11 @@ public final class Tuner {
     /** The best sound configuration within the limit, if there is one. */
     public Optional<Trial> best() {
         return Optional.of(closest()).filter(trial -> trial.sound() && trial.deviceAllocations <= limit);
+    }
+
+    /** The sound configuration that costs least, if the limit rules it out. */
+    public Optional<Trial> cheaperBeyondLimit() {
+        return sound().stream().min(cheapestFirst).filter(trial -> trial.deviceAllocations > limit);
     }
 
     /** The configuration that came closest, sound or not. */

@@ -1,15 +1,17 @@
 package io.heaptape.explore;
 
-import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.Allocators;
+import io.heaptape.internal.Sizes;
 import io.heaptape.replay.run.Run;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** One setting makes VMA far tighter, so a comparison with its default alone would flatter any other allocator. */
 public final class VmaAtItsBest {
+    /** The block sizes that every command chooses among, by a {@link Tuner}'s order. */
+    public static final List<String> BLOCKS =
+            Candidate.sizes(Sizes.MIB, Sizes.GIB).toList();
+
     private static final String DEFAULT = "vma";
 
     private VmaAtItsBest() {}
@@ -24,23 +26,30 @@ public final class VmaAtItsBest {
                         .isPresent();
     }
 
-    /** Makes a plan's runs of VMA again with each power of two from 1 to 128 MiB, and returns the best. */
-    public static Optional<Standings.Entrant> find(List<Run> plan, Ranking ranking, Workers workers) {
-        List<AllocatorFactory> sized = IntStream.range(0, 8)
-                .mapToObj(power -> Allocators.named("vma:block=" + (1 << power) + "MiB"))
+    /** Makes a plan's runs of VMA again with each block size, and returns the best. */
+    public static Optional<Standings.Entrant> find(List<Run> plan, Standings others, Workers workers) {
+        List<Tuner.Case> cases = plan.stream()
+                .filter(run -> run.allocator().name().equals(DEFAULT)
+                        && !others.unranked().contains(run.trace().name()))
+                .map(Tuner.Case::of)
                 .toList();
-        Standings standings = new Standings(ranking);
-        Comparison.run(
-                plan.stream()
-                        .filter(replay -> replay.allocator().name().equals(DEFAULT))
-                        .flatMap(replay -> Stream.concat(
-                                Stream.of(replay),
-                                sized.stream().map(vma -> new Run(replay.trace(), vma, replay.device()))))
-                        .toList(),
-                ranking,
-                workers,
-                false,
-                standings::add);
-        return standings.winner();
+        Standings standings = new Standings(others.ranking());
+        new Tuner(cases, Long.MAX_VALUE, others.ranking(), workers)
+                .cheapest(
+                        BLOCKS.stream()
+                                .map(block -> DEFAULT + ":block=" + block)
+                                .toList(),
+                        Long.MAX_VALUE,
+                        Long.MAX_VALUE)
+                .map(best -> Allocators.named(best.toml()))
+                .ifPresent(best -> Comparison.run(
+                        cases.stream()
+                                .map(each -> new Run(each.trace(), best, each.device()))
+                                .toList(),
+                        others.ranking(),
+                        workers,
+                        false,
+                        standings::add));
+        return standings.order().stream().findFirst();
     }
 }

@@ -98,6 +98,14 @@ public final class TuningReport {
                                 + "_BIT\n");
     }
 
+    /** What explain and compare would choose, since they have no limit on device allocations. */
+    public static String beyondLimit(Tuner vma) {
+        return vma.cheaperBeyondLimit()
+                .map(trial -> "With no limit on device allocations, " + oneLine(trial.toml()) + " costs VMA least: "
+                        + describe(trial) + ".\n")
+                .orElse("");
+    }
+
     /** VMA's best within the same limit, beside ours. */
     public static String besideVma(Tuner.Trial ours, Tuner vma) {
         return vma.best()

@@ -73,7 +73,7 @@ class RankingTest {
     void aWinOverVmaIsSetAgainstItsBestBlockSize() {
         assertThat(compare("--allocator=vma --allocator=tlsf").out())
                 .contains(
-                        "At its best block size, vma:block=4MiB reserves 1.05x the floor, with 46 device allocations, which costs less than tlsf.");
+                        "At its best block size, vma:block=6MiB reserves 1.12x the floor, with 19 device allocations, which costs less than tlsf.");
     }
 
     @Test
