@@ -53,6 +53,11 @@ public final class Sizes {
                 : String.format(Locale.ROOT, "%.1f %s", (double) bytes / (1L << (10 * unit)), UNITS.get(unit));
     }
 
+    /** A change in size for reading, such as {@code +1.5 MiB}. */
+    public static String signed(long bytes) {
+        return (bytes > 0 ? "+" : "") + format(bytes);
+    }
+
     /** The shortest exact form that {@link #parse} reads, such as {@code 64MiB}. */
     public static String exact(long bytes) {
         int unit = bytes == 0 ? 0 : Math.min(UNITS.size() - 1, Long.numberOfTrailingZeros(bytes) / 10);

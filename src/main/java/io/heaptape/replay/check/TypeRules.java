@@ -47,18 +47,25 @@ public record TypeRules(DeviceProfile profile) {
 
     /** Whether there is an acceptable type that would suit a request better. Tile memory is better for none. */
     public boolean isFallback(LiveAllocation allocation) {
+        return betterType(allocation) >= 0;
+    }
+
+    /** The first of the types that would suit it best, if they suit it better than its own; otherwise -1. */
+    public int betterType(LiveAllocation allocation) {
         Request request = allocation.request;
         int misfit = allocation.block.freed ? 0 : misfit(request, allocation.block.flags);
+        int best = -1;
         for (int type = 0; misfit > 0 && type < profile.types().size(); type++) {
             int flags = profile.types().get(type).flags();
             if ((request.typeBits() >>> type & 1) != 0
                     && (missing(request, flags) | unasked(request, flags)) == 0
                     && !profile.heapOf(type).tileMemory()
                     && misfit(request, flags) < misfit) {
-                return true;
+                misfit = misfit(request, flags);
+                best = type;
             }
         }
-        return false;
+        return best;
     }
 
     private static int misfit(Request request, int flags) {

@@ -53,6 +53,10 @@ public record Group(Kinship.Names names, long count, long bytes, Claim first) {
                 .toList();
     }
 
+    public static long bytes(List<Group> groups) {
+        return groups.stream().mapToLong(Group::bytes).sum();
+    }
+
     /** Gives the index of an allocation's group in a list, or -1. */
     public static ToIntFunction<Claim> indexIn(List<Group> groups) {
         Kinship kinship = new Kinship();

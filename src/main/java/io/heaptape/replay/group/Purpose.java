@@ -16,6 +16,7 @@ public final class Purpose {
 
     private record Use(long bits, String word) {}
 
+    private static final long TRANSFERS = 0x3;
     private static final long ATTACHMENTS = 0x30;
 
     /** An image is named by the first of these that it has. */
@@ -73,6 +74,11 @@ public final class Purpose {
         return (request.usage() & ATTACHMENTS) != 0 && request.createInfo() instanceof CreateInfo.Image image
                 ? role(request) + " of many sizes" + details(image)
                 : null;
+    }
+
+    /** Whether a shader or an attachment uses it, and not copies alone. */
+    public static boolean isBeyondCopies(Request request) {
+        return (request.usage() & ~TRANSFERS) != 0;
     }
 
     static String role(Request request) {

@@ -44,7 +44,7 @@ public final class Shortage {
     /** The message for a failed allocation, given what the allocator said. */
     String explain(long id, Request request, Enum<?> cause, String said) {
         String start = LiveAllocation.describe(id, request.name(), request, Sizes.format(request.size())) + ": ";
-        List<Integer> types = FOR_LACK_OF_ROOM.contains(cause) ? acceptableTypes(request) : List.of();
+        List<Integer> types = FOR_LACK_OF_ROOM.contains(cause) ? acceptableTypes(limits, request) : List.of();
         if (types.isEmpty()) {
             return start + said;
         }
@@ -69,8 +69,8 @@ public final class Shortage {
     }
 
     /** The best comes first. */
-    private List<Integer> acceptableTypes(Request request) {
-        TypeSelection selection = new TypeSelection(limits);
+    public static List<Integer> acceptableTypes(DeviceProfile device, Request request) {
+        TypeSelection selection = new TypeSelection(device);
         List<Integer> types = new ArrayList<>();
         int tried = 0;
         for (int type = selection.next(request, 0); type >= 0; type = selection.next(request, tried)) {
