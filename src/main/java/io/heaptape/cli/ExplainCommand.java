@@ -3,14 +3,19 @@ package io.heaptape.cli;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.config.Strategies;
 import io.heaptape.explain.Explanation;
+import io.heaptape.explain.Suggestions;
 import io.heaptape.explore.Comparison;
+import io.heaptape.explore.Workers;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.measure.Warning;
 import io.heaptape.replay.run.Run;
-import io.heaptape.report.ExplanationReport;
 import io.heaptape.report.HtmlReport;
+import io.heaptape.report.answer.Advice;
+import io.heaptape.report.answer.Answers;
+import io.heaptape.report.answer.ExplanationJson;
 import io.heaptape.trace.Trace;
 import java.nio.file.Path;
 import java.util.List;
@@ -18,6 +23,7 @@ import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -27,7 +33,7 @@ import picocli.CommandLine.Parameters;
         footerHeading = Subcommand.EXAMPLE,
         footer = "  heaptape explain game.tape --at \"level 2\"")
 final class ExplainCommand extends RunCommand {
-    static final String AT = "The moment: peak (the default), end, a mark's name, or an event's number.";
+    static final String AT = "The moment: peak (the default), floor, end, a mark's name, or an event's number.";
 
     @Parameters(paramLabel = "TRACE", description = TRACE)
     private Path input;
@@ -56,8 +62,12 @@ final class ExplainCommand extends RunCommand {
     @Option(names = "--html", paramLabel = "FILE", description = HTML)
     private @Nullable Path html;
 
+    @Mixin
+    private Parallelism parallelism = new Parallelism();
+
     @Override
     public Integer call() {
+        Workers workers = parallelism.workers(main.err());
         AllocatorFactory named = allocator == null ? null : sources.allocator(allocator);
         DeviceChoice given = device(Objects.requireNonNullElse(device, DeviceChoice.RECORDED.label()));
         try (OutputFile page = html == null
@@ -79,10 +89,17 @@ final class ExplainCommand extends RunCommand {
                             ? recorded
                             : new Run(trace, sources.allocator(Strategies.DEFAULT), chosen);
             Explanation why = Explanation.of(run, at);
+            // The trials take many replays, and the findings need not wait for them.
+            main.print(json ? "" : Answers.text(why));
+            List<Suggestions.Suggestion> suggestions = Suggestions.of(why, workers);
             if (page != null) {
                 page.commit(HtmlReport.ofRuns(List.of(Comparison.Row.alone(run, why.result())), 1, ""));
             }
-            main.print(json ? ExplanationReport.json(why) : ExplanationReport.text(why));
+            main.print(
+                    json
+                            ? ExplanationJson.of(why, suggestions)
+                            : Advice.of(why, suggestions).text().text());
+            why.result().warnings().drop(Warning.DIVIDED_BUFFER);
             main.warnBesideLeaks(trace.name(), why.result().warnings());
             return why.result().hasFinding() ? Main.FINDING : Main.FINE;
         }

@@ -13,12 +13,14 @@ import io.heaptape.replay.group.Kinship;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
+import io.heaptape.trace.DriverMemory;
 import io.heaptape.trace.Trace;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.OptionalLong;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -37,7 +39,11 @@ public record Difference(
         List<Change> changes,
         List<Change> changesAtEnd,
         @Nullable List<Group> survivors) {
-    /** A capture, and its live bytes at a moment as the user named it. */
+    /**
+     * A capture, and its live bytes at a moment as the user named it.
+     *
+     * @param outside the driver's own memory as play ends, or at the moment if two are compared
+     */
     public record Side(
             String trace,
             String device,
@@ -46,6 +52,7 @@ public record Difference(
             long event,
             long live,
             long failures,
+            OptionalLong outside,
             Findings warnings) {}
 
     /** What a gate can judge. */
@@ -179,6 +186,10 @@ public record Difference(
                 moment.event(),
                 moment.parts().live(),
                 levels.failures,
+                (highest ? end : moment)
+                        .sample().stream()
+                                .mapToLong(DriverMemory.Sample::outside)
+                                .findAny(),
                 result.warnings());
         return new Measured(side, moment, end, levels, result.device(), device == null ? captured : result.device());
     }

@@ -16,6 +16,8 @@ import io.heaptape.replay.measure.Observer;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
+import io.heaptape.trace.DriverMemory;
+import io.heaptape.trace.Ending;
 import io.heaptape.trace.EventList;
 import io.heaptape.trace.Header;
 import java.util.Comparator;
@@ -28,64 +30,93 @@ import org.jspecify.annotations.Nullable;
  * Why a run reserves what it does.
  *
  * @param at the moment, as the user named it
+ * @param peak the moment at which most bytes are reserved
+ * @param floor that at which most are live
+ * @param endOfPlay the last event before teardown
  * @param running whether the capture stopped while the program ran, so that what was live then is no leak
  * @param emptyBlocksAtEnd the sizes of the engine's own blocks that hold nothing when the trace ends
+ * @param driverGrowth null if the trace has no samples of the driver's own memory
  * @param repacked a fresh packing of what is live at the moment, or null if none succeeded
  */
 public record Explanation(
+        Run run,
         Result result,
         String at,
         Moment moment,
+        Moment peak,
+        Moment floor,
+        long endOfPlay,
+        Spills spills,
+        OutOfMemory outOfMemory,
         List<Group> leaks,
         boolean running,
         LongSummaryStatistics emptyBlocksAtEnd,
         Growth growth,
+        DriverMemory driver,
+        @Nullable DriverGrowth driverGrowth,
         Churn churn,
-        @Nullable Result repacked,
-        List<Suggestions.Suggestion> suggestions) {
+        @Nullable Result repacked) {
     private static final class End extends ProgressObserver {
         List<Group> leaks = List.of();
-        boolean running;
+        Ending ending = Ending.PLAIN;
         final LongSummaryStatistics emptyBlocks = new LongSummaryStatistics();
 
         @Override
         public void leaked(List<Group> groups) {
             leaks = groups;
-            running = now().ending().running();
+            ending = now().ending();
             now().layout().blocks().stream()
                     .filter(LiveBlock::isEmpty)
                     .forEach(block -> emptyBlocks.accept(block.block().size()));
         }
     }
 
-    /** Replays a run twice, and once more for each change that may help. */
+    /** Replays a run twice. */
     public static Explanation of(Run asked, String at) {
         Landmarks landmarks = new Landmarks(at);
         Result result = asked.run(landmarks);
         Run run =
                 asked.staysOnCaptureDevice() ? new Run(asked.trace(), asked.allocator(), DeviceChoice.RECORDED) : asked;
-        Moment peak = landmarks.peak(result);
+        boolean recorded = AllocatorChoice.isRecorded(run.allocator());
+        long frames = result.get(Metric.FRAMES);
+        Spills spills = new Spills(result.device(), recorded);
+        Moment peak = landmarks.peak(result, spills);
+        Moment floor = Moment.after(result, landmarks.fullest());
         Moment moment = Words.fold(at).equals(Landmarks.PEAK)
                 ? peak
-                : Moment.after(result, landmarks.event(result, result.peakEvent()));
-        Churn churn = new Churn(result.get(Metric.FRAMES));
-        Growth growth = new Growth(
-                result.get(Metric.FRAMES), landmarks.destroys(), AllocatorChoice.isRecorded(run.allocator()));
+                : new Moment(result, landmarks.event(result, result.peakEvent()), false, spills);
+        OutOfMemory outOfMemory = new OutOfMemory(result.device(), recorded);
+        Churn churn = new Churn(frames);
+        Growth growth = new Growth(frames, landmarks.destroys(), recorded);
         End end = new End();
-        run.run(Stream.of(moment, peak, churn, growth, end).distinct().toArray(Observer[]::new));
+        run.run(Stream.of(spills, moment, peak, floor, outOfMemory, churn, growth, end)
+                .distinct()
+                .toArray(Observer[]::new));
+        DriverMemory driver = end.ending.driver();
         return new Explanation(
+                run,
                 result,
                 at,
                 moment,
+                peak,
+                floor,
+                landmarks.endOfPlay(),
+                spills,
+                outOfMemory,
                 end.leaks,
-                end.running || run.trace().header().source().equals("vma dump"),
-                AllocatorChoice.isRecorded(run.allocator()) && end.running
-                        ? end.emptyBlocks
-                        : new LongSummaryStatistics(),
+                end.ending.running() || run.trace().header().source().equals("vma dump"),
+                recorded && end.ending.running() ? end.emptyBlocks : new LongSummaryStatistics(),
                 growth,
+                driver,
+                DriverGrowth.of(driver.samples(), frames, landmarks.endOfPlayMicros())
+                        .orElse(null),
                 churn,
-                repack(run, result, moment),
-                Suggestions.of(run, result, peak));
+                repack(run, result, moment));
+    }
+
+    /** Whether the run's heaps are those that the driver's samples are of. */
+    public boolean isOnCaptureDevice() {
+        return result.device().equals(run.trace().header().device());
     }
 
     /** The capture device with no bounds, so that all which the engine was granted is placed. */

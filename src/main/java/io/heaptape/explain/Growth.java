@@ -68,6 +68,7 @@ public final class Growth extends ProgressObserver {
     private final List<Growing> growing = new ArrayList<>();
     private List<Group> kept = List.of();
     private long clock;
+    private long firstMicros;
     private int sampled;
 
     /**
@@ -94,6 +95,15 @@ public final class Growth extends ProgressObserver {
     /** What else was made after loading and never freed, largest first. */
     public List<Group> kept() {
         return kept;
+    }
+
+    /** A trace that is not judged has only its times, if any, to tell what came after loading. */
+    @Override
+    public void read(Event event) {
+        if (!isJudged()) {
+            firstMicros = now().event() == 1 ? now().micros() : firstMicros;
+            clock = Math.max(clock, now().micros() - firstMicros);
+        }
     }
 
     @Override
@@ -146,8 +156,13 @@ public final class Growth extends ProgressObserver {
 
     @Override
     public void end() {
+        if (!isJudged()) {
+            kept = groups(live().filter(life -> life.holder instanceof Claim && life.clock > clock / LOADING)
+                    .toList());
+            return;
+        }
         // With no frames, what goes at teardown cannot be told from what was loaded.
-        if (!byFrames && isJudged()) {
+        if (!byFrames) {
             noteEndOfPlay();
         }
         judge();

@@ -15,6 +15,7 @@ import java.util.Set;
 /** Finds, in a first run, the event that a user means by a moment. */
 final class Landmarks extends ProgressObserver {
     static final String PEAK = "peak";
+    private static final String FLOOR = "floor";
     private static final int LISTED = 20;
 
     /** The first event at which some figures were highest, where each breaks a tie of the one before. */
@@ -40,6 +41,7 @@ final class Landmarks extends ProgressObserver {
     private final Highest mostReserved = new Highest();
     private final long after;
     private long endOfPlay;
+    private long endOfPlayMicros;
     private long marked;
     private long destroys;
 
@@ -62,6 +64,7 @@ final class Landmarks extends ProgressObserver {
         destroys += event.op() == Op.DESTROY ? 1 : 0;
         if (event.op() == Op.FRAME || (event.op() == Op.ALLOCATE && now().frames() == 0)) {
             endOfPlay = now().event();
+            endOfPlayMicros = now().micros();
         }
         if (event instanceof Event.Note note && note.op() == Op.MARK) {
             if (marked == 0 && now().event() > after && note.text().equals(moment)) {
@@ -78,21 +81,27 @@ final class Landmarks extends ProgressObserver {
         return endOfPlay;
     }
 
+    long endOfPlayMicros() {
+        return endOfPlayMicros;
+    }
+
     /** The first event after which most bytes were live. */
     long fullest() {
         return fullest.event;
     }
 
     /** The peak of a run. Divided buffers are live all at once, so the images in them tell when it is fullest. */
-    Moment peak(Result result) {
-        return result.dividedBytes() > 0 ? Moment.after(result, mostReserved.event) : Moment.atPeak(result);
+    Moment peak(Result result, Spills spills) {
+        return result.dividedBytes() > 0
+                ? new Moment(result, mostReserved.event, false, spills)
+                : new Moment(result, result.peakEvent(), true, spills);
     }
 
     long destroys() {
         return destroys;
     }
 
-    /** The moment's event, given that of the peak. A mark that is named as a number wins over the event of that number. */
+    /** The moment's event, given that of the peak. A mark wins over the floor, and over the event of a number. */
     long event(Result result, long peak) {
         long last = result.get(Metric.EVENTS);
         String word = Words.fold(moment);
@@ -100,13 +109,15 @@ final class Landmarks extends ProgressObserver {
             return word.equals(PEAK) ? peak : last;
         } else if (marked > 0) {
             return marked;
+        } else if (word.equals(FLOOR)) {
+            return fullest();
         } else if (marks.contains(moment)) {
             throw new HeaptapeException(result.trace(), "has no mark " + Words.quote(moment) + " after event " + after);
         } else if (!moment.matches("\\d+")) {
             throw new HeaptapeException(
                     result.trace(),
                     marks.isEmpty()
-                            ? "has no marks, so a moment is peak, end or the number of an event, not "
+                            ? "has no marks, so a moment is peak, floor, end or the number of an event, not "
                                     + Words.quote(moment)
                             : Words.unknown(
                                     "mark",

@@ -1,5 +1,6 @@
 package io.heaptape.explain;
 
+import io.heaptape.device.DeviceProfile;
 import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.Layout;
 import io.heaptape.replay.check.LiveAllocation;
@@ -10,6 +11,7 @@ import io.heaptape.replay.group.Kinship;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.replay.measure.Result;
+import io.heaptape.trace.DriverMemory;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
 import java.util.ArrayList;
@@ -18,10 +20,12 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalLong;
+import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The memory of a run at one event. Ask it once the run is over, since names may come after their allocations. */
 public final class Moment extends ProgressObserver {
@@ -53,6 +57,8 @@ public final class Moment extends ProgressObserver {
     private final long event;
     private final boolean atPeak;
     private final long lastFrame;
+    private final DeviceProfile device;
+    private final @Nullable Spills spills;
     private final RecentFrames recent = new RecentFrames();
     private final List<Sparse> sparse = new ArrayList<>();
     /** Those in nearly empty blocks that have not turned out short-lived. */
@@ -64,10 +70,17 @@ public final class Moment extends ProgressObserver {
     private Map<Integer, List<Claim>> claims = Map.of();
 
     private Parts parts = new Parts(0, 0, 0, 0, 0);
+    private List<HeapUse> heaps;
+    private Map<Spills.Move, List<LiveAllocation>> spilled = Map.of();
+    private @Nullable LiveBlock emptiest;
     private long frame;
     private long micros;
 
-    private Moment(Result result, long event, boolean atPeak) {
+    /** It has the spills of an observer that hears of the run before it does. */
+    Moment(Result result, long event, boolean atPeak, @Nullable Spills spills) {
+        this.heaps = HeapUse.of(result.device(), new Layout(result.device()));
+        this.device = result.device();
+        this.spills = spills;
         this.event = event;
         this.atPeak = atPeak;
         this.lastFrame = result.get(Metric.FRAMES);
@@ -75,12 +88,12 @@ public final class Moment extends ProgressObserver {
 
     /** The moment after an event, of a run that has been made once. */
     static Moment after(Result result, long event) {
-        return new Moment(result, event, false);
+        return new Moment(result, event, false, null);
     }
 
     /** The instant of such a run's peak. A block may come and another go within its event. */
     public static Moment atPeak(Result result) {
-        return new Moment(result, result.peakEvent(), true);
+        return new Moment(result, result.peakEvent(), true, null);
     }
 
     @Override
@@ -116,14 +129,22 @@ public final class Moment extends ProgressObserver {
                 .collect(Collectors.groupingBy(
                         each -> each.block().heap(),
                         Collectors.flatMapping(now().divided()::parts, Collectors.toList())));
+        heaps = HeapUse.of(device, layout);
+        spilled = spills == null ? Map.of() : spills.live();
         frame = now().frames();
         micros = now().micros();
         sparse.clear();
         long empty = 0;
+        long mostFree = 0;
+        emptiest = null;
         for (LiveBlock block : layout.blocks()) {
             List<LiveAllocation> inside = block.allocations();
             long size = block.block().size();
             long used = inside.stream().mapToLong(LiveAllocation::bytes).sum();
+            if (used > 0 && size - used > mostFree) {
+                mostFree = size - used;
+                emptiest = block;
+            }
             if (inside.isEmpty()) {
                 empty += size;
             } else if (used <= size / NEARLY_EMPTY) {
@@ -152,9 +173,39 @@ public final class Moment extends ProgressObserver {
         return frame;
     }
 
-    /** What the driver said was in use beyond the program's blocks, by the sample that is nearest in time. */
-    public OptionalLong outside() {
-        return now().ending().driver().outsideAt(micros);
+    public long micros() {
+        return micros;
+    }
+
+    /** What the driver said of its heaps, by the sample that is nearest in time. */
+    public Optional<DriverMemory.Sample> sample() {
+        return now().ending().driver().sampleAt(micros);
+    }
+
+    public List<HeapUse> heaps() {
+        return heaps;
+    }
+
+    public List<Group> groupsIn(int heap) {
+        return Group.of(claims.getOrDefault(heap, List.of()));
+    }
+
+    /** What is in a worse heap than it asked for. */
+    public List<Group> spills() {
+        return Group.of(spilled.values().stream().flatMap(List::stream).toList());
+    }
+
+    /** The same, by where it went. */
+    public Map<Spills.Move, List<Group>> spillsByMove() {
+        Map<Spills.Move, List<Group>> groups =
+                new TreeMap<>(Comparator.comparingInt(Spills.Move::from).thenComparingInt(Spills.Move::to));
+        spilled.forEach((move, allocations) -> groups.put(move, Group.of(allocations)));
+        return groups;
+    }
+
+    /** The block with the most free bytes among those that have allocations, or null. */
+    public @Nullable LiveBlock emptiest() {
+        return emptiest;
     }
 
     public Parts parts() {

@@ -1,28 +1,42 @@
 package io.heaptape.explain;
 
-import io.heaptape.HeaptapeException;
-import io.heaptape.allocator.Allocators;
 import io.heaptape.allocator.config.Strategies;
 import io.heaptape.explore.Ranking;
+import io.heaptape.explore.Tuner;
+import io.heaptape.explore.VmaAtItsBest;
+import io.heaptape.explore.Workers;
 import io.heaptape.internal.Sizes;
 import io.heaptape.replay.choice.AllocatorChoice;
+import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
-/** Changes to the allocator that the waste of a run points to. Each is replayed, and offered only if it paid. */
+/**
+ * Changes to the allocator that would help a run. Each setting is replayed at a range of values, and its best is offered
+ * if that paid. What the user's own allocator can be told comes first, and another allocator last.
+ */
 public final class Suggestions {
-    /**
-     * A change, and the run with it.
-     *
-     * @param allocator what gives it: a text for {@code --allocator}, or the content of an allocator file
-     */
-    public record Suggestion(String what, String allocator, Result result) {
+    /** A change, and the run with it. */
+    public record Suggestion(String what, Tuner.Trial trial) {
+        /** What gives it: a text for {@code --allocator}, or the content of an allocator file. */
+        public String allocator() {
+            return trial.toml();
+        }
+
         public boolean isFile() {
-            return allocator.contains("\n");
+            return allocator().contains("\n");
+        }
+
+        long cost() {
+            return Ranking.DEFAULT.cost(trial.peakReserved(), trial.deviceAllocations());
         }
     }
 
@@ -30,88 +44,171 @@ public final class Suggestions {
     /** A gain, or a sort of waste, counts from one part in so many of the run's cost. */
     private static final int WORTHWHILE = 25;
 
-    private final Run run;
-    private final Result result;
-    private final long least;
-    private final List<Suggestion> found = new ArrayList<>();
+    private static final String VMA = "vma";
+    private static final List<String> BLOCKS = doubling(Sizes.MIB, 256 * Sizes.MIB);
+    private static final List<String> DEDICATED = doubling(256 * Sizes.KIB, 64 * Sizes.MIB);
 
-    private Suggestions(Run run, Result result) {
-        this.run = run;
-        this.result = result;
-        this.least = Math.max(Sizes.MIB, Ranking.DEFAULT.cost(result) / WORTHWHILE);
+    private final Explanation why;
+    private final Tuner tuner;
+    private final long ceiling;
+    private final long fallbacks;
+
+    private Suggestions(Explanation why, Workers workers, long ceiling, long fallbacks) {
+        this.why = why;
+        this.ceiling = ceiling;
+        this.fallbacks = fallbacks;
+        // Runs would compete for a real device's memory.
+        this.tuner = new Tuner(
+                List.of(Tuner.Case.of(why.run())),
+                Long.MAX_VALUE,
+                Ranking.DEFAULT,
+                why.run().device() instanceof DeviceChoice.Real ? new Workers(1, workers.meter()) : workers);
     }
 
-    /** The best first. */
-    static List<Suggestion> of(Run run, Result result, Moment moment) {
-        Suggestions all = new Suggestions(run, result);
-        if (!result.hidesItsWork()
-                && (result.newFailures() > 0
-                        || Ranking.DEFAULT.cost(result) - result.get(Metric.FLOOR_BYTES) >= all.least)) {
-            all.tryWhatFits(moment);
+    /** Those that end its failures, or else its spills, or else lower its cost. */
+    public static List<Suggestion> of(Explanation why, Workers workers) {
+        Result result = why.result();
+        if (result.hidesItsWork()) {
+            return List.of();
+        } else if (result.newFailures() > 0) {
+            return new Suggestions(why, workers, Long.MAX_VALUE, Long.MAX_VALUE).find();
         }
-        return all.found.stream()
-                .sorted(Comparator.comparingLong(each -> Ranking.DEFAULT.cost(each.result)))
-                .limit(OFFERED)
+        List<Suggestion> fitting = why.spills().isTheAllocatorsDoing()
+                ? new Suggestions(why, workers, Long.MAX_VALUE, 0).find()
+                : List.of();
+        long ceiling = Ranking.DEFAULT.cost(result) - worthwhile(result);
+        return !fitting.isEmpty() || ceiling < result.get(Metric.FLOOR_BYTES)
+                ? fitting
+                : new Suggestions(why, workers, ceiling, result.get(Metric.FALLBACKS)).find();
+    }
+
+    private static long worthwhile(Result result) {
+        return Math.max(Sizes.MIB, Ranking.DEFAULT.cost(result) / WORTHWHILE);
+    }
+
+    private static List<String> doubling(long least, long most) {
+        return LongStream.iterate(least, size -> size <= most, size -> 2 * size)
+                .mapToObj(Sizes::exact)
                 .toList();
     }
 
-    private void tryWhatFits(Moment moment) {
-        String name = result.allocator();
-        boolean recorded = AllocatorChoice.isRecorded(run.allocator());
-        if (!name.equals(Strategies.RECOMMENDED)) {
-            attempt("Size blocks as adaptive does", Strategies.RECOMMENDED);
+    private List<Suggestion> find() {
+        Run run = why.run();
+        String own = AllocatorChoice.isRecorded(run.allocator())
+                ? run.trace().header().allocator()
+                : run.allocator().name();
+        // Only a built-in strategy can be given one more option, or a route, and still be what the user has.
+        boolean known =
+                Strategies.BUILT_IN.stream().anyMatch(strategy -> own.matches(strategy.name() + "(:[\\w=,.:+-]*)?"));
+        List<Suggestion> changes = known
+                ? settingsOf(own)
+                        .flatMap(Optional::stream)
+                        .sorted(Comparator.comparingLong(Suggestion::cost))
+                        .toList()
+                : forAnyEngine().flatMap(Optional::stream).toList();
+        List<Suggestion> another = own.startsWith(Strategies.RECOMMENDED)
+                ? List.of()
+                : attempt("In a Java engine, use Heaptape's adaptive allocator", Strategies.RECOMMENDED).stream()
+                        .toList();
+        return Stream.concat(changes.stream().limit(OFFERED - another.size()), another.stream())
+                .toList();
+    }
+
+    /** Most engines use VMA. For the others, best fit stands in. */
+    private Stream<Optional<Suggestion>> forAnyEngine() {
+        return Stream.of(
+                vmaBlock(VMA),
+                sweep(
+                                BLOCKS,
+                                block -> with(Strategies.DEFAULT, "block", block),
+                                block -> "In an allocator of your own, take blocks of " + readable(block))
+                        .or(() -> dedicated(Strategies.DEFAULT)));
+    }
+
+    private Stream<Optional<Suggestion>> settingsOf(String own) {
+        if (own.startsWith(VMA)) {
+            return Stream.of(
+                    vmaBlock(own),
+                    attempt(
+                            "With VMA, add VMA_ALLOCATION_CREATE_STRATEGY_MIN_MEMORY_BIT to each allocation",
+                            with(own, "strategy", "min-memory")),
+                    sweep(
+                            DEDICATED,
+                            size -> route(own, "min-size = \"" + size + "\"", "passthrough"),
+                            size -> "With VMA, add VMA_ALLOCATION_CREATE_DEDICATED_MEMORY_BIT to allocations of "
+                                    + readable(size) + " or more"),
+                    apart(own, VMA + ":block=8MiB"));
         }
-        if (recorded || name.matches("(?s)vma(:.*)?")) {
-            // The power of two above the size at which unused ends and device allocations cost least together.
-            long block = Math.max(
-                    Sizes.MIB,
-                    2
-                            * Long.highestOneBit((long)
-                                    Math.sqrt(2.0 * Ranking.DEFAULT.callCost() * result.get(Metric.FLOOR_BYTES))));
-            attempt("With VMA, set preferredLargeHeapBlockSize to " + block, "vma:block=" + Sizes.exact(block));
-        }
-        // Only our own strategies can be given one more option, or a route, and still be what the user ran.
-        if (Strategies.BUILT_IN.stream().noneMatch(strategy -> name.matches(strategy.name() + "(:[\\w=,.:+-]*)?"))) {
-            return;
-        }
-        if (moment.parts().empty() >= least && !name.startsWith("vma") && !name.contains("max-empty")) {
-            attempt("Give empty blocks back", name + (name.contains(":") ? "," : ":") + "max-empty=0");
-        }
-        List<Moment.Pin> pins = moment.pins();
+        return Stream.of(
+                sweep(BLOCKS, block -> with(own, "block", block), block -> "Take blocks of " + readable(block)),
+                dedicated(own),
+                attempt("Give empty blocks back", with(own, "max-empty", "0")),
+                apart(own, Strategies.DEFAULT));
+    }
+
+    private Optional<Suggestion> vmaBlock(String vma) {
+        return sweep(
+                VmaAtItsBest.BLOCKS,
+                block -> with(vma, "block", block),
+                block -> "With VMA, set preferredLargeHeapBlockSize to " + Sizes.parse(block));
+    }
+
+    private Optional<Suggestion> dedicated(String own) {
+        return sweep(
+                DEDICATED,
+                size -> with(own, "dedicated", size),
+                size -> "Give requests of " + readable(size) + " or more a block of their own");
+    }
+
+    /** Blocks of their own for what pins others, or else for what leaves holes. */
+    private Optional<Suggestion> apart(String own, String other) {
+        List<Moment.Pin> pins = why.peak().pins();
+        long least = worthwhile(why.result());
         if (pins.stream().mapToLong(Moment.Pin::pinnedBytes).sum() >= least) {
             long small = pins.stream()
                     .mapToLong(pin -> pin.allocation().bytes())
                     .max()
                     .orElseThrow();
-            attempt(
+            return attempt(
                     "Keep allocations of up to " + Sizes.format(small) + " in blocks apart",
-                    route(name, "max-size = " + small));
-        } else if (moment.parts().holes() >= least) {
-            attempt(
-                    "Keep staging buffers in blocks apart",
-                    route(name, "kind = \"buffer\", only-usage = [\"transfer-src\"]"));
+                    route(own, "max-size = " + small, other));
         }
+        return why.peak().parts().holes() < least
+                ? Optional.empty()
+                : attempt(
+                        "Keep staging buffers in blocks apart",
+                        route(own, "kind = \"buffer\", only-usage = [\"transfer-src\"]", other));
     }
 
-    private static String route(String allocator, String match) {
-        return "allocator = \"" + allocator + "\"\n[[route]]\nmatch = { " + match + " }\nallocator = \""
-                + Strategies.RECOMMENDED + "\"\n";
+    private static String readable(String size) {
+        return size.replaceFirst("\\d+", "$0 ");
     }
 
-    private void attempt(String what, String allocator) {
-        Result tried;
-        try {
-            tried = new Run(
-                            run.trace(),
-                            allocator.contains("\n") ? Strategies.parseToml(allocator) : Allocators.named(allocator),
-                            run.device())
-                    .run();
-        } catch (HeaptapeException cannotRunHere) {
-            return;
-        }
-        if (!tried.hasFinding()
-                && (result.newFailures() > 0 || Ranking.DEFAULT.cost(result) - Ranking.DEFAULT.cost(tried) >= least)) {
-            found.add(new Suggestion(what, allocator, tried));
-        }
+    /** An allocator's name with an option, in place of any value that it had. */
+    private static String with(String allocator, String option, String value) {
+        String[] parts = allocator.split(":", 2);
+        return Stream.concat(
+                        Stream.of(parts)
+                                .skip(1)
+                                .flatMap(options -> Stream.of(options.split(",")))
+                                .filter(given -> !given.isEmpty() && !given.startsWith(option + "=")),
+                        Stream.of(option + "=" + value))
+                .collect(Collectors.joining(",", parts[0] + ":", ""));
+    }
+
+    private static String route(String allocator, String match, String other) {
+        return "allocator = \"" + allocator + "\"\n[[route]]\nmatch = { " + match + " }\nallocator = \"" + other
+                + "\"\n";
+    }
+
+    private Optional<Suggestion> attempt(String what, String allocator) {
+        return sweep(List.of(allocator), same -> same, unused -> what);
+    }
+
+    private Optional<Suggestion> sweep(
+            List<String> values, UnaryOperator<String> allocator, UnaryOperator<String> what) {
+        List<String> allocators = values.stream().map(allocator).toList();
+        return tuner.cheapest(allocators, ceiling, fallbacks)
+                .map(best -> new Suggestion(what.apply(values.get(allocators.indexOf(best.toml()))), best));
     }
 }

@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** What {@code diff} prints. The verdict is some lines on {@code --max-growth}, or empty. */
 public final class DifferenceReport {
@@ -51,12 +52,10 @@ public final class DifferenceReport {
         groups.stream()
                 .limit(ROWS)
                 .forEach(group -> table.row(
-                        Sizes.format(group.bytes()),
-                        Long.toString(group.count()),
-                        Words.shorten(group.name(), ExplanationReport.NAME_CHARS)));
+                        Sizes.format(group.bytes()), Long.toString(group.count()), GroupLists.shown(group.name())));
         return new Document()
                 .line("Made between the two and live at the second, "
-                        + Sizes.format(groups.stream().mapToLong(Group::bytes).sum()) + " in "
+                        + Sizes.format(Group.bytes(groups)) + " in "
                         + Words.count(groups.size(), "group") + ":")
                 .table(table);
     }
@@ -98,11 +97,11 @@ public final class DifferenceReport {
 
     private static void row(Table table, Difference.Change change) {
         table.row(
-                ExplanationReport.signed(change.growth()),
+                Sizes.signed(change.growth()),
                 Sizes.format(change.oldBytes()),
                 Sizes.format(change.newBytes()),
                 change.oldCount() + " to " + change.newCount(),
-                Words.shorten(change.name(), ExplanationReport.NAME_CHARS));
+                GroupLists.shown(change.name()));
     }
 
     static List<String> summary(Difference difference, String verdict) {
@@ -115,8 +114,8 @@ public final class DifferenceReport {
                         : "From " + before.trace() + " to " + after.trace())
                 + ", " + first.name() + " " + change(first.before(), first.after()) + "."));
         if (!moments && (before.live() != before.floor() || after.live() != after.floor())) {
-            lines.add("At " + ExplanationReport.moment(after.at()) + ", what is live "
-                    + change(before.live(), after.live()) + ".");
+            lines.add("At " + TextReport.moment(after.at()) + ", what is live " + change(before.live(), after.live())
+                    + ".");
         }
         difference.figures().stream()
                 .skip(1)
@@ -126,9 +125,15 @@ public final class DifferenceReport {
                         + difference.changesAtEnd().stream()
                                 .filter(most -> figure.sort() == Difference.Sort.END)
                                 .limit(1)
-                                .map(most -> ", led by " + Words.shorten(most.name(), ExplanationReport.NAME_CHARS))
+                                .map(most -> ", led by " + GroupLists.shown(most.name()))
                                 .collect(Collectors.joining())
                         + "."));
+        if (before.outside().isPresent()
+                && after.outside().isPresent()
+                && !before.outside().equals(after.outside())) {
+            lines.add("The driver's own memory, which no gate judges, "
+                    + change(before.outside().getAsLong(), after.outside().getAsLong()) + ".");
+        }
         if (after.failures() > before.failures()) {
             lines.add(
                     moments
@@ -149,7 +154,7 @@ public final class DifferenceReport {
                                     || difference.figures().stream()
                                             .allMatch(figure -> Math.abs(figure.growth()) <= figure.before() / NOISE)
                             ? "No group changed."
-                            : "The groups are the same at " + ExplanationReport.moment(after.at()) + ".");
+                            : "The groups are the same at " + TextReport.moment(after.at()) + ".");
         }
         verdict.lines().forEach(lines::add);
         return lines;
@@ -159,7 +164,7 @@ public final class DifferenceReport {
         return from == to
                 ? "stays at " + Sizes.format(to)
                 : "goes from " + Sizes.format(from) + " to " + Sizes.format(to) + ": "
-                        + ExplanationReport.signed(to - from)
+                        + Sizes.signed(to - from)
                         + (from == 0
                                 ? ""
                                 : String.format(
@@ -167,13 +172,19 @@ public final class DifferenceReport {
     }
 
     public static String json(Difference difference, boolean tooMuch) {
-        Map<String, Object> object = new LinkedHashMap<>();
+        Map<String, @Nullable Object> object = new LinkedHashMap<>();
         object.put("old", difference.before().trace());
         object.put("new", difference.after().trace());
         object.put("oldFloorBytes", difference.before().floor());
         object.put("newFloorBytes", difference.after().floor());
         object.put("oldLiveBytes", difference.before().live());
         object.put("newLiveBytes", difference.after().live());
+        object.put(
+                "oldOutsideBytes",
+                difference.before().outside().stream().boxed().findAny().orElse(null));
+        object.put(
+                "newOutsideBytes",
+                difference.after().outside().stream().boxed().findAny().orElse(null));
         object.put("overMaxGrowth", tooMuch);
         object.put(
                 "figures",
@@ -191,7 +202,7 @@ public final class DifferenceReport {
         object.put("groups", listed(difference.changes()));
         List<Group> survivors = difference.survivors();
         if (survivors != null) {
-            object.put("survivors", ExplanationReport.withRest(survivors));
+            object.put("survivors", GroupLists.json(survivors));
         }
         return Json.pretty(object);
     }

@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 
 /** The driver's own memory in words, which are empty where the trace does not say. */
-final class DriverText {
+public final class DriverText {
     private DriverText() {}
 
     static String swapchains(DriverMemory driver) {
@@ -17,8 +17,12 @@ final class DriverText {
             return "";
         }
         DriverMemory.Swapchain last = all.get(all.size() - 1);
-        return all.size() + (all.size() == 1 ? ", with " : "; the last has ") + Words.count(last.images(), "image")
-                + " of " + last.width() + "x" + last.height() + " " + Purpose.format(last.format());
+        return all.size() + (all.size() == 1 ? ", with " : "; the last has ") + images(last);
+    }
+
+    public static String images(DriverMemory.Swapchain swapchain) {
+        return Words.count(swapchain.images(), "image") + " of " + swapchain.width() + "x" + swapchain.height() + " "
+                + Purpose.format(swapchain.format());
     }
 
     static String ownUse(DriverMemory driver) {

@@ -109,7 +109,7 @@ final class GroupTimeline extends ProgressObserver {
                                 .toList(),
                 "names",
                         drawn.stream()
-                                .map(band -> band.names == null ? "other groups" : Highlights.shown(band.names.exact()))
+                                .map(band -> band.names == null ? "other groups" : GroupLists.shown(band.names.exact()))
                                 .toList(),
                 "bytes",
                         drawn.stream()

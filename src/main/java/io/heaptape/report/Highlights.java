@@ -45,11 +45,6 @@ final class Highlights extends ProgressObserver {
         atEnd = now().ending().running() ? atEnd : leaks;
     }
 
-    /** A user's text, short enough for a table. */
-    static String shown(String name) {
-        return Words.printable(Words.shorten(name, ExplanationReport.NAME_CHARS));
-    }
-
     /** The groups that a table lists. */
     static List<Group> listed(List<Group> groups) {
         return groups.subList(0, Math.min(GROUPS, groups.size()));
@@ -58,7 +53,7 @@ final class Highlights extends ProgressObserver {
     private static List<List<Object>> rows(List<Group> groups, int most) {
         return groups.stream()
                 .limit(most)
-                .map(group -> List.<Object>of(shown(group.name()), group.count(), group.bytes()))
+                .map(group -> List.<Object>of(GroupLists.shown(group.name()), group.count(), group.bytes()))
                 .toList();
     }
 
@@ -92,7 +87,7 @@ final class Highlights extends ProgressObserver {
                         .limit(LISTED)
                         .map(pin -> List.<Object>of(
                                 pin.allocation().id(),
-                                shown(pin.name()),
+                                GroupLists.shown(pin.name()),
                                 pin.allocation().bytes(),
                                 pin.pinnedBytes()))
                         .toList(),

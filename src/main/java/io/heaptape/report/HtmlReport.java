@@ -66,7 +66,7 @@ public final class HtmlReport {
     /** A page of the groups that changed between two captures. */
     public static String ofDifference(Difference difference, String verdict) {
         List<Map<String, Object>> changes = DifferenceReport.listed(DifferenceReport.changed(difference));
-        changes.forEach(change -> change.put("name", Highlights.shown(String.valueOf(change.get("name")))));
+        changes.forEach(change -> change.put("name", GroupLists.shown(String.valueOf(change.get("name")))));
         return page(String.join(" ", DifferenceReport.summary(difference, verdict)), "", Map.of("changes", changes));
     }
 

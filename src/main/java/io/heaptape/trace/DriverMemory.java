@@ -1,8 +1,9 @@
 package io.heaptape.trace;
 
+import io.heaptape.device.DeviceProfile;
 import java.util.Comparator;
 import java.util.List;
-import java.util.OptionalLong;
+import java.util.Optional;
 
 /**
  * What a trace knows of the memory that the driver takes by itself. None of it is an event, since samples depend on
@@ -43,12 +44,29 @@ public record DriverMemory(List<Sample> samples, List<Swapchain> swapchains) {
      * @param destroyedAfter the same when it was destroyed, or -1
      */
     public record Swapchain(
-            int images, int width, int height, int layers, int format, long createdAfter, long destroyedAfter) {}
+            int images, int width, int height, int layers, int format, long createdAfter, long destroyedAfter) {
+        /** The bytes of its texels, to which a driver adds a little. */
+        public long bytes() {
+            // VK_FORMAT_R4G4B4A4_UNORM_PACK16 to A1R5G5B5, and the R16G16B16A16 formats.
+            int texel = format >= 2 && format <= 8 ? 2 : format >= 91 && format <= 97 ? 8 : 4;
+            return (long)
+                    Math.min(DeviceProfile.MAX_BYTES, (double) texel * images * width * height * Math.max(1, layers));
+        }
+    }
 
-    /** The bytes in use beyond the program's blocks, by the sample that is nearest to a time. */
-    public OptionalLong outsideAt(long micros) {
-        return samples.stream().min(Comparator.comparingLong(sample -> Math.abs(sample.micros - micros))).stream()
-                .mapToLong(Sample::outside)
-                .findFirst();
+    /** The sample that is nearest to a time. */
+    public Optional<Sample> sampleAt(long micros) {
+        return samples.stream().min(Comparator.comparingLong(sample -> Math.abs(sample.micros - micros)));
+    }
+
+    /** The swapchains that were live when so many frames had ended: those that outlived that, or else the last. */
+    public List<Swapchain> swapchainsAt(long frames) {
+        List<Swapchain> live = swapchains.stream()
+                .filter(each ->
+                        each.createdAfter <= frames && (each.destroyedAfter < 0 || each.destroyedAfter >= frames))
+                .toList();
+        List<Swapchain> lasting =
+                live.stream().filter(each -> each.destroyedAfter != frames).toList();
+        return lasting.isEmpty() ? live.subList(Math.max(0, live.size() - 1), live.size()) : lasting;
     }
 }

@@ -42,7 +42,7 @@ class DividedBuffersTest {
                         + image(12, 1, 1000) + "{'op':'name','id':12,'name':'sky'}\n" + image(13, 1, 2000)
                         + image(14, 1, 99_500));
         Fields json = Cli.run("explain", trace, "--json").json();
-        assertThat(GroupLists.rows(json, "groups"))
+        assertThat(JsonLists.rows(json, "groups"))
                 .containsExactly(
                         DividedBuffers.UNSEEN + " 2 197000",
                         "vertex buffer 1 100000",
@@ -58,7 +58,7 @@ class DividedBuffersTest {
             leaking.append(image(10 + i, 1, 1000 * i)).append("{'op':'frame'}\n");
         }
         Path trace = trace("new", leaking.toString());
-        assertThat(GroupLists.rows(Cli.run("explain", trace, "--json").json(), "growing"))
+        assertThat(JsonLists.rows(Cli.run("explain", trace, "--json").json(), "growing"))
                 .containsExactly(TEXTURE + " 40 40000");
         assertThat(Cli.run("diff", trace("old", chunk(1, 0xf3) + image(2, 1, 0)), trace)
                         .out())
@@ -79,7 +79,7 @@ class DividedBuffersTest {
 
     @Test
     void direct3dOnDxvkHasItsTwentyTextures() {
-        assertThat(GroupLists.rows(
+        assertThat(JsonLists.rows(
                         Cli.run("explain", Needs.realInput("faults/answers/dxvk-d3d11.tape"), "--json")
                                 .json(),
                         "groups"))

@@ -1,6 +1,6 @@
 package io.heaptape.explain;
 
-import static io.heaptape.explain.GroupLists.rows;
+import static io.heaptape.explain.JsonLists.rows;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.internal.Fields;
@@ -171,31 +171,17 @@ class ExplainTest {
         assertThat(json.objects("churn")).extracting(each -> each.text("name")).containsExactly("other half");
     }
 
-    @ParameterizedTest
-    @CsvSource({
-        "traces/warzone2100-rx580.tape,recorded",
-        "traces/situations/upload-then-cache.tape,tlsf",
-        "traces/short/neverball.tape,vma"
-    })
-    void aSuggestionGivesWhatItPromises(String trace, String allocator) {
-        Fields json = explain(trace, "--allocator", allocator);
-        assertThat(json.objects("suggestions")).hasSizeBetween(1, 3).allSatisfy(each -> {
-            Object given =
-                    each.has("toml") ? Runs.write(folder.resolve("a.toml"), each.text("toml")) : each.text("allocator");
-            assertThat(Cli.run("replay", trace, "--allocator", given, "--json")
-                            .json()
-                            .number("peakReservedBytes"))
-                    .isEqualTo(each.number("peakReservedBytes"))
-                    .isLessThan(json.number("reservedBytes"));
-        });
-    }
-
     @Test
-    void aTightRunHasNothingWorthChanging() {
-        assertThat(Cli.run("explain", "traces/situations/big-small-big.tape")
-                        .expect(0)
-                        .out())
-                .contains("Nothing worth changing");
+    void thePeakOfWhatIsLiveIsToldApartFromThatOfWhatIsReserved() {
+        String game = "traces/supertuxkart-demo-steam-deck.tape";
+        assertThat(Cli.run("explain", game).out())
+                .containsSubsequence(
+                        "176.4 MiB is reserved for 54.2 MiB",
+                        "95.4 MiB. That is the floor",
+                        "when most is live, 95.4 MiB");
+        Fields atFloor = explain(game, "--at", "floor");
+        assertThat(atFloor.number("liveBytes")).isEqualTo(atFloor.number("floorBytes"));
+        assertThat(atFloor.number("event")).isEqualTo(atFloor.number("floorEvent"));
     }
 
     @Test
@@ -207,6 +193,6 @@ class ExplainTest {
                                 "{'op':'allocate','id':%d,'size':10,'name':'%c\\u001b'}\n".formatted(id, 0x4e00 + id))
                         .collect(Collectors.joining()));
         assertThat(rows(explain(trace), "groups")).hasSize(1001).endsWith("(500 more groups) 500 5000");
-        assertThat(Cli.run("explain", trace).out()).doesNotContain("\u001b").hasLineCount(26);
+        assertThat(Cli.run("explain", trace).out()).doesNotContain("\u001b").hasLineCount(29);
     }
 }

@@ -138,7 +138,7 @@ class GrowthTest {
         }
         assertThat(names(explain(), "growing")).isEmpty();
         assertThat(names(explain(), "kept")).containsExactly("target", "glyphs");
-        assertThat(Cli.run("explain", trace()).out()).contains("Kept, ").doesNotContain("Nothing keeps growing");
+        assertThat(Cli.run("explain", trace()).out()).contains("Kept, ").doesNotContain("keeps growing");
     }
 
     @ParameterizedTest
@@ -231,6 +231,16 @@ class GrowthTest {
             destroy(scratch);
         }
         assertThat(names(explain(), "growing")).containsExactly("result");
+    }
+
+    @Test
+    void withNeitherFramesNorDestroysWhatComesLateIsKept() {
+        for (int i = 0; i < 5; i++) {
+            lines.append("{'op':'allocate','id':%d,'size':100,'name':'level','micros':%d}\n"
+                    .formatted(i + 1, 9000 + 100 * i));
+        }
+        assertThat(JsonLists.rows(explain(), "kept")).containsExactly("level 4 400");
+        assertThat(names(explain(), "growing")).isEmpty();
     }
 
     @Test

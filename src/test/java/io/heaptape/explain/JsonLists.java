@@ -4,8 +4,8 @@ import io.heaptape.internal.Fields;
 import java.util.List;
 
 /** Reads the group lists of the JSON output. */
-final class GroupLists {
-    private GroupLists() {}
+final class JsonLists {
+    private JsonLists() {}
 
     /** The name, count and bytes of each. */
     static List<String> rows(Fields json, String key) {
