@@ -137,6 +137,18 @@ class FeaturesTest {
         assertThat(Cli.run("info", folder.resolve("t.tape")).out()).contains("after the first failure");
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aProgramThatLosesTexturesAndDescriptorPoolsAtEachLevelIsToldOfBoth(boolean leaks) {
+        rig.environment.put("GAME", LayerRig.build("levels", folder).toString());
+        recordOnRadv(leaks ? "leak" : "");
+        Fields answer = json("explain");
+        assertThat(answer.objects("growing"))
+                .extracting(each -> each.number("count") + " x " + each.text("name"))
+                .isEqualTo(leaks ? List.of("30 x texture of many sizes") : List.of());
+        assertThat(answer.object("outsideGrowth").flag("growing")).isEqualTo(leaks);
+    }
+
     @Test
     void aTraceWithNoSamplesClaimsNothing() {
         assertThat(Cli.run("explain", "traces/vkcube.tape", "--json").expect(0).out())
