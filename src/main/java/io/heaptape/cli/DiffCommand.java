@@ -9,7 +9,7 @@ import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.report.DifferenceReport;
-import io.heaptape.report.HtmlReport;
+import io.heaptape.report.html.HtmlReport;
 import io.heaptape.trace.Trace;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -4,7 +4,7 @@ import io.heaptape.golden.suite.Suite;
 import io.heaptape.golden.suite.Verdict;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Shard;
-import io.heaptape.report.HtmlReport;
+import io.heaptape.report.html.HtmlReport;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;

@@ -44,7 +44,7 @@ public final class DifferenceReport {
         return markdown ? text.markdown() : text.text();
     }
 
-    static Document survivors(List<Group> groups) {
+    public static Document survivors(List<Group> groups) {
         if (groups.isEmpty()) {
             return new Document().line("Nothing that was made between the two is live at the second.");
         }
@@ -77,7 +77,7 @@ public final class DifferenceReport {
         return String.join("\n", sentences);
     }
 
-    static List<Difference.Change> changed(Difference difference) {
+    public static List<Difference.Change> changed(Difference difference) {
         return difference.changes().stream()
                 .filter(change -> change.growth() != 0 || change.oldCount() != change.newCount())
                 .toList();
@@ -104,7 +104,7 @@ public final class DifferenceReport {
                 GroupLists.shown(change.name()));
     }
 
-    static List<String> summary(Difference difference, String verdict) {
+    public static List<String> summary(Difference difference, String verdict) {
         Difference.Side before = difference.before();
         Difference.Side after = difference.after();
         Difference.Figure first = difference.figures().get(0);
@@ -208,7 +208,7 @@ public final class DifferenceReport {
     }
 
     /** The first thousand, and one entry for the rest. */
-    static List<Map<String, Object>> listed(List<Difference.Change> changes) {
+    public static List<Map<String, Object>> listed(List<Difference.Change> changes) {
         int most = 1000;
         return Stream.concat(
                         changes.stream().limit(most),

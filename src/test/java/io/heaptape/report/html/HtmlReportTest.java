@@ -1,4 +1,4 @@
-package io.heaptape.report;
+package io.heaptape.report.html;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,4 +1,4 @@
-package io.heaptape.report;
+package io.heaptape.report.html;
 
 import io.heaptape.device.Kind;
 import io.heaptape.internal.Words;
@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * What a report's maps are drawn from: blocks and allocations, with their lifetimes. If a run has more than a budget of
  * them, it keeps only those live at some moments, and there joins the small allocations into runs.
  */
-final class Atlas extends ProgressObserver {
+final class BlockMapData extends ProgressObserver {
     private static final int EVEN_MOMENTS = 10;
     private static final int FAILURES = 3;
     private static final int NAME_CHARS = 80;
@@ -61,7 +61,7 @@ final class Atlas extends ProgressObserver {
     private long nameBytes;
     private long nextMoment;
 
-    Atlas(Result result, int budget) {
+    BlockMapData(Result result, int budget) {
         this.budget = budget;
         this.complete = result.get(Metric.ALLOCATIONS) + result.get(Metric.DEVICE_ALLOCATIONS) <= budget;
         if (!complete) {

@@ -1,10 +1,11 @@
-package io.heaptape.report;
+package io.heaptape.report.html;
 
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.group.Kinship;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.replay.measure.Result;
+import io.heaptape.report.GroupLists;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -1,4 +1,4 @@
-package io.heaptape.report;
+package io.heaptape.report.html;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -17,6 +17,10 @@ import io.heaptape.replay.group.Group;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
+import io.heaptape.report.DifferenceReport;
+import io.heaptape.report.GroupLists;
+import io.heaptape.report.TextReport;
+import io.heaptape.report.TradeOffPlot;
 import io.heaptape.trace.Trace;
 import java.io.IOException;
 import java.io.InputStream;
@@ -134,7 +138,7 @@ public final class HtmlReport {
     private static Map<String, Object> run(Comparison.Row row, int runs) {
         Result result = row.result();
         Timeline timeline = new Timeline(result, Math.min(POINTS_PER_RUN, POINTS / runs));
-        Atlas atlas = new Atlas(result, ITEMS / runs);
+        BlockMapData atlas = new BlockMapData(result, ITEMS / runs);
         Highlights highlights = new Highlights();
         Moment peak = Moment.atPeak(result);
         GroupTimeline stack = new GroupTimeline(result);

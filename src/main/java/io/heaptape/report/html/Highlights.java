@@ -1,4 +1,4 @@
-package io.heaptape.report;
+package io.heaptape.report.html;
 
 import io.heaptape.explain.Moment;
 import io.heaptape.internal.Words;
@@ -6,6 +6,7 @@ import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.group.Group;
 import io.heaptape.replay.group.Purpose;
 import io.heaptape.replay.measure.ProgressObserver;
+import io.heaptape.report.GroupLists;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;

@@ -1,4 +1,4 @@
-package io.heaptape.report;
+package io.heaptape.report.html;
 
 import io.heaptape.internal.Words;
 import io.heaptape.replay.check.LiveAllocation;
