@@ -10,7 +10,7 @@ import java.util.TreeMap;
  */
 final class Births {
     /** They must be of so many different moments. */
-    static final int LEAST_MOMENTS = 4;
+    private static final int LEAST_MOMENTS = 4;
 
     /** From the first to the last is at least this share of the run. */
     private static final double LEAST_SPAN = 1.0 / 3;

@@ -69,6 +69,7 @@ public final class Growth extends ProgressObserver {
     private List<Group> kept = List.of();
     private long clock;
     private long firstMicros;
+    private long judgedAt;
     private int sampled;
 
     /**
@@ -86,6 +87,11 @@ public final class Growth extends ProgressObserver {
     /** Whether the trace is long enough to say. */
     public boolean isJudged() {
         return end >= LEAST_TICKS;
+    }
+
+    /** The event after which it was judged. */
+    public long event() {
+        return judgedAt;
     }
 
     public List<Growing> growing() {
@@ -157,6 +163,7 @@ public final class Growth extends ProgressObserver {
     @Override
     public void end() {
         if (!isJudged()) {
+            judgedAt = now().event();
             kept = groups(live().filter(life -> life.holder instanceof Claim && life.clock > clock / LOADING)
                     .toList());
             return;
@@ -169,6 +176,7 @@ public final class Growth extends ProgressObserver {
     }
 
     private void noteEndOfPlay() {
+        judgedAt = now().event();
         live().forEach(life -> atEndOfPlay.put(life.holder, life));
     }
 
@@ -222,7 +230,7 @@ public final class Growth extends ProgressObserver {
                 .collect(Collectors.groupingBy(this::familyOf))
                 .forEach((family, members) -> {
                     Kinship.Names anyName = Kinship.ofAnyName(members.get(0).claim);
-                    if (anyName != null && members.size() < Births.LEAST_MOMENTS && !freed.containsKey(family)) {
+                    if (anyName != null && members.size() < Kinship.FAMILY && !freed.containsKey(family)) {
                         loners.computeIfAbsent(anyName, unused -> new ArrayList<>())
                                 .addAll(members.stream().filter(this::isLive).toList());
                     } else {

@@ -72,7 +72,7 @@ public final class Moment extends ProgressObserver {
     private Parts parts = new Parts(0, 0, 0, 0, 0);
     private List<HeapUse> heaps;
     private Map<Spills.Move, List<LiveAllocation>> spilled = Map.of();
-    private @Nullable LiveBlock emptiest;
+    private long mostFragmented = -1;
     private long frame;
     private long micros;
 
@@ -135,15 +135,20 @@ public final class Moment extends ProgressObserver {
         micros = now().micros();
         sparse.clear();
         long empty = 0;
-        long mostFree = 0;
-        emptiest = null;
+        long mostScattered = 0;
+        mostFragmented = -1;
         for (LiveBlock block : layout.blocks()) {
             List<LiveAllocation> inside = block.allocations();
             long size = block.block().size();
             long used = inside.stream().mapToLong(LiveAllocation::bytes).sum();
-            if (used > 0 && size - used > mostFree) {
-                mostFree = size - used;
-                emptiest = block;
+            long top = inside.stream()
+                    .mapToLong(each -> each.offset() + each.bytes())
+                    .max()
+                    .orElse(0);
+            long scattered = top - used + (size - top) / NEARLY_EMPTY;
+            if (used > 0 && scattered > mostScattered) {
+                mostScattered = scattered;
+                mostFragmented = block.block().id();
             }
             if (inside.isEmpty()) {
                 empty += size;
@@ -203,9 +208,9 @@ public final class Moment extends ProgressObserver {
         return groups;
     }
 
-    /** The block with the most free bytes among those that have allocations, or null. */
-    public @Nullable LiveBlock emptiest() {
-        return emptiest;
+    /** The id of the block in use with the most free bytes, of which holes count far more than its end; or -1. */
+    public long mostFragmented() {
+        return mostFragmented;
     }
 
     public Parts parts() {

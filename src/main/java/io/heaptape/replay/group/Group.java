@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.ToIntFunction;
+import java.util.stream.Stream;
 
 /**
  * Allocations that are kin.
@@ -35,8 +36,13 @@ public record Group(Kinship.Names names, long count, long bytes, Claim first) {
             Group one = new Group(kinship.of(claim), claim);
             groups.merge(one.key(), one, Group::and);
         }
+        return joined(groups.values());
+    }
+
+    /** Groups of different keys, largest first, with the attachments of a window that is being resized as one. */
+    public static List<Group> joined(Collection<Group> groups) {
         Map<Kinship.Names, List<Group>> bySort = new HashMap<>();
-        for (Group group : groups.values()) {
+        for (Group group : groups) {
             bySort.computeIfAbsent(
                             Objects.requireNonNullElse(Kinship.ofAnySize(group.first), group.names),
                             unused -> new ArrayList<>())
@@ -77,6 +83,17 @@ public record Group(Kinship.Names names, long count, long bytes, Claim first) {
                 count + other.count,
                 sum < 0 ? Long.MAX_VALUE : sum,
                 first.born() <= other.first.born() ? first : other.first);
+    }
+
+    /** The keys that it goes by: its own, and those of the wider groups that it can be judged in. */
+    public Stream<String> keys() {
+        return Stream.of(
+                        names,
+                        Kinship.ofAnySize(first),
+                        new Kinship().family(first),
+                        count < Kinship.FAMILY ? Kinship.ofAnyName(first) : null)
+                .filter(Objects::nonNull)
+                .map(Kinship.Names::key);
     }
 
     public String key() {

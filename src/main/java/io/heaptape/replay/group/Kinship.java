@@ -27,6 +27,9 @@ public final class Kinship {
         }
     }
 
+    /** A name that fewer allocations share is as good as their own. */
+    public static final int FAMILY = 4;
+
     private static final int REMEMBERED = 1 << 12;
 
     private static final Pattern NUMBER = Pattern.compile(

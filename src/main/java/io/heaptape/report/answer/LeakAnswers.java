@@ -38,7 +38,14 @@ final class LeakAnswers {
     }
 
     private void add(Weight weight, String lead, Table rows, List<Group> groups) {
-        answers.add(new Answer(weight, new Document().line(lead).rows(rows), Picture.GROUPS, why.endOfPlay(), groups));
+        answers.add(new Answer(
+                weight,
+                new Document().line(lead).rows(rows),
+                Picture.GROUPS,
+                groups.equals(why.leaks())
+                        ? why.result().get(Metric.EVENTS)
+                        : why.growth().event(),
+                groups));
     }
 
     private void leaks() {
