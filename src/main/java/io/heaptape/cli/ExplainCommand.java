@@ -4,7 +4,6 @@ import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.config.Strategies;
 import io.heaptape.explain.Explanation;
 import io.heaptape.explain.Suggestions;
-import io.heaptape.explore.Comparison;
 import io.heaptape.explore.Workers;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.OutputFile;
@@ -15,7 +14,7 @@ import io.heaptape.replay.run.Run;
 import io.heaptape.report.answer.Advice;
 import io.heaptape.report.answer.Answers;
 import io.heaptape.report.answer.ExplanationJson;
-import io.heaptape.report.html.HtmlReport;
+import io.heaptape.report.html.ExplanationPage;
 import io.heaptape.trace.Trace;
 import java.nio.file.Path;
 import java.util.List;
@@ -93,7 +92,7 @@ final class ExplainCommand extends RunCommand {
             main.print(json ? "" : Answers.text(why));
             List<Suggestions.Suggestion> suggestions = Suggestions.of(why, workers);
             if (page != null) {
-                page.commit(HtmlReport.ofRuns(List.of(Comparison.Row.alone(run, why.result())), 1, ""));
+                page.commit(ExplanationPage.of(why, suggestions));
             }
             main.print(
                     json

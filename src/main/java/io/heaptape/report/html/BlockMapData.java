@@ -7,6 +7,7 @@ import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
 import io.heaptape.replay.group.Group;
 import io.heaptape.replay.group.Purpose;
+import io.heaptape.replay.measure.DividedBuffers;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.replay.measure.Result;
@@ -35,7 +36,7 @@ final class BlockMapData extends ProgressObserver {
     private static final int EVEN_MOMENTS = 10;
     private static final int FAILURES = 3;
     private static final int NAME_CHARS = 80;
-    private static final int NAME_BYTES_PER_ITEM = 20;
+    private static final int NAME_BYTES_PER_ITEM = 12;
     /** The kind of a run of small allocations, after those of {@link Kind}. */
     private static final int JOINED = 4;
 
@@ -55,24 +56,51 @@ final class BlockMapData extends ProgressObserver {
     private final boolean complete;
     private final NavigableSet<Long> moments = new TreeSet<>();
     private final Map<LiveBlock, Life<LiveBlock>> blocks = new LinkedHashMap<>();
-    private final Map<LiveAllocation, Life<LiveAllocation>> allocations = new LinkedHashMap<>();
+    private final Map<Claim, Life<Claim>> allocations = new LinkedHashMap<>();
     private final List<List<Long>> joined = new ArrayList<>();
     private final Map<String, Integer> names = new LinkedHashMap<>(Map.of("", 0));
     private long nameBytes;
     private long nextMoment;
 
-    BlockMapData(Result result, int budget) {
+    /** A long run has maps at some events that the caller names, among others. */
+    BlockMapData(Result result, int budget, Set<Long> wanted) {
         this.budget = budget;
-        this.complete = result.get(Metric.ALLOCATIONS) + result.get(Metric.DEVICE_ALLOCATIONS) <= budget;
+        this.complete = result.get(Metric.ALLOCATIONS)
+                        + result.get(Metric.DEVICE_ALLOCATIONS)
+                        + (result.dividedBytes() > 0 ? result.get(Metric.ALIASES) : 0)
+                <= budget;
         if (!complete) {
             LongStream.rangeClosed(1, EVEN_MOMENTS)
                     .forEach(i -> moments.add(result.get(Metric.EVENTS) * i / EVEN_MOMENTS));
-            moments.add(result.peakEvent());
+            moments.addAll(wanted);
             Stream.of(result.failures(), result.violations())
                     .forEach(findings ->
                             findings.kept().stream().limit(FAILURES).forEach(finding -> moments.add(finding.event())));
         }
         nextMoment = complete ? -1 : Objects.requireNonNullElse(moments.higher(0L), -1L);
+    }
+
+    /** Whether it has every allocation. */
+    boolean isComplete() {
+        return complete;
+    }
+
+    @Override
+    public void claimed(Claim claim) {
+        if (complete && isPlacedImage(claim)) {
+            allocations.put(claim, new Life<>(claim));
+        }
+    }
+
+    private static boolean isPlacedImage(Claim claim) {
+        return claim instanceof DividedBuffers.Image image && image.within() instanceof LiveAllocation;
+    }
+
+    @Override
+    public void unclaimed(Claim claim) {
+        if (claim instanceof DividedBuffers.Image) {
+            bury(allocations.get(claim));
+        }
     }
 
     @Override
@@ -137,6 +165,17 @@ final class BlockMapData extends ProgressObserver {
             }
             join(run, event);
         }
+        kept.stream()
+                .flatMap(block -> block.allocations().stream())
+                .flatMap(now().divided()::parts)
+                .filter(BlockMapData::isPlacedImage)
+                .sorted(Comparator.comparingLong(image -> -image.request().size()))
+                .limit(share)
+                .forEach(image -> allocations.computeIfAbsent(image, Life::new));
+    }
+
+    private static LiveAllocation placementOf(Claim claim) {
+        return (LiveAllocation) (claim instanceof DividedBuffers.Image image ? image.within() : claim);
     }
 
     /** A run has the count of its allocations in place of an id, and their bytes in place of a name. */
@@ -162,7 +201,7 @@ final class BlockMapData extends ProgressObserver {
     private long name(String name) {
         String shown = Words.printable(name.length() <= NAME_CHARS ? name : name.substring(0, NAME_CHARS) + "...");
         if (!names.containsKey(shown) && nameBytes < (long) budget * NAME_BYTES_PER_ITEM) {
-            nameBytes += HtmlReport.embedded(shown).length();
+            nameBytes += Page.embedded(shown).length();
             names.put(shown, names.size());
         }
         return names.getOrDefault(shown, 0);
@@ -187,8 +226,9 @@ final class BlockMapData extends ProgressObserver {
         Stream<List<Long>> single = allocations.values().stream()
                 .map(life -> List.of(
                         life.of.id(),
-                        life.of.block().block().id(),
-                        life.of.offset(),
+                        placementOf(life.of).block().block().id(),
+                        placementOf(life.of).offset()
+                                + (life.of instanceof DividedBuffers.Image image ? image.offset() : 0),
                         life.of.request().size(),
                         (long) KINDS.indexOf(life.of.request().kind()),
                         life.of.born(),

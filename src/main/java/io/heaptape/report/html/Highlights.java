@@ -13,15 +13,13 @@ import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.TreeMap;
 
-/** The lists of a report: the largest allocations, the groups and pins at the peak, and the groups that are live at the end. */
+/** The lists of a report: the largest allocations, the pins at the peak, and the groups that are live at the end. */
 final class Highlights extends ProgressObserver {
     private static final int LISTED = 20;
 
     private final PriorityQueue<LiveAllocation> largest = new PriorityQueue<>(Comparator.<LiveAllocation>comparingLong(
                     allocation -> allocation.request().size())
             .thenComparingLong(allocation -> -allocation.born()));
-
-    private static final int GROUPS = 100;
 
     private List<Group> atEnd = List.of();
 
@@ -46,14 +44,9 @@ final class Highlights extends ProgressObserver {
         atEnd = now().ending().running() ? atEnd : leaks;
     }
 
-    /** The groups that a table lists. */
-    static List<Group> listed(List<Group> groups) {
-        return groups.subList(0, Math.min(GROUPS, groups.size()));
-    }
-
-    private static List<List<Object>> rows(List<Group> groups, int most) {
+    private static List<List<Object>> rows(List<Group> groups) {
         return groups.stream()
-                .limit(most)
+                .limit(LISTED)
                 .map(group -> List.<Object>of(GroupLists.shown(group.name()), group.count(), group.bytes()))
                 .toList();
     }
@@ -64,7 +57,7 @@ final class Highlights extends ProgressObserver {
                 + (site.isEmpty() ? "" : " at " + Words.quote(site));
     }
 
-    Map<String, Object> data(Moment peak, List<Group> groups) {
+    Map<String, Object> data(Moment peak) {
         List<List<Object>> top = largest.stream()
                 .sorted(largest.comparator().reversed())
                 .map(allocation -> List.<Object>of(
@@ -76,13 +69,9 @@ final class Highlights extends ProgressObserver {
                 "largest",
                 top,
                 "leaks",
-                rows(atEnd, LISTED),
+                rows(atEnd),
                 "leakCount",
                 atEnd.stream().mapToLong(Group::count).sum(),
-                "groups",
-                rows(groups, GROUPS),
-                "groupCount",
-                groups.size(),
                 "pins",
                 peak.pins().stream()
                         .limit(LISTED)

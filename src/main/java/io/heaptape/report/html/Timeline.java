@@ -1,101 +1,75 @@
 package io.heaptape.report.html;
 
-import io.heaptape.internal.Words;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
 import io.heaptape.replay.check.Usage;
-import io.heaptape.replay.measure.Metric;
-import io.heaptape.replay.measure.Progress;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.replay.measure.Result;
-import io.heaptape.trace.Event;
-import io.heaptape.trace.Op;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
-import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
-/** Live and reserved bytes over a run, in a bounded number of points. Each is the highest of its stretch of events. */
+/** Live and reserved bytes at the points of an axis. Each is the highest since the point before. */
 final class Timeline extends ProgressObserver {
-    private static final int MARKS = 200;
-
-    private final long stride;
+    private final Axis axis;
     private final List<Integer> heaps;
-    private final long[] ends;
-    private final long[] frames;
-    /** The event of each stretch at which most bytes were live, which is where a click on it leads. */
-    private final long[] fullest;
     /** Live and then reserved bytes: in total, and then for each heap. */
-    private final long[][] series;
+    private final long[] highest;
 
-    private final List<List<Object>> marks = new ArrayList<>();
+    private final List<List<Long>> series;
+    /** The event of each stretch at which most bytes were live, which is where a click on it leads. */
+    private final List<Long> fullest = new ArrayList<>();
 
-    Timeline(Result result, int points) {
-        long events = Math.max(1, result.get(Metric.EVENTS));
-        stride = (events + points - 1) / points;
-        heaps = result.usedHeaps();
-        ends = LongStream.rangeClosed(1, (events + stride - 1) / stride)
-                .map(i -> Math.min(events, i * stride))
-                .toArray();
-        frames = new long[ends.length];
-        fullest = ends.clone();
-        series = new long[2 + 2 * heaps.size()][ends.length];
-    }
+    private long fullestEvent;
 
-    @Override
-    public void played(Event event) {
-        long number = now().event();
-        sample(number);
-        if (event instanceof Event.Note note && note.op() == Op.MARK && marks.size() < MARKS) {
-            marks.add(List.of(number, Words.quote(note.text())));
-        }
+    Timeline(Result result, Axis axis) {
+        this.axis = axis;
+        this.heaps = result.usedHeaps();
+        this.highest = new long[2 + 2 * heaps.size()];
+        this.series = Stream.<List<Long>>generate(ArrayList::new)
+                .limit(highest.length)
+                .toList();
+        axis.sample(this::addPoint);
     }
 
     /** A block can come and another go within one event, and the peak lies between. */
     @Override
     public void blockAdded(LiveBlock block) {
-        sample(now().event());
+        look();
     }
 
     @Override
     public void placed(LiveAllocation allocation) {
-        sample(now().event());
+        if (now().layout().total().live() > highest[0]) {
+            fullestEvent = now().event();
+        }
+        look();
     }
 
-    private void sample(long event) {
-        Progress now = now();
-        int point = (int) Math.min(Math.max(0, event - 1) / stride, ends.length - 1L);
-        frames[point] = now.frames();
-        if (now.layout().total().live() > series[0][point]) {
-            fullest[point] = event;
-        }
+    private void look() {
         for (int i = 0; i <= heaps.size(); i++) {
-            Usage usage = i == 0 ? now.layout().total() : now.layout().heap(heaps.get(i - 1));
-            series[2 * i][point] = Math.max(series[2 * i][point], usage.live());
-            series[2 * i + 1][point] = Math.max(series[2 * i + 1][point], usage.reserved());
+            Usage usage = i == 0 ? now().layout().total() : now().layout().heap(heaps.get(i - 1));
+            highest[2 * i] = Math.max(highest[2 * i], usage.live());
+            highest[2 * i + 1] = Math.max(highest[2 * i + 1], usage.reserved());
         }
     }
 
-    Map<String, Object> data() {
-        return new TreeMap<>(Map.of(
-                "ends",
-                list(ends),
-                "frames",
-                list(frames),
-                "fullest",
-                list(fullest),
-                "heaps",
-                heaps,
-                "marks",
-                marks,
-                "series",
-                Stream.of(series).map(Timeline::list).toList()));
+    private void addPoint() {
+        look();
+        for (int i = 0; i < highest.length; i++) {
+            series.get(i).add(highest[i]);
+        }
+        fullest.add(fullestEvent);
+        fullestEvent = 0;
+        Arrays.fill(highest, 0);
     }
 
-    private static List<Long> list(long[] values) {
-        return Arrays.stream(values).boxed().toList();
+    /** A stretch in which nothing was placed has 0 as its fullest event. */
+    Map<String, Object> data() {
+        Map<String, Object> data = axis.data();
+        data.putAll(Map.of("fullest", fullest, "heaps", heaps, "series", series));
+        return data;
     }
 }

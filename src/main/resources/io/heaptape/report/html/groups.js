@@ -1,54 +1,91 @@
-// Groups of allocations: their timeline, their tables, and what changed between two captures.
-/* global uPlot, element, table, bytes */
-/* exported drawStack, groupTables, showChanges */
+// Groups of allocations: what is live of each at a point, what a stretch left behind, and their colours and lists.
+/* global element, table, bytes, colour, swatch */
+/* exported levelsOf, liveAt, paletteOf, groupList, showSurvivors */
 
-const BAND_COLOURS = ["#3b82c4", "#e69f2e", "#2fa37c", "#a56cc1", "#d9667a", "#57b8c9", "#a3a635", "#9c6b4e", "#b8bfc9"];
+const GROUP_COLOURS = ["#5aa5e6", "#f2a33a", "#4cbd91", "#b98ad9", "#ef8493", "#62cad9", "#c4c047", "#cb9a78", "#8f9cf0", "#93cf6b"];
+const MOST_LISTED = 200;
 
-/** Draws a run's live bytes, stacked by group with the largest at the foot. A click gives `choose` its event. */
-function drawStack(holder, run, choose) {
-  const { ends, names, bytes: bands } = run.stack;
-  let below = ends.map(() => 0);
-  const tops = bands.map((band) => (below = band.map((count, i) => count + below[i])));
-  const series = names.map((name, band) => ({
-    label: name.length > 48 ? `${name.slice(0, 48)}...` : name,
-    fill: BAND_COLOURS[band],
-    stroke: BAND_COLOURS[band],
-    width: 1,
-    points: { show: false },
-    paths: uPlot.paths.stepped({ align: -1 }),
-    value: (plot, top, index, point) => (point === null ? "" : bytes(bands[band][point])),
-  }));
-  holder.replaceChildren();
-  // Each band is filled down to zero, so the highest is drawn first.
-  const chart = new uPlot({
-    width: holder.clientWidth,
-    height: 200,
-    series: [{ label: "event" }, ...series.reverse()],
-    scales: { x: { time: false }, y: { range: (plot, least, most) => [0, Math.max(1, most) * 1.12] } },
-    padding: [10, 36, 0, 0],
-    axes: [{ size: 30, space: 90 }, { size: 80, values: (plot, ticks) => ticks.map(bytes), incrs: Array.from({ length: 52 }, (_, i) => 2 ** i) }],
-  }, [ends, ...tops.reverse()], holder);
-  chart.over.addEventListener("click", () => chart.cursor.idx !== null && choose(ends[chart.cursor.idx]));
-  return chart;
+/** Calls `visit` with the group, heap, first point, first point after, count and bytes of each span of a run. */
+function eachSpan(run, visit) {
+  for (const [group, heap, spans] of run.groups.bands) {
+    for (let i = 0; i < spans.length; i += 4) visit(group, heap, spans[i], spans[i] + spans[i + 1], spans[i + 2], spans[i + 3]);
+  }
 }
 
-/** The groups and pins at a run's peak. A click gives `highlight` the index of a group, or the "#id" of a pin. */
-function groupTables(run, highlight) {
-  const link = (text, what) => element("button", { type: "button", title: text, onclick: () => highlight(run, what) }, text);
-  const box = (title, heads, rows) => (rows.length === 0 ? [] : [element("h3", {}, title), element("div", { className: "list" }, table(heads, rows))]);
-  const cut = run.groupCount > run.groups.length ? `, the largest ${run.groups.length} of ${run.groupCount}` : "";
-  return [
-    ...box(`Groups at the peak${cut}`, ["group", ">count", ">size"], run.groups.map(([name, count, size], i) => [link(name, i), count, bytes(size)])),
-    ...box("What pins nearly empty blocks at the peak", ["allocation", ">size", ">pins"], run.pins.map(([id, name, size, pinned]) => [link(`#${id} ${name}`, `#${id}`), bytes(size), bytes(pinned)])),
-  ];
+/** The live bytes at each point, for each key that `keyOf` gives a group and heap. What it gives null is left out. */
+function levelsOf(run, keyOf) {
+  const points = run.levels.events.length;
+  const levels = new Map();
+  eachSpan(run, (group, heap, born, died, count, size) => {
+    const key = keyOf(group, heap);
+    if (key === null) return;
+    if (!levels.has(key)) levels.set(key, new Array(points + 1).fill(0));
+    levels.get(key)[born] += size;
+    levels.get(key)[died] -= size;
+  });
+  for (const steps of levels.values()) {
+    steps.pop();
+    for (let point = 1; point < points; point++) steps[point] += steps[point - 1];
+  }
+  return levels;
 }
 
-function showChanges(holder, changes) {
-  const growthOf = (change) => change.newBytes - change.oldBytes;
-  const widest = Math.max(1, ...changes.map((change) => Math.abs(growthOf(change))));
-  holder.append(table(["group", ">old", ">new", ">count", ">change", ""], changes.map((change) => {
-    const growth = growthOf(change);
-    const bar = element("div", { className: growth > 0 ? "bar grew" : "bar", style: `width: ${(200 * Math.abs(growth)) / widest}px` });
-    return [change.name, bytes(change.oldBytes), bytes(change.newBytes), `${change.oldCount} to ${change.newCount}`, `${growth < 0 ? "-" : "+"}${bytes(Math.abs(growth))}`, bar];
-  })));
+/** Sums the spans that `counts` accepts, by group, or by group and heap. The largest come first. */
+function sumSpans(run, byHeap, counts) {
+  const sums = new Map();
+  eachSpan(run, (group, heap, born, died, count, size) => {
+    if (!counts(born, died)) return;
+    const key = byHeap ? `${group} ${heap}` : group;
+    if (!sums.has(key)) sums.set(key, { group, heap, name: run.groups.names[group], count: 0, size: 0 });
+    sums.get(key).count += count;
+    sums.get(key).size += size;
+  });
+  return [...sums.values()].filter((sum) => sum.size > 0).sort((a, b) => b.size - a.size);
+}
+
+const liveAt = (run, point, byHeap) => sumSpans(run, byHeap, (born, died) => born <= point && point < died);
+
+/** The groups that have a colour, largest first: those in focus, or else those that are ever largest. */
+function paletteOf(run, focus) {
+  const levels = levelsOf(run, (group) => (focus.size === 0 || focus.has(run.groups.names[group]) ? group : null));
+  const groups = [...levels].map(([group, level]) => [group, Math.max(...level)]).sort((a, b) => b[1] - a[1]).map(([group]) => group);
+  // All that is in focus must stand out, so the last colour serves for the rest of it.
+  const places = new Map(groups.slice(0, focus.size === 0 ? GROUP_COLOURS.length : Infinity).map((group, i) => [group, Math.min(i, GROUP_COLOURS.length - 1)]));
+  const names = groups.slice(0, GROUP_COLOURS.length).map((group) => run.groups.names[group]);
+  const shared = places.size > names.length;
+  const fills = [...GROUP_COLOURS.slice(0, names.length), colour("rest")];
+  const placeOf = (group) => places.get(group) ?? names.length;
+  return {
+    labels: [...(shared ? [...names.slice(0, -1), `${places.size - names.length + 1} more of these`] : names), focus.size === 0 ? "other groups" : "everything else"],
+    /** The one group of each label, where it has just one. */
+    names: shared ? names.slice(0, -1) : names,
+    fills,
+    placeOf,
+    has: (group) => places.has(group),
+    fillOf: (group) => fills[placeOf(group)],
+  };
+}
+
+/** A table of sums, with further columns if `more` gives any. A click on a group gives `toggle` its name. */
+function groupList(sums, palette, toggle, heads, more = () => []) {
+  const name = (sum) => element("button", { type: "button", title: sum.name, onclick: () => toggle(sum.name) }, swatch(palette.fillOf(sum.group)), sum.name);
+  const rest = sums.slice(MOST_LISTED);
+  const total = (key) => rest.reduce((all, sum) => all + sum[key], 0);
+  return table(heads, [
+    ...sums.slice(0, MOST_LISTED).map((sum) => [name(sum), sum.count, bytes(sum.size), ...more(sum)]),
+    ...(rest.length > 0 ? [[`(${rest.length} more groups)`, total("count"), bytes(total("size"))]] : []),
+  ]);
+}
+
+/** Lists what was made after one point, up to another, and is live there; and how much of it is still live at a last point. */
+function showSurvivors(holder, run, axis, [from, to], last, palette, toggle) {
+  const until = (point) => sumSpans(run, false, (born, died) => from < born && born <= to && died > point);
+  const sums = until(to);
+  const lasting = new Map(until(Math.max(to, last)).map((sum) => [sum.group, sum.size]));
+  const total = bytes(sums.reduce((all, sum) => all + sum.size, 0));
+  const heads = ["group", ">count", ">size", ...(last > to ? [">live as play ends"] : [])];
+  holder.replaceChildren(
+    element("h3", {}, sums.length === 0 ? "Nothing that was made in this stretch outlives it" : `${total} was made in this stretch and outlives it`),
+    element("p", { className: "hint" }, `From ${axis.describe(from)} to ${axis.describe(to)}.`),
+    ...(sums.length === 0 ? [] : [element("div", { className: "list" }, groupList(sums, palette, toggle, heads, (sum) => (last > to ? [bytes(lasting.get(sum.group) ?? 0)] : [])))]));
 }

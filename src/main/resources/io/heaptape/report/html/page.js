@@ -13,7 +13,7 @@ function bytes(count) {
   const units = ["B", "KiB", "MiB", "GiB", "TiB"];
   let unit = 0;
   while (unit < units.length - 1 && count >= 1024 ** (unit + 1)) unit++;
-  return unit === 0 ? `${count} B` : `${(count / 1024 ** unit).toFixed(1)} ${units[unit]}`;
+  return unit === 0 ? `${Math.round(count)} B` : `${(count / 1024 ** unit).toFixed(1)} ${units[unit]}`;
 }
 
 /** A table whose columns are right-aligned where their heads start with ">". */
@@ -23,6 +23,13 @@ function table(heads, rows) {
     element("tr", {}, ...heads.map((head) => head.replace(/^>/, "")).map(cell("th"))),
     ...rows.map((row) => element("tr", {}, ...row.map(cell("td")))));
 }
+
+/** A colour of the style sheet, which follows the light or dark scheme. */
+const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+
+const swatch = (fill) => element("span", { className: "swatch", style: `background: ${fill}` });
+
+const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 function showTip(event, text) {
   const tip = byId("tip");

@@ -3,24 +3,17 @@ package io.heaptape.report.html;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.testing.Cli;
-import io.heaptape.testing.Needs;
 import io.heaptape.testing.Runs;
 import java.io.IOException;
-import java.net.URLDecoder;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class HtmlReportTest {
-    private static final Path CHROMIUM = Path.of("/usr/bin/chromium");
     private static final String NAME = "</script><img src=x onerror=document.title=1><!--";
 
     @TempDir
@@ -30,38 +23,8 @@ class HtmlReportTest {
         return folder.resolve("report.html");
     }
 
-    /** Opens the page, and returns the lines that an expression of JavaScript then gives. */
     private List<String> ask(String expression) throws IOException {
-        Needs.installed(Files.exists(CHROMIUM), "Chromium");
-        String html = Files.readString(page());
-        Files.writeString(
-                page(),
-                html.replace("<body>", "<body><script>const errors = []; onerror = (e) => errors.push(e);</script>")
-                        .replace(
-                                "</body>",
-                                "<script>document.body.dataset.answer = encodeURIComponent([...errors, ..." + expression
-                                        + "].join('\\n'));</script></body>"));
-        Cli run = Cli.process(
-                        folder,
-                        Map.of(),
-                        List.of(
-                                CHROMIUM.toString(),
-                                "--headless",
-                                "--no-sandbox",
-                                "--disable-gpu",
-                                "--disable-background-networking",
-                                "--disable-component-update",
-                                "--no-first-run",
-                                "--user-data-dir=" + folder.resolve("profile"),
-                                "--window-size=1400,1200",
-                                "--dump-dom",
-                                page().toUri().toString()))
-                .expect(0);
-        Matcher answer = Pattern.compile("<body data-answer=\"([^\"]*)\"").matcher(run.out());
-        assertThat(answer.find()).as("the page's scripts ran").isTrue();
-        return URLDecoder.decode(answer.group(1), StandardCharsets.UTF_8)
-                .lines()
-                .toList();
+        return Browser.ask(page(), expression);
     }
 
     private Path trace() {
@@ -134,7 +97,7 @@ class HtmlReportTest {
                         .collect(Collectors.joining("\n")));
         Cli.run("replay", trace, "--allocator", "passthrough", "--html", page()).expect(0);
         assertThat(ask("""
-                [report.runs[0].timeline.ends.length < 10000, ...report.runs[0].timeline.series.slice(0, 2).map((each) => Math.max(...each)),
+                [report.runs[0].timeline.events.length < 10000, ...report.runs[0].timeline.series.slice(0, 2).map((each) => Math.max(...each)),
                   document.querySelector(".status").textContent.split(";")[0]]""")).containsExactly("true", "9000000", "9000000", "1 block of 8.6 MiB after event 62673");
     }
 
@@ -183,12 +146,13 @@ class HtmlReportTest {
         Cli.run("compare", "traces/sample-engine.tape", "--html", page()).expect(0);
         assertThat(ask("""
             (() => {
-              const first = document.querySelector(".list button");
+              const first = document.querySelector("#listed button");
+              const count = first.parentNode.nextSibling.textContent;
+              const bands = byId("key").querySelectorAll("button").length;
               first.click();
-              const { bytes: bands } = report.runs[0].stack;
-              return [first.textContent, document.querySelector(".status").textContent.endsWith(`; ${report.runs[0].groups[0][1]} found`),
-                document.body.innerText.split("Largest allocations").length - 1, document.querySelectorAll("#stack canvas").length, bands.length];
-            })()""")).containsExactly("texture #", "true", "1", "1", "4");
+              return [first.textContent, document.querySelector(".status").textContent.endsWith(`; ${count} found`),
+                document.body.innerText.split("Largest allocations").length - 1, document.querySelectorAll("#stack canvas").length, bands];
+            })()""")).containsExactly("texture #", "true", "1", "1", "5");
     }
 
     @Test
