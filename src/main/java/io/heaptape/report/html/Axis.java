@@ -18,18 +18,21 @@ import java.util.TreeMap;
  * and the rest by its events, so that both a long wait and a burst of loading have their share.
  */
 final class Axis extends ProgressObserver {
+    /** Beyond the first few, marks are thinned to about so many. */
     private static final int MARKS = 200;
 
     private final boolean timed;
     private final long clockStride;
     private final long eventStride;
     private final Set<Long> moments;
+    private final long allEvents;
     private final int exactMarks;
     private final List<Runnable> samplers = new ArrayList<>();
     private final List<Long> events = new ArrayList<>();
     private final List<Long> frames = new ArrayList<>();
     private final List<Long> times = new ArrayList<>();
     private final List<List<Object>> marks = new ArrayList<>();
+    private long lastMark;
     private long micros;
 
     /** About so many points, and one after each of some events and after the first few marks. */
@@ -39,6 +42,7 @@ final class Axis extends ProgressObserver {
         int byEvents = clock == 0 ? points : points / 4;
         this.eventStride = result.get(Metric.EVENTS) <= points ? 1 : result.get(Metric.EVENTS) / byEvents + 1;
         this.clockStride = clock / Math.max(1, points - byEvents) + 1;
+        this.allEvents = result.get(Metric.EVENTS);
         this.moments = moments;
         this.exactMarks = points / 4;
     }
@@ -70,8 +74,9 @@ final class Axis extends ProgressObserver {
     @Override
     public void played(Event last) {
         long event = now().event();
-        boolean marked = last.op() == Op.MARK && marks.size() < MARKS;
+        boolean marked = last.op() == Op.MARK && (marks.size() < exactMarks || event - lastMark > allEvents / MARKS);
         if (marked) {
+            lastMark = event;
             marks.add(List.of(event, Words.printable(Words.shorten(((Event.Note) last).text(), 60))));
         }
         if (event % eventStride == 0 || moments.contains(event) || (marked && marks.size() <= exactMarks)) {

@@ -62,16 +62,15 @@ function annotate(plot, view, paint) {
       const [x, width] = [plot.valToPos(view.axis.xOf(event), "x", true), pen.measureText(label).width + 4 * ratio];
       const left = x + width > box.left + box.width ? x - width : x + 4 * ratio;
       pen.fillStyle = colour(name);
-      pen.globalAlpha = entries.length > 20 ? 0.4 : 1;
-      pen.fillRect(x, box.top, ratio, box.height);
-      pen.globalAlpha = 1;
+      // Where they crowd, only those with room for their names get a line.
+      pen.fillRect(x, box.top, ratio, left > taken || entries.length < 20 ? box.height : 3 * ratio);
       if (left > taken && label) {
         pen.strokeStyle = colour("paper");
         pen.lineWidth = 3 * ratio;
         pen.setLineDash([]);
-        pen.strokeText(label, left, box.top + row * 13 * ratio);
-        pen.fillText(label, left, box.top + row * 13 * ratio);
-        taken = left + width;
+        pen.strokeText(label, left, box.top + (4 + row * 13) * ratio);
+        pen.fillText(label, left, box.top + (4 + row * 13) * ratio);
+        taken = left + width + (entries.length < 20 ? 0 : 40 * ratio);
       }
     }
   };

@@ -24,6 +24,7 @@ function choose(event) {
 /** Picks out the group of a name, or none if that one was. */
 function toggle(name) {
   state.focus = new Set(name === undefined || (state.focus.size === 1 && state.focus.has(name)) ? [] : [name]);
+  byId("caption").replaceChildren();
   drawAll();
 }
 
@@ -143,12 +144,16 @@ function showResults() {
   byId("notes").textContent = [...new Set(report.runs.flatMap((run) => run.notes))].join(" ");
 }
 
-/** Sets the pictures to what a finding is about. Its link then leads there. */
+/** Sets the pictures to what a finding is about. Its link then leads there, where its words are repeated. */
 function showFinding(link) {
   const [run] = state.shown;
   const { event, groups } = explanation.findings[link.dataset.finding];
   Object.assign(state, { moment: event, focus: new Set(groups.map((group) => run.groups.names[group])), stretch: null, block: { run, id: run.block } });
   byId("search").value = "";
+  const caption = link.parentNode.cloneNode(true);
+  caption.querySelector("a").replaceWith(element("a", { href: "#findings" }, "Back"));
+  byId("caption").replaceChildren(caption);
+  document.querySelector(`${link.hash} > .controls`).after(byId("caption"));
   drawAll();
 }
 

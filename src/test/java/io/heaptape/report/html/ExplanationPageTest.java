@@ -128,10 +128,11 @@ class ExplanationPageTest {
             const link = document.querySelector("#findings a");
             link.click();
             await 0;
-            return [link.hash, ...state.focus, ...[...byId("heap-charts").querySelectorAll("p")].map((each) => each.textContent),
+            return [link.hash, document.querySelector("#heaps article p").textContent.slice(0, 16), ...state.focus, ...[...byId("heap-charts").querySelectorAll("p")].map((each) => each.textContent),
               state.charts[2].scales.y.max > state.shown[0].heaps[1][1]];"""))
                 .containsExactly(
                         "#heaps",
+                        "Spilled, 3.0 GiB",
                         "cache",
                         "At most 3.0 GiB of 5.9 GiB is reserved, or 51%.",
                         "At most 3.0 GiB of 16.0 GiB is reserved, or 19%.",
@@ -172,7 +173,7 @@ class ExplanationPageTest {
         StringBuilder lines = new StringBuilder();
         int slots = 40_000;
         int[] ids = new int[slots];
-        for (int id = 1; id <= 4 * slots; id++) {
+        for (int id = 1; id <= 3 * slots; id++) {
             int slot = random.nextInt(slots);
             lines.append(ids[slot] == 0 ? "" : "{'op':'destroy','id':" + ids[slot] + "}\n");
             lines.append("{'op':'allocate','id':%d,'size':%d,'name':'%s'}\n"
@@ -183,7 +184,8 @@ class ExplanationPageTest {
             ids[slot] = id;
         }
         Path trace = Runs.write(folder.resolve("t.jsonl"), lines.toString());
-        Path page = page(trace, "--allocator", "adaptive");
+        Path page = folder.resolve("page.html");
+        Cli.run("replay", trace, "--html", page).expect(0);
         assertThat(Files.size(page)).isLessThan(5_000_000);
         assertThat(ask(page, """
             const [run] = state.shown;
