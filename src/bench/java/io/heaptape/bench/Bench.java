@@ -1,5 +1,6 @@
 package io.heaptape.bench;
 
+import io.heaptape.explain.GrowthFamilies;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Table;
@@ -10,13 +11,14 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /** What tools/bench runs. The arguments are the agent's jar, and then the parts to run and any further traces. */
 public final class Bench {
     static final List<String> GAMES = List.of("warzone2100-skirmish", "supertuxkart-lighthouse", "zink-glmark2");
 
-    private static final List<String> PARTS = List.of("memory", "speed", "process", "record");
+    private static final List<String> PARTS = List.of("memory", "growth", "speed", "process", "record");
 
     private Bench() {}
 
@@ -30,6 +32,9 @@ public final class Bench {
                         .filter(arg -> !PARTS.contains(arg))
                         .map(Path::of)
                         .toList());
+            }
+            if (parts.contains("growth")) {
+                growth();
             }
             if (parts.contains("speed")) {
                 Speed.report(Path.of(args[0]), scratch);
@@ -52,6 +57,19 @@ public final class Bench {
         while (System.nanoTime() < end) {
             Thread.onSpinWait();
         }
+    }
+
+    /** The rule was shaped on seeds below 1000. */
+    private static void growth() {
+        Table table = new Table("llr").row("program", "leaks", "right of 100");
+        GrowthFamilies.ALL.forEach(family -> table.row(
+                family,
+                family.leaks() ? "yes" : "no",
+                LongStream.range(1000, 1100)
+                        .parallel()
+                        .filter(family::isJudgedRight)
+                        .count()));
+        System.out.println(table.text(""));
     }
 
     private static void processes(Path scratch) throws IOException, InterruptedException {

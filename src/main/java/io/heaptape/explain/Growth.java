@@ -17,6 +17,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -69,6 +70,9 @@ public final class Growth extends ProgressObserver {
     private List<Group> kept = List.of();
     private long clock;
     private long firstMicros;
+    /** The standard deviations by which the luckiest of the families with long-lived members looks like a leak. */
+    private double doubt;
+
     private long judgedAt;
     private int sampled;
 
@@ -139,11 +143,24 @@ public final class Growth extends ProgressObserver {
     }
 
     private void ended(Kinship.@Nullable Names family, long born) {
-        if (family != null && clock < end && (freed.size() < FOLLOWED || freed.containsKey(family.key()))) {
+        if (family != null && clock < end) {
+            if (freed.size() > FOLLOWED + 2 * levels.size()) {
+                forgetRareFamilies();
+            }
             Freed others = freed.computeIfAbsent(family.key(), unused -> new Freed());
             others.lives.accept(clock - born);
             others.whenOld += isOld(born) && clock < teardown(end) ? 1 : 0;
         }
+    }
+
+    /** Of the families that had no member at the last sample, the half that was freed least often. */
+    private void forgetRareFamilies() {
+        List<String> gone = freed.entrySet().stream()
+                .filter(each -> !levels.containsKey(each.getKey()))
+                .sorted(Comparator.comparingLong(each -> each.getValue().lives.getCount()))
+                .map(Map.Entry::getKey)
+                .toList();
+        gone.subList(0, gone.size() / 2).forEach(freed::remove);
     }
 
     @Override
@@ -224,6 +241,11 @@ public final class Growth extends ProgressObserver {
     }
 
     private void judge() {
+        doubt = Math.sqrt(2
+                * Math.log(1.0
+                        + (double) freed.values().stream()
+                                .filter(family -> family.whenOld > 0)
+                                .count()));
         List<Life> others = new ArrayList<>();
         Map<Kinship.Names, List<Life>> loners = new HashMap<>();
         atEndOfPlay.values().stream()
@@ -253,7 +275,10 @@ public final class Growth extends ProgressObserver {
         // Where nothing is freed, the level is only a coarser view of the births.
         Births rises = level == null || dead.lives.getCount() == 0 ? new Births() : level.rises();
         Births births = births(later);
-        boolean rising = rises.bytesKeepComing(end);
+        // A few members that come and go rise by chance, as a random walk does.
+        boolean rising = rises.bytesKeepComing(end)
+                && (Objects.requireNonNull(level).swing() == 0
+                        || beatsChance(members.size(), members.size() + 2 * dead.lives.getCount()));
         boolean piling = births.keepComing(end) && pilesUp(later, dead, level);
         if (rising || piling) {
             // Births overstate it where members are replaced, and the level where it falls back between levels.
@@ -267,6 +292,11 @@ public final class Growth extends ProgressObserver {
         }
     }
 
+    /** Whether a lead is more than luck in so many tosses of a coin. */
+    private boolean beatsChance(long lead, long tosses) {
+        return (double) lead >= doubt * Math.sqrt((double) tosses);
+    }
+
     private List<Life> later(List<Life> members) {
         return members.stream().filter(life -> isAfterLoading(life.clock)).toList();
     }
@@ -275,10 +305,10 @@ public final class Growth extends ProgressObserver {
         return made.containsKey(life.holder);
     }
 
-    /** Old survivors are only waiting their turn if the old are freed more often than they stay, or if they took others' place. */
+    /** Old survivors are only waiting their turn unless the old clearly stay more often than they are freed, and also if they took others' place. */
     private boolean pilesUp(List<Life> later, Freed dead, @Nullable SampledLevel level) {
         List<Life> old = later.stream().filter(life -> isOld(life.clock)).toList();
-        return old.size() >= dead.whenOld
+        return (dead.lives.getCount() == 0 || beatsChance(old.size() - dead.whenOld, old.size() + dead.whenOld))
                 && (level == null
                         || level.range() >= old.stream().mapToLong(Life::bytes).sum() / 2);
     }

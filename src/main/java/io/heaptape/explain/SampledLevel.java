@@ -1,6 +1,7 @@
 package io.heaptape.explain;
 
 import java.util.LongSummaryStatistics;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
 /** The bytes of something at evenly spaced moments of a run, up to its teardown. */
@@ -31,21 +32,40 @@ final class SampledLevel {
         return range.getMax() - range.getMin();
     }
 
+    /** At each sample, the level that it never falls below again. */
+    private long[] floor() {
+        long[] floor = bytes.clone();
+        for (int i = SAMPLES - 1; i > 0; i--) {
+            floor[i - 1] = Math.min(floor[i - 1], floor[i]);
+        }
+        return floor;
+    }
+
+    /** The most that it falls, loading aside. */
+    long swing() {
+        long[] floor = floor();
+        return IntStream.range(FIRST_AFTER_LOADING, SAMPLES)
+                .mapToLong(i -> bytes[i] - floor[i])
+                .max()
+                .orElseThrow();
+    }
+
     /**
      * The rises of the level that it never falls below again, as if each were a survivor. That shows what grows while
      * its members are replaced. There are none unless they come to far more than it swings.
      */
     Births rises() {
-        long[] floor = bytes.clone();
+        long swing = swing();
+        // The last of them might have been lost again, had the run gone on.
+        long[] floor = LongStream.of(floor())
+                .map(level -> Math.min(level, bytes[SAMPLES - 1] - swing / 2))
+                .toArray();
         Births rises = new Births();
-        long swing = 0;
-        for (int i = SAMPLES - 1; i > FIRST_AFTER_LOADING; i--) {
-            floor[i - 1] = Math.min(floor[i - 1], floor[i]);
-            swing = Math.max(swing, bytes[i - 1] - floor[i - 1]);
+        for (int i = FIRST_AFTER_LOADING + 1; i < SAMPLES; i++) {
             if (floor[i] > floor[i - 1] && floor[i - 1] > 0) {
                 rises.add(clockOf(i, teardown), floor[i] - floor[i - 1]);
             }
         }
-        return (floor[SAMPLES - 1] - floor[FIRST_AFTER_LOADING]) / 2 > swing ? rises : new Births();
+        return (bytes[SAMPLES - 1] - floor[FIRST_AFTER_LOADING]) / 2 > swing ? rises : new Births();
     }
 }

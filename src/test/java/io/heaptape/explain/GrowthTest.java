@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -250,6 +251,17 @@ class GrowthTest {
         assertThat(Cli.run("explain", trace()).out())
                 .contains("too few frames to say")
                 .doesNotContain("frame after frame");
+    }
+
+    static List<GrowthFamilies.Family> families() {
+        return GrowthFamilies.ALL;
+    }
+
+    @ParameterizedTest
+    @MethodSource("families")
+    void aFamilyOfProgramsIsJudgedRightNineTimesInTen(GrowthFamilies.Family family) {
+        assertThat(LongStream.range(0, 10).filter(family::isJudgedRight).count())
+                .isGreaterThanOrEqualTo(9);
     }
 
     static Stream<Path> captures() {
