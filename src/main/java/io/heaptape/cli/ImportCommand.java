@@ -6,7 +6,7 @@ import io.heaptape.importer.Traces;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.choice.DeviceChoice;
-import io.heaptape.replay.driver.Answers;
+import io.heaptape.replay.driver.DriverClient;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.restate.RestatedCopy;
 import io.heaptape.replay.run.Run;
@@ -70,7 +70,7 @@ final class ImportCommand extends Subcommand {
     }
 
     private void restate(Trace trace, DeviceChoice target, OutputFile file) {
-        Answers driver = target.driver();
+        DriverClient driver = target.driver();
         Header header = trace.header();
         String source = (header.source().isEmpty() ? "" : header.source() + ", ") + "restated for "
                 + (driver == null ? target.label() : driver.source());

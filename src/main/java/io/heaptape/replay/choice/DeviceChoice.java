@@ -11,7 +11,7 @@ import io.heaptape.device.shim.ShimGpu;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.driver.Answers;
+import io.heaptape.replay.driver.DriverClient;
 import io.heaptape.trace.Header;
 import java.io.File;
 import java.nio.file.Files;
@@ -49,7 +49,7 @@ public interface DeviceChoice {
 
     /** The driver whose requirements a simulated device has, if any. */
     @Nullable
-    Answers driver();
+    DriverClient driver();
 
     /** A GPU that is simulated with the answers of its real driver. */
     record Shimmed(ShimGpu shim) implements DeviceChoice {
@@ -64,8 +64,8 @@ public interface DeviceChoice {
         }
 
         @Override
-        public Answers driver() {
-            return Answers.of(shim);
+        public DriverClient driver() {
+            return DriverClient.of(shim);
         }
 
         @Override
@@ -86,7 +86,7 @@ public interface DeviceChoice {
         }
 
         @Override
-        public @Nullable Answers driver() {
+        public @Nullable DriverClient driver() {
             return null;
         }
 
@@ -118,7 +118,7 @@ public interface DeviceChoice {
         }
 
         @Override
-        public @Nullable Answers driver() {
+        public @Nullable DriverClient driver() {
             return null;
         }
 

@@ -7,7 +7,7 @@ import io.heaptape.device.Mapping;
 import io.heaptape.device.files.Gpu;
 import io.heaptape.device.model.ForwardingDevice;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.driver.Answers;
+import io.heaptape.replay.driver.DriverClient;
 import io.heaptape.trace.Header;
 import java.util.ArrayList;
 import java.util.List;
@@ -38,7 +38,7 @@ public final class Faults implements DeviceChoice {
     }
 
     @Override
-    public @Nullable Answers driver() {
+    public @Nullable DriverClient driver() {
         return simulated.driver();
     }
 

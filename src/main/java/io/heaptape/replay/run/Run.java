@@ -20,7 +20,7 @@ import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.BadEventException;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.choice.Follower;
-import io.heaptape.replay.driver.Answers;
+import io.heaptape.replay.driver.DriverClient;
 import io.heaptape.replay.group.Group;
 import io.heaptape.replay.measure.Cautions;
 import io.heaptape.replay.measure.Observer;
@@ -180,7 +180,7 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
         if (opened instanceof RealDevice real) {
             return new RealResources(real, !recorded, violations);
         }
-        Answers driver = recorded ? null : device.driver();
+        DriverClient driver = recorded ? null : device.driver();
         return driver == null
                 ? Realism.NONE
                 : new DriverRequirements(

@@ -155,14 +155,15 @@ class RadvTest {
                         .get(0)
                         .request())
                 .toList();
-        Answers driver = Answers.of(ShimGpu.parse("radv:" + gpu, "test").orElseThrow());
+        DriverClient driver =
+                DriverClient.of(ShimGpu.parse("radv:" + gpu, "test").orElseThrow());
         assertThat(driver.demands(requests.get(1))).isNotNull().isNotEqualTo(driver.demands(requests.get(0)));
     }
 
     @Test
     void aDriversCrashIsOneLine() {
         ShimGpu gpu = ShimGpu.parse("radv:stoney", "test").orElseThrow();
-        Answers.of(gpu).gpu();
+        DriverClient.of(gpu).gpu();
         Family.carrying("AMDGPU_GPU_ID", "stoney", 0)
                 .filter(helper -> helper.parent().equals(Optional.of(ProcessHandle.current())))
                 .forEach(ProcessHandle::destroyForcibly);

@@ -21,8 +21,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** What a driver says of one GPU. A JVM has one {@link Helper} for each, which all runs share and ask each thing once. */
-public final class Answers {
-    private static final Map<ShimGpu, Answers> ALL = new ConcurrentHashMap<>();
+public final class DriverClient {
+    private static final Map<ShimGpu, DriverClient> ALL = new ConcurrentHashMap<>();
     private static final int REMEMBERED = 1 << 17;
     private static final Duration PATIENCE = Duration.ofMinutes(1);
 
@@ -34,7 +34,7 @@ public final class Answers {
     private volatile @Nullable Greeting greeting;
     private @Nullable String crash;
 
-    private Answers(ShimGpu shim) {
+    private DriverClient(ShimGpu shim) {
         this.shim = shim;
         ProcessBuilder builder = new ProcessBuilder(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
@@ -60,8 +60,8 @@ public final class Answers {
     }
 
     /** Starts the helper if there is none, without waiting for it. */
-    public static Answers of(ShimGpu shim) {
-        return ALL.computeIfAbsent(shim, Answers::new);
+    public static DriverClient of(ShimGpu shim) {
+        return ALL.computeIfAbsent(shim, DriverClient::new);
     }
 
     public Gpu gpu() {
