@@ -21,6 +21,9 @@
 #include <link.h>
 #include <sys/auxv.h>
 #endif
+#ifdef HEAPTAPE_OLD_GLIBC
+#include "old_glibc.h"
+#endif
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -96,6 +99,8 @@ Process system_start(void (*inChild)(void)) {
 #endif
     return (Process){(uint64_t)getpid(), pids.st_ino, dlsym(RTLD_DEFAULT, "JNI_GetCreatedJavaVMs") != NULL, name};
 }
+
+const char *system_variable(const char *name) { return getenv(name); }
 
 const char *system_create(const char *name, File *file) {
     /* The program may change its folder, and the file is opened again for each segment. */

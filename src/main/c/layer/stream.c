@@ -234,15 +234,15 @@ static void begin_alone(const char *name, const Process *process) {
 }
 
 void stream_start(void) {
-    const char *folder = getenv("HEAPTAPE_LAYER_FOLDER"), *name = getenv("HEAPTAPE_LAYER_FILE");
-    const char *sites = getenv("HEAPTAPE_LAYER_CALL_SITES");
     Process process = system_start(in_child);
     system_lock();
     if (!started) {
+        const char *folder = system_variable("HEAPTAPE_LAYER_FOLDER"), *name = system_variable("HEAPTAPE_LAYER_FILE");
+        const char *sites = system_variable("HEAPTAPE_LAYER_CALL_SITES");
         started = 1;
         callSites = sites && strcmp(sites, "1") == 0;
         if (folder)
-            begin_for_recorder(folder, getenv("HEAPTAPE_LAYER_FOLDER_2"), &process);
+            begin_for_recorder(folder, system_variable("HEAPTAPE_LAYER_FOLDER_2"), &process);
         else if (name)
             begin_alone(name, &process);
         else

@@ -1,10 +1,13 @@
-/* All that the layer needs of the operating system and the compiler. */
+/* All that the layer needs of the operating system and the compiler. Paths and other text are UTF-8. */
 #ifndef HEAPTAPE_SYSTEM_H
 #define HEAPTAPE_SYSTEM_H
 
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef _MSC_VER
+#include "msvc.h"
+#else
 #define THREAD_LOCAL __thread
 #define LOAD(place) __atomic_load_n(place, __ATOMIC_ACQUIRE)
 #define STORE(place, value) __atomic_store_n(place, value, __ATOMIC_RELEASE)
@@ -16,6 +19,13 @@
 
 /* Aligned, as atomic access needs even in a 32-bit program. */
 typedef uint64_t __attribute__((aligned(8))) Counter;
+
+#ifdef _WIN32
+#define EXPORTED __declspec(dllexport)
+#else
+#define EXPORTED __attribute__((visibility("default")))
+#endif
+#endif
 
 enum { SYSTEM_MAX_PATH = 4096 };
 
@@ -49,6 +59,9 @@ Process system_start(void (*inChild)(void));
  */
 void system_lock(void);
 void system_unlock(void);
+
+/* An environment variable in UTF-8, or null. It lasts until three more have been asked for. */
+const char *system_variable(const char *name);
 
 /* Creates the first file of NAME, NAME.2 and so on that is not there. These two return null, or what went wrong. */
 const char *system_create(const char *name, File *file);
