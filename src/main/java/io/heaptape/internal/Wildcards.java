@@ -6,8 +6,8 @@ import java.util.BitSet;
  * A pattern for paths, where {@code *} and {@code ?} match within a name and {@code **} across folders. A regular
  * expression for one can take exponential time, so this follows every way of matching at once.
  */
-record Wildcards(String pattern) {
-    boolean matches(String path) {
+public record Wildcards(String pattern) {
+    public boolean matches(String path) {
         int[] text = path.codePoints().toArray();
         // The positions in the path up to which the pattern so far can match.
         BitSet reached = new BitSet();
