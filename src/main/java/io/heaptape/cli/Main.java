@@ -3,7 +3,11 @@ package io.heaptape.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Words;
+import io.heaptape.internal.windows.Arguments;
+import io.heaptape.internal.windows.Console;
+import io.heaptape.internal.windows.Win32;
 import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.measure.Warning;
 import io.heaptape.replay.run.Run;
@@ -18,9 +22,11 @@ import java.io.InputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.io.Writer;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -79,9 +85,29 @@ public final class Main {
             System.getProperties().putIfAbsent("org.lwjgl.system.memoryBackend", "ffm");
         }
         // Not System.out, which hides a full disk.
-        Writer out =
-                new BufferedWriter(new OutputStreamWriter(new FileOutputStream(FileDescriptor.out), UTF_8), 1 << 16);
-        System.exit(run(out, new PrintWriter(new OutputStreamWriter(System.err, UTF_8), true), args));
+        Writer out = Console.of(Console.Stream.OUTPUT)
+                .orElseGet(() -> new OutputStreamWriter(new FileOutputStream(FileDescriptor.out), UTF_8));
+        Writer err = Console.of(Console.Stream.ERROR).orElseGet(() -> new OutputStreamWriter(System.err, UTF_8));
+        // Another program that calls this has a command line of its own.
+        boolean launched = StackWalker.getInstance().walk(Stream::count) == 1;
+        System.exit(run(
+                new BufferedWriter(out, 1 << 16),
+                new PrintWriter(err, true),
+                launched && Win32.isAvailable() ? asTyped(args) : args));
+    }
+
+    /** No shell expands wildcards on Windows. Those of a program to record are its own. */
+    private static String[] asTyped(String[] given) {
+        List<String> typed = Arguments.asTyped(List.of(given), Main.class);
+        return (typed.indexOf("record") == 0 ? typed.stream() : typed.stream().flatMap(Arguments::expand))
+                .toArray(String[]::new);
+    }
+
+    private static Path path(String text) {
+        if (Win32.IS_WINDOWS && text.matches("(?s).*[*?].*") && !text.startsWith("\\\\?\\")) {
+            throw new HeaptapeException(text, "no such file or folder");
+        }
+        return FilePaths.resolve(Path.of(""), text, "an argument");
     }
 
     /** Runs a command, and returns its exit status. */
@@ -94,6 +120,7 @@ public final class Main {
                 .toList();
         (named.isEmpty() ? COMMANDS : named).forEach(line::addSubcommand);
         line.setExpandAtFiles(false)
+                .registerConverter(Path.class, Main::path)
                 .setOut(new PrintWriter(main.out))
                 .setErr(err)
                 .setParameterExceptionHandler((e, unused) -> main.misuse(e))
@@ -121,6 +148,9 @@ public final class Main {
     }
 
     private int misuse(CommandLine.ParameterException e) {
+        if (e.getCause() instanceof HeaptapeException badPath) {
+            return complain(String.valueOf(badPath.getMessage()));
+        }
         String command = e.getCommandLine().getCommandSpec().qualifiedName();
         String hint = e instanceof CommandLine.UnmatchedArgumentException unmatched
                         && !unmatched.getSuggestions().isEmpty()
