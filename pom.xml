@@ -314,6 +314,11 @@
         <directory>src/main/c</directory>
         <targetPath>io/heaptape/c</targetPath>
       </resource>
+      <!-- Only tools/package puts anything there. -->
+      <resource>
+        <directory>${project.build.directory}/prebuilt</directory>
+        <targetPath>io/heaptape/c/layer/prebuilt</targetPath>
+      </resource>
     </resources>
     <plugins>
       <plugin>

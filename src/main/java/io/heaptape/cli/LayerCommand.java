@@ -1,34 +1,80 @@
 package io.heaptape.cli;
 
+import io.heaptape.HeaptapeException;
 import io.heaptape.capture.live.LayerBuild;
+import io.heaptape.capture.live.LayerExport;
+import io.heaptape.capture.live.LayerPlatform;
+import io.heaptape.internal.Fields;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Shell;
 import io.heaptape.internal.Words;
+import io.heaptape.internal.windows.Win32;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 @Command(
         name = "layer",
         description =
-                "Builds Heaptape's Vulkan layer, and prints the variables that turn it on where record cannot go in front.",
+                "Prints the variables that turn Heaptape's Vulkan layer on where record cannot go in front, or exports the layer.",
         footerHeading = Subcommand.EXAMPLE,
         footer = "  heaptape layer -o game.raw")
 final class LayerCommand extends Subcommand {
     @Option(
             names = {"-o", "--output"},
-            required = true,
             paramLabel = "FILE",
             description = "The file that the layer is to write, for import to read.")
-    private Path output;
+    private @Nullable Path output;
+
+    @Option(
+            names = "--export",
+            paramLabel = "FOLDER",
+            description = "Write the layer into a folder, for a machine that has no Java.")
+    private @Nullable Path export;
+
+    @Option(
+            names = "--platform",
+            paramLabel = "P",
+            description =
+                    "With --export: linux-x64, linux-x86, linux-arm64, windows-x64 or windows-x86. Default: this machine's.")
+    private @Nullable String platform;
 
     @Override
     public Integer call() {
+        if (export != null && output == null) {
+            LayerExport.write(
+                    export,
+                    platform == null
+                            ? null
+                            : new Fields("--platform", 0)
+                                    .checked(() -> Words.choose(
+                                            "platform", platform, List.of(LayerPlatform.values()), Words::of)));
+            main.say("wrote " + Words.printable(export.toString()));
+            return Main.FINE;
+        } else if (output == null || export != null || platform != null) {
+            throw new HeaptapeException("layer", "give --output FILE, or else --export FOLDER and any --platform");
+        }
         Path file = output.toAbsolutePath();
         String manifests = LayerBuild.get(System.getenv()).manifests();
+        if (Win32.IS_WINDOWS) {
+            main.print("set \"VK_ADD_LAYER_PATH=" + manifests + "\"\nset \"VK_INSTANCE_LAYERS=" + LayerBuild.NAME
+                    + "\"\nset \"HEAPTAPE_LAYER_FILE=" + file + "\"\n");
+        } else {
+            printForShell(file, manifests);
+        }
+        if (!Files.isDirectory(FilePaths.folderOf(file))) {
+            main.say("warning: "
+                    + Words.printable(FilePaths.folderOf(file) + " is no folder yet, and the layer makes none"));
+        }
+        return Main.FINE;
+    }
+
+    private void printForShell(Path file, String manifests) {
         // A shell splits the words of $(...) and leaves their quotes in, so only a value that needs none works
         // everywhere.
         String name = isOneWord(file.toString()) ? file.toString() : "file://" + encoded(file.toString());
@@ -38,11 +84,6 @@ final class LayerCommand extends Subcommand {
             main.say(
                     "warning: the layer's folder needs quotes, which env $(...) ignores; use eval, or move it with XDG_CACHE_HOME");
         }
-        if (!Files.isDirectory(FilePaths.folderOf(file))) {
-            main.say("warning: "
-                    + Words.printable(FilePaths.folderOf(file) + " is no folder yet, and the layer makes none"));
-        }
-        return Main.FINE;
     }
 
     private static boolean isOneWord(String text) {
