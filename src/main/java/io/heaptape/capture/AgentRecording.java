@@ -1,11 +1,11 @@
 package io.heaptape.capture;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.importer.TapeFile;
 import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.TextInput;
+import io.heaptape.internal.UserCache;
 import io.heaptape.record.agent.Agent;
 import io.heaptape.record.journal.TapeNames;
-import io.heaptape.trace.TapeReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -37,14 +37,19 @@ final class AgentRecording implements Recording {
     /** The agent's jar: where a launcher says it is, or unpacked into a folder from the jar that is running. */
     private Path jar() {
         Path given = Path.of(System.getProperty("heaptape.agent", ""));
-        if (Files.isRegularFile(given)) {
+        if (Files.isRegularFile(given)
+                && UserCache.isPlain(given.toAbsolutePath().toString())) {
             return given.toAbsolutePath();
         }
-        try (InputStream packed = AgentRecording.class.getResourceAsStream("agent.jar")) {
+        try (InputStream packed = Files.isRegularFile(given)
+                ? Files.newInputStream(given)
+                : AgentRecording.class.getResourceAsStream("agent.jar")) {
             if (packed == null) {
                 throw new HeaptapeException("record", "the agent's jar is missing; name it with -Dheaptape.agent=FILE");
             }
-            scratch = new ScratchFolder(FilePaths.folderOf(output.toAbsolutePath()));
+            Path beside = FilePaths.folderOf(output.toAbsolutePath());
+            scratch = new ScratchFolder(
+                    UserCache.isPlain(beside.toString()) ? beside : UserCache.folder(System.getenv()));
             Path jar = scratch.path.resolve("agent.jar");
             Files.copy(packed, jar);
             return jar;
@@ -78,8 +83,8 @@ final class AgentRecording implements Recording {
 
     /** A layer's tapes take their names from the same row. */
     private static boolean isTheAgents(Path tape) {
-        try (TapeReader reader = new TapeReader(tape.toString(), TextInput.openBytes(tape), event -> event)) {
-            return reader.header().source().equals("agent");
+        try {
+            return TapeFile.headerOf(tape.toString(), tape).source().equals("agent");
         } catch (HeaptapeException e) {
             return false;
         }

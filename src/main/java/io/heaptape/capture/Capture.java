@@ -7,6 +7,7 @@ import io.heaptape.device.shim.ShimGpu;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.process.Launch;
+import io.heaptape.internal.windows.Win32;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -98,23 +99,32 @@ public record Capture(
                 layer.requireFits(Programs.OF_THIS_PROCESS.fileOf(command.get(0)));
                 ways.add(new LayerRecording(layer, output, withAgent, callSites, say, status));
             }
-            gfxReconstruct = layer == null && GfxReconstructRecording.isInstalled();
+            gfxReconstruct = layer == null && hasStandIn();
         }
         if (gfxReconstruct) {
             ways.add(new GfxReconstructRecording(output, scratchFolder(), program, say));
         }
     }
 
+    private static boolean hasStandIn() {
+        return GfxReconstructRecording.isInstalled() && !Win32.isElevated();
+    }
+
     /** Our layer, or null after a warning if another way may stand in. */
     private @Nullable LayerBuild layer() {
         try {
+            if (Win32.isElevated()) {
+                throw new HeaptapeException(
+                        "record",
+                        "runs as administrator, and Vulkan's loader then ignores the variables that name a layer; use a terminal that is not elevated");
+            }
             return LayerBuild.get(System.getenv());
         } catch (HeaptapeException e) {
             if (way == Way.NATIVE) {
                 throw e;
             }
             say.accept("warning: " + e.getMessage()
-                    + (GfxReconstructRecording.isInstalled()
+                    + (hasStandIn()
                             ? ". GFXReconstruct is used instead, which suits only short runs."
                             : ". Only Java programs can be recorded."));
             return null;

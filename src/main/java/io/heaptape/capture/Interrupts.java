@@ -1,11 +1,8 @@
 package io.heaptape.capture;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
+import io.heaptape.internal.process.ProcessGroups;
 import io.heaptape.internal.process.Signals;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
@@ -57,11 +54,7 @@ final class Interrupts implements AutoCloseable {
             try {
                 boolean toGroup = witness == null || witness.waitFor(WITNESS_MILLIS, TimeUnit.MILLISECONDS);
                 witness = toGroup ? newWitness() : witness;
-                if (program != null
-                        && program.isAlive()
-                        && !(toGroup
-                                && groupOf(program.pid())
-                                        .equals(groupOf(ProcessHandle.current().pid())))) {
+                if (program != null && program.isAlive() && !(toGroup && ProcessGroups.isInOurs(program.pid()))) {
                     new ProcessBuilder("/bin/sh", "-c", "kill -s " + name + " " + program.pid())
                             .start()
                             .waitFor();
@@ -71,16 +64,6 @@ final class Interrupts implements AutoCloseable {
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();
             }
-        }
-    }
-
-    /** Empty outside Linux. */
-    private static String groupOf(long process) {
-        try {
-            String stat = Files.readString(Path.of("/proc/" + process + "/stat"), ISO_8859_1);
-            return stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1)[2];
-        } catch (IOException e) {
-            return "";
         }
     }
 

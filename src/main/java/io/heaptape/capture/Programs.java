@@ -1,9 +1,12 @@
 package io.heaptape.capture;
 
+import io.heaptape.internal.windows.Arguments;
+import io.heaptape.internal.windows.Win32;
 import java.io.File;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -45,22 +48,25 @@ record Programs(UnaryOperator<@Nullable String> environment) {
                 .map(File::getAbsolutePath)
                 .findFirst()
                 .orElse(program);
-        return Stream.concat(Stream.of(found), command.stream().skip(1)).toList();
+        return Stream.concat(
+                        Stream.of(found),
+                        command.stream().skip(1).map(word -> Win32.IS_WINDOWS ? Arguments.quote(word) : word))
+                .toList();
+    }
+
+    private Optional<File> onPath(String program) {
+        return list("PATH", File.pathSeparator)
+                .flatMap(folder -> Stream.of(new File(folder, program), new File(folder, program + ".exe")))
+                .filter(File::canExecute)
+                .findFirst();
     }
 
     /** The file that a command's first word stands for on a POSIX system. */
     File fileOf(String program) {
-        return list("PATH", File.pathSeparator)
-                .filter(unused -> !program.contains("/"))
-                .map(folder -> new File(folder, program))
-                .filter(File::canExecute)
-                .findFirst()
-                .orElse(new File(program));
+        return onPath(program).filter(unused -> !program.contains("/")).orElse(new File(program));
     }
 
     boolean isOnPath(String program) {
-        return list("PATH", File.pathSeparator)
-                .flatMap(folder -> Stream.of(new File(folder, program), new File(folder, program + ".exe")))
-                .anyMatch(File::canExecute);
+        return onPath(program).isPresent();
     }
 }

@@ -39,13 +39,27 @@ public final class ScratchFolder implements AutoCloseable {
     }
 
     private static void removeIfStale(Path folder) {
-        try (FileChannel its = FileChannel.open(folder.resolve(LOCK), StandardOpenOption.WRITE)) {
-            if (!Files.isSymbolicLink(folder) && its.tryLock() != null) {
-                FilePaths.deleteTree(folder);
+        try {
+            boolean stale;
+            // Windows removes no folder that has an open file.
+            try (FileChannel its = FileChannel.open(folder.resolve(LOCK), StandardOpenOption.WRITE)) {
+                stale = !Files.isSymbolicLink(folder) && its.tryLock() != null;
+            }
+            if (stale) {
+                delete(folder);
             }
         } catch (IOException | HeaptapeException e) {
             // It is another user's, or is just being made.
         }
+    }
+
+    /** The lock's file goes last, so that a folder which cannot be emptied is known as stale later. */
+    private static void delete(Path folder) {
+        Stream.ofNullable(folder.toFile().list())
+                .flatMap(Stream::of)
+                .filter(name -> !name.equals(LOCK))
+                .forEach(name -> FilePaths.deleteTree(folder.resolve(name)));
+        FilePaths.deleteTree(folder);
     }
 
     @Override
@@ -53,7 +67,7 @@ public final class ScratchFolder implements AutoCloseable {
         try {
             // With the lock gone, no layer adds a segment.
             lock.close();
-            FilePaths.deleteTree(path);
+            delete(path);
         } catch (IOException | HeaptapeException e) {
             // A program that goes on has just put a file there. The next recorder removes it.
         }

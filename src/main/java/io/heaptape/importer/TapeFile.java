@@ -22,7 +22,7 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** A trace in a tape file, which may be the temporary result of an import. */
-final class TapeFile implements Trace {
+public final class TapeFile implements Trace {
     private final String name;
     private final Path file;
     private final boolean temporary;
@@ -74,7 +74,7 @@ final class TapeFile implements Trace {
         }
     }
 
-    private static Header headerOf(String name, Path file) {
+    public static Header headerOf(String name, Path file) {
         try (TapeReader tape = new TapeReader(name, TextInput.openBytes(file), UnaryOperator.identity())) {
             return tape.header();
         }

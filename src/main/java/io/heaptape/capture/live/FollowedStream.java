@@ -4,7 +4,6 @@ import io.heaptape.importer.layer.LayerCalls;
 import io.heaptape.importer.layer.LayerStream;
 import io.heaptape.importer.layer.StreamHead;
 import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.OutputFile;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
@@ -28,6 +27,9 @@ final class FollowedStream {
     private final LayerStream stream;
     private final Queue<Mark> marks = new ConcurrentLinkedQueue<>();
     private volatile @Nullable StreamWriter writer;
+
+    /** The first segment that is still there, beside the one that has the head. */
+    private long undeleted = 1;
 
     /** Why the recording stopped before its program did, once it is finished. */
     @Nullable
@@ -115,6 +117,10 @@ final class FollowedStream {
         stream.finish(new StreamHead(0, cause, 0, 0, false), null);
     }
 
+    private Path segment(long index) {
+        return index == 0 ? file : file.resolveSibling(FilePaths.name(file) + "-" + index);
+    }
+
     private boolean advance(long end, boolean writerIsGone) throws IOException {
         long from = stream.position();
         for (Mark mark = marks.peek(); mark != null && mark.position <= from; mark = marks.peek()) {
@@ -126,7 +132,7 @@ final class FollowedStream {
         long index = from / SEGMENT;
         int offset = (int) (from % SEGMENT);
         int length = (int) Math.min(end - from, SEGMENT_FILE - offset);
-        Path segment = index == 0 ? file : file.resolveSibling(FilePaths.name(file) + "-" + index);
+        Path segment = segment(index);
         // A thread claims its bytes before it makes their segment.
         boolean made = Files.exists(segment);
         byte[] bytes = made ? read(segment, offset, length) : new byte[length];
@@ -137,8 +143,10 @@ final class FollowedStream {
         long before =
                 Math.min(Math.min(end, (index + 1) * SEGMENT), next == null ? end : Math.max(from + 1, next.position));
         stream.take(bytes, changed < 0 ? length : changed, before, writerIsGone);
-        if (index > 0 && stream.position() / SEGMENT > index) {
-            OutputFile.delete(segment);
+        // On Windows a segment cannot be deleted until its last writer has unmapped it.
+        while (undeleted < stream.position() / SEGMENT
+                && (segment(undeleted).toFile().delete() || !Files.exists(segment(undeleted)))) {
+            undeleted++;
         }
         return stream.position() > from || changed >= 0;
     }

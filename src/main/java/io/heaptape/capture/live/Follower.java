@@ -71,22 +71,18 @@ final class Follower {
             }
         } catch (IOException e) {
             String cause = String.valueOf(new HeaptapeException("cannot read the layer's records", e).getMessage());
-            warning(() -> source.stream.abandon(cause));
+            try {
+                source.stream.abandon(cause);
+            } catch (HeaptapeException alsoLost) {
+                say.accept("warning: " + alsoLost.getMessage());
+            }
         } catch (HeaptapeException e) {
             say.accept("warning: " + e.getMessage());
         }
-        warning(() -> source.spool.remove(source.stream.file));
+        source.spool.remove(source.stream.file);
         stopped = stopped == null ? source.stream.stopped : stopped;
         sources.remove(source);
         return true;
-    }
-
-    private void warning(Runnable step) {
-        try {
-            step.run();
-        } catch (HeaptapeException e) {
-            say.accept("warning: " + e.getMessage());
-        }
     }
 
     /** Whether any process has made a Vulkan device. */

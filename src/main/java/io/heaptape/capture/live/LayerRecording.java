@@ -3,10 +3,13 @@ package io.heaptape.capture.live;
 import io.heaptape.HeaptapeException;
 import io.heaptape.capture.Recording;
 import io.heaptape.importer.layer.LayerCalls;
+import io.heaptape.importer.layer.Symbolizer;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
 import io.heaptape.internal.process.Family;
+import io.heaptape.internal.windows.Job;
+import io.heaptape.internal.windows.Win32;
 import io.heaptape.record.journal.TapeNames;
 import io.heaptape.trace.Header;
 import java.io.IOException;
@@ -52,6 +55,7 @@ public final class LayerRecording implements Recording {
     private final Marks marks = new Marks(this::mark);
     private final Addr2Line symbolizer;
     private final Follower follower;
+    private final @Nullable Job job = Win32.isAvailable() ? new Job() : null;
     private final long began = System.nanoTime();
     private long ticks;
 
@@ -86,7 +90,11 @@ public final class LayerRecording implements Recording {
             }
         }
         follower = new Follower(
-                spools, () -> new LayerCalls(symbolizer, (header, ofJvm) -> begin(header, ofJvm && withAgent)), say);
+                spools,
+                () -> new LayerCalls(
+                        Win32.IS_WINDOWS ? Symbolizer.NONE : symbolizer,
+                        (header, ofJvm) -> begin(header, ofJvm && withAgent)),
+                say);
         follower.start();
         ticker.scheduleWithFixedDelay(this::tick, 0, TICK_MILLIS, TimeUnit.MILLISECONDS);
     }
@@ -156,9 +164,7 @@ public final class LayerRecording implements Recording {
                     && !interrupted.getAsBoolean()
                     && !recordedOtherwise.getAsBoolean()
                     && System.nanoTime() - ended < LAUNCH_NANOS
-                    && Family.carrying(FOLDER_VARIABLE, spools.get(0).folder.toString(), 0)
-                            .findAny()
-                            .isPresent();
+                    && hasLeftovers();
             if (!launching && !follower.anyRunning()) {
                 break;
             }
@@ -169,6 +175,15 @@ public final class LayerRecording implements Recording {
             LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(50));
         }
         stop();
+    }
+
+    /** Whether anything that the command started is still there. */
+    private boolean hasLeftovers() {
+        return job != null
+                ? job.hasOthers()
+                : Family.carrying(FOLDER_VARIABLE, spools.get(0).folder.toString(), 0)
+                        .findAny()
+                        .isPresent();
     }
 
     @Override

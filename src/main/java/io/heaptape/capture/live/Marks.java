@@ -2,7 +2,10 @@ package io.heaptape.capture.live;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.heaptape.internal.process.ProcessGroups;
 import io.heaptape.internal.process.Signals;
+import io.heaptape.internal.windows.Console;
+import io.heaptape.internal.windows.Win32;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -25,6 +28,9 @@ final class Marks {
     }
 
     private static boolean inputIsTerminal() {
+        if (Win32.IS_WINDOWS) {
+            return Console.of(Console.Stream.INPUT).isPresent();
+        }
         try {
             return Files.readSymbolicLink(Path.of("/proc/self/fd/0")).toString().matches("/dev/(pts/|tty).*");
         } catch (IOException e) {
@@ -41,26 +47,30 @@ final class Marks {
         marks.accept(name.isBlank() ? "mark " + count : name.strip());
     }
 
+    /** What waits. On Windows that count is of keys, and not of the bytes that they come to. */
+    private static String read(int waiting) throws IOException {
+        if (Win32.IS_WINDOWS) {
+            return Console.readLine();
+        }
+        return new String(System.in.readNBytes(waiting), UTF_8);
+    }
+
     /** Called several times a second. A program that wants the terminal has taken a line long before this would. */
     void poll() {
         try {
             int waiting = terminal ? System.in.available() : 0;
+            // In the background, the line is another job's, and a read would stop this process.
             if (waiting != unread) {
                 unread = waiting;
                 unreadSince = System.nanoTime();
-            } else if (waiting > 0 && System.nanoTime() - unreadSince > UNREAD_NANOS && isInForeground()) {
-                new String(System.in.readNBytes(waiting), UTF_8).lines().forEach(this::set);
+            } else if (waiting > 0
+                    && System.nanoTime() - unreadSince > UNREAD_NANOS
+                    && ProcessGroups.isOursInForeground()) {
+                read(waiting).lines().forEach(this::set);
                 unread = 0;
             }
         } catch (IOException e) {
             // The terminal is gone.
         }
-    }
-
-    /** In the background, the line is another job's, and a read would stop this process. */
-    private static boolean isInForeground() throws IOException {
-        String stat = new String(Files.readAllBytes(Path.of("/proc/self/stat")), UTF_8);
-        String[] fields = stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1);
-        return fields[2].equals(fields[5]);
     }
 }

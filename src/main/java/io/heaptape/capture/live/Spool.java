@@ -2,7 +2,6 @@ package io.heaptape.capture.live;
 
 import io.heaptape.capture.ScratchFolder;
 import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.OutputFile;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -40,14 +39,18 @@ final class Spool implements AutoCloseable {
                 .toList();
     }
 
-    /** Removes a stream and its segments. A layer that still writes it stops at its next segment. */
+    /**
+     * Removes a stream and its segments. A layer that still writes it stops at its next segment. On Windows, what that has
+     * mapped stays until a later recorder clears up.
+     */
     void remove(Path stream) {
         String own = FilePaths.name(stream);
-        OutputFile.delete(stream);
-        seen.remove(own);
+        if (stream.toFile().delete()) {
+            seen.remove(own);
+        }
         names(folder)
                 .filter(name -> name.startsWith(own + "-"))
-                .forEach(name -> OutputFile.delete(folder.resolve(name)));
+                .forEach(name -> new File(folder.toFile(), name).delete());
     }
 
     @Override

@@ -100,11 +100,15 @@ public record ShimGpu(ShimDriver driver, String id, String knownAs) {
                             FOLDER_VARIABLE + " names " + named + ", which has no " + driver.library()
                                     + "; tools/install-shim fetches it, from Debian's mesa-drm-shim"));
         }
+        Stream<Path> packaged = Stream.ofNullable(System.getProperty("heaptape.shims"))
+                .map(Path::of)
+                .flatMap(this::below);
         Stream<Path> installed = Stream.of(
                         "/usr/lib/x86_64-linux-gnu", "/usr/lib/aarch64-linux-gnu", "/usr/lib64", "/usr/lib")
                 .map(folder -> Path.of(folder, driver.library()))
                 .filter(Files::exists);
-        return Stream.concat(checkout().flatMap(root -> below(root.resolve("target/drm-shim"))), installed)
+        return Stream.of(packaged, checkout().flatMap(root -> below(root.resolve("target/drm-shim"))), installed)
+                .flatMap(some -> some)
                 .findFirst()
                 .orElseThrow(() -> new HeaptapeException(
                         name(),

@@ -32,7 +32,8 @@ final class CallSites {
     /** Containers and smart pointers stand between the engine's own frames, and say nothing. */
     private static final Pattern STANDARD_LIBRARY = Pattern.compile("<?(std|__gnu_cxx|core|alloc)::.*");
 
-    private static final Pattern RUNTIME = Pattern.compile("(?i)(lib(c|pthread|stdc\\+\\+|c\\+\\+)|kernel32|ntdll|ucrtbased?|msvcrt)[.-].*");
+    private static final Pattern RUNTIME =
+            Pattern.compile("(?i)(lib(c|pthread|stdc\\+\\+|c\\+\\+)|kernel32|ntdll|ucrtbased?|msvcrt)[.-].*");
 
     private record Module(long end, long bias, Symbolizer.Binary file, String name) {}
 
