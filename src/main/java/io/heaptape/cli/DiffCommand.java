@@ -117,9 +117,9 @@ final class DiffCommand extends Subcommand {
                     ? Difference.within(old, chosen, Objects.requireNonNull(from), Objects.requireNonNull(to))
                     : Difference.of(old, now, chosen, Objects.requireNonNullElse(at, "peak"));
             boolean tooMuch = gate != null && gate.fails(difference);
-            String verdict = gate == null ? "" : DifferenceReport.verdict(difference, gate);
+            String verdict = gate == null ? "" : DifferenceReport.verdict(difference, gate, tooMuch);
             if (page != null) {
-                page.commit(HtmlReport.ofDifference(difference, verdict));
+                page.commit(HtmlReport.ofDifference(difference, verdict, tooMuch));
             }
             main.print(
                     json

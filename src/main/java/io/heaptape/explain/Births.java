@@ -15,6 +15,11 @@ final class Births {
     /** From the first to the last is at least this share of the run. */
     private static final double LEAST_SPAN = 1.0 / 3;
 
+    /** A shorter stretch counts only with many more moments, since it may be a level that is loading. */
+    private static final double LEAST_LATE_SPAN = 1.0 / 6;
+
+    private static final int LEAST_LATE_MOMENTS = 16;
+
     /** A leak may rest for this share of the run at its end, beyond its own longest pause. */
     private static final double REST = 1.0 / 6;
 
@@ -38,7 +43,15 @@ final class Births {
         return lastUntil(end) && (isSteady(0) || isSteady(1));
     }
 
-    /** The same by bytes alone. */
+    /** Whether they have come steadily for a shorter stretch, and were still coming at the end. */
+    boolean beganLate(long end) {
+        return moments.size() >= LEAST_LATE_MOMENTS
+                && span() >= LEAST_LATE_SPAN * (double) end
+                && (double) (end - moments.lastKey()) <= span() / LEAST_LATE_MOMENTS
+                && isSteady(0);
+    }
+
+    /** Whether they keep coming by bytes alone. */
     boolean bytesKeepComing(long end) {
         return lastUntil(end) && isSteady(1);
     }

@@ -11,6 +11,7 @@ import io.heaptape.replay.check.LiveBlock;
 import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.group.Group;
+import io.heaptape.replay.group.Purpose;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Observer;
 import io.heaptape.replay.measure.ProgressObserver;
@@ -35,6 +36,7 @@ import org.jspecify.annotations.Nullable;
  * @param endOfPlay the last event before teardown
  * @param running whether the capture stopped while the program ran, so that what was live then is no leak
  * @param emptyBlocksAtEnd the sizes of the engine's own blocks that hold nothing when the trace ends
+ * @param strandedBlocks the sizes of its {@link StrandedBlocks}
  * @param driverGrowth null if the trace has no samples of the driver's own memory
  * @param repacked a fresh packing of what is live at the moment, or null if none succeeded
  */
@@ -51,6 +53,7 @@ public record Explanation(
         List<Group> leaks,
         boolean running,
         LongSummaryStatistics emptyBlocksAtEnd,
+        LongSummaryStatistics strandedBlocks,
         Growth growth,
         DriverMemory driver,
         @Nullable DriverGrowth driverGrowth,
@@ -89,7 +92,10 @@ public record Explanation(
         Churn churn = new Churn(frames);
         Growth growth = new Growth(frames, landmarks.destroys(), recorded);
         End end = new End();
-        run.run(Stream.of(spills, moment, peak, floor, outOfMemory, churn, growth, end)
+        StrandedBlocks stranded = new StrandedBlocks(landmarks.endOfPlay());
+        run.run(Stream.concat(
+                        Stream.of(spills, moment, peak, floor, outOfMemory, churn, growth, end),
+                        Stream.of(stranded).filter(unused -> recorded))
                 .distinct()
                 .toArray(Observer[]::new));
         DriverMemory driver = end.ending.driver();
@@ -106,12 +112,19 @@ public record Explanation(
                 end.leaks,
                 end.ending.running() || run.trace().header().source().equals("vma dump"),
                 recorded && end.ending.running() ? end.emptyBlocks : new LongSummaryStatistics(),
+                stranded.sizes(),
                 growth,
                 driver,
-                DriverGrowth.of(driver.samples(), frames, landmarks.endOfPlayMicros())
-                        .orElse(null),
+                DriverGrowth.of(driver, frames, landmarks.endOfPlayMicros()).orElse(null),
                 churn,
                 repack(run, result, moment));
+    }
+
+    /** Whether the program keeps memory of resources that it has destroyed. A replay frees that, and would take the credit. */
+    public boolean losesBlocks() {
+        return strandedBlocks.getCount() > 0
+                || Stream.concat(leaks.stream(), growth.growing().stream().map(Growth.Growing::group))
+                        .anyMatch(group -> group.name().equals(Purpose.EMPTY_BLOCK));
     }
 
     /** Whether the run's heaps are those that the driver's samples are of. */

@@ -73,6 +73,7 @@ public final class Growth extends ProgressObserver {
     /** The standard deviations by which the luckiest of the families with long-lived members looks like a leak. */
     private double doubt;
 
+    private boolean keptStillRising;
     private long judgedAt;
     private int sampled;
 
@@ -105,6 +106,11 @@ public final class Growth extends ProgressObserver {
     /** What else was made after loading and never freed, largest first. */
     public List<Group> kept() {
         return kept;
+    }
+
+    /** Whether more than its share of that is from the last stretch of the run. */
+    public boolean isKeptStillRising() {
+        return keptStillRising;
     }
 
     /** A trace that is not judged has only its times, if any, to tell what came after loading. */
@@ -265,6 +271,11 @@ public final class Growth extends ProgressObserver {
         loners.forEach((names, members) -> judge(names.key(), members, some -> all(names, some), others));
         growing.sort(Comparator.comparing(Growing::group, Group.LARGEST_FIRST));
         kept = groups(others);
+        keptStillRising = others.stream()
+                        .filter(life -> life.clock > end - end / LOADING)
+                        .mapToLong(Life::bytes)
+                        .sum()
+                > Group.bytes(kept) / LOADING;
     }
 
     /** Adds a family to what is growing, or else those of its members that are kept to a list. */
@@ -273,13 +284,19 @@ public final class Growth extends ProgressObserver {
         Freed dead = freed.getOrDefault(family, new Freed());
         SampledLevel level = levels.get(family);
         // Where nothing is freed, the level is only a coarser view of the births.
-        Births rises = level == null || dead.lives.getCount() == 0 ? new Births() : level.rises();
+        // An attachment that is replaced by larger ones follows the window.
+        Births rises = level == null
+                        || dead.lives.getCount() == 0
+                        || Purpose.isAttachment(members.get(0).claim.request())
+                ? new Births()
+                : level.rises();
         Births births = births(later);
         // A few members that come and go rise by chance, as a random walk does.
         boolean rising = rises.bytesKeepComing(end)
                 && (Objects.requireNonNull(level).swing() == 0
                         || beatsChance(members.size(), members.size() + 2 * dead.lives.getCount()));
-        boolean piling = births.keepComing(end) && pilesUp(later, dead, level);
+        boolean piling = (births.keepComing(end) || (dead.lives.getCount() == 0 && births.beganLate(end)))
+                && pilesUp(later, dead, level);
         if (rising || piling) {
             // Births overstate it where members are replaced, and the level where it falls back between levels.
             long rate = Math.min(rising ? rises.rate() : Long.MAX_VALUE, piling ? births.rate() : Long.MAX_VALUE);

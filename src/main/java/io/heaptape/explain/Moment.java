@@ -75,6 +75,7 @@ public final class Moment extends ProgressObserver {
     private long mostFragmented = -1;
     private long frame;
     private long micros;
+    private long lastFrameMicros = -1;
 
     /** It has the spills of an observer that hears of the run before it does. */
     Moment(Result result, long event, boolean atPeak, @Nullable Spills spills) {
@@ -100,6 +101,7 @@ public final class Moment extends ProgressObserver {
     public void played(Event last) {
         if (last.op() == Op.FRAME) {
             recent.ended(now().event());
+            lastFrameMicros = now().micros();
         }
         if (!atPeak && now().event() == event) {
             take();
@@ -178,13 +180,9 @@ public final class Moment extends ProgressObserver {
         return frame;
     }
 
-    public long micros() {
-        return micros;
-    }
-
     /** What the driver said of its heaps, by the sample that is nearest in time. */
     public Optional<DriverMemory.Sample> sample() {
-        return now().ending().driver().sampleAt(micros);
+        return now().ending().driver().sampleAt(micros, lastFrameMicros);
     }
 
     public List<HeapUse> heaps() {

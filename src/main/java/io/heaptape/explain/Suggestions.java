@@ -68,7 +68,7 @@ public final class Suggestions {
     /** Those that end its failures, or else its spills, or else lower its cost. */
     public static List<Suggestion> of(Explanation why, Workers workers) {
         Result result = why.result();
-        if (result.hidesItsWork()) {
+        if (result.hidesItsWork() || why.losesBlocks()) {
             return List.of();
         } else if (result.newFailures() > 0) {
             return new Suggestions(why, workers, Long.MAX_VALUE, Long.MAX_VALUE).find();

@@ -8,6 +8,7 @@ import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.group.Group;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -61,13 +62,15 @@ public final class DifferenceReport {
     }
 
     /** Says of each figure that is over the limit that it is, and otherwise which were judged. */
-    public static String verdict(Difference difference, Gate gate) {
+    public static String verdict(Difference difference, Gate gate, boolean failed) {
         List<String> sentences = new ArrayList<>();
-        if (!gate.fails(difference)) {
+        if (!failed) {
             sentences.add("Passed: " + gate.judged().stream().map(Words::of).collect(Collectors.joining(", "))
                     + " grew by no more than " + gate.limit() + ".");
         }
-        for (Difference.Figure figure : gate.over(difference)) {
+        for (Difference.Figure figure : gate.over(difference).stream()
+                .sorted(Comparator.comparing(each -> !gate.judged().contains(each.sort())))
+                .toList()) {
             sentences.add(
                     gate.judged().contains(figure.sort())
                             ? "Failed: " + figure.name() + " grew by more than " + gate.limit() + "."

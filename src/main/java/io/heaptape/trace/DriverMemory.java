@@ -54,9 +54,17 @@ public record DriverMemory(List<Sample> samples, List<Swapchain> swapchains) {
         }
     }
 
-    /** The sample that is nearest to a time. */
-    public Optional<Sample> sampleAt(long micros) {
-        return samples.stream().min(Comparator.comparingLong(sample -> Math.abs(sample.micros - micros)));
+    /**
+     * The sample that is nearest to a time. For a time within play, none from teardown counts. Nor does the first while
+     * there is another, since it is from before the program had made anything.
+     */
+    public Optional<Sample> sampleAt(long micros, long endOfPlay) {
+        List<Sample> some = samples.stream()
+                .filter(sample -> micros > endOfPlay || sample.micros <= endOfPlay)
+                .toList();
+        return some.stream()
+                .skip(some.size() > 1 ? 1 : 0)
+                .min(Comparator.comparingLong(sample -> Math.abs(sample.micros - micros)));
     }
 
     /** The swapchains that were live when so many frames had ended: those that outlived that, or else the last. */

@@ -139,7 +139,9 @@ class GrowthTest {
         }
         assertThat(names(explain(), "growing")).isEmpty();
         assertThat(names(explain(), "kept")).containsExactly("target", "glyphs");
-        assertThat(Cli.run("explain", trace()).out()).contains("Kept, ").doesNotContain("keeps growing");
+        assertThat(Cli.run("explain", trace()).out())
+                .contains("Kept, ", "levelling off")
+                .doesNotContain("keeps growing");
     }
 
     @ParameterizedTest
@@ -178,6 +180,49 @@ class GrowthTest {
         }
         assertThat(names(explain(), "growing"))
                 .isEqualTo(Stream.ofNullable(name).toList());
+    }
+
+    /** Each frame's buffer takes a quarter of a block. A sound allocator uses that range again. */
+    @ParameterizedTest
+    @CsvSource({"true,0", "false,8192"})
+    void blocksThatAreEmptyAndPassedOverAreALeakThatNoAdviceTakesCreditFor(boolean sound, long stranded) {
+        for (int i = 0; i < 12; i++) {
+            int block = 1 + (sound ? 0 : i / 4);
+            if (i == 0 || (!sound && i % 4 == 0)) {
+                lines.append("{'op':'block-allocate','block':%d,'type':0,'size':4096}\n".formatted(block));
+            }
+            lines.append("{'op':'allocate','id':%d,'size':1024,'block':%d,'offset':%d,'type':0}\n"
+                    .formatted(++ids, block, i % 4 * 1024));
+            lives(ids, 2);
+            frames(1);
+        }
+        assertThat(explain().number("strandedBytes")).isEqualTo(stranded);
+        String text = Cli.run("explain", trace()).out();
+        assertThat(text.contains("vmaDestroyBuffer") && text.contains("Mend the leak of blocks first"))
+                .isEqualTo(!sound);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"100,Still growing", "30,It is still rising"})
+    void aLeakThatBeginsLateIsNeverSaidToLevelOff(int last, String said) {
+        frames(400 - last);
+        for (int i = 0; i < last; i++) {
+            buffer("decal", 4096);
+            frames(1);
+        }
+        assertThat(Cli.run("explain", trace()).out()).contains(said).doesNotContain("levelling off");
+    }
+
+    @Test
+    void anAttachmentThatFollowsAWideningWindowIsNotGrowing() {
+        for (int width = 100; width < 200; width++) {
+            lines.append(
+                    "{'op':'allocate','id':%d,'size':%d,'kind':'optimal-image','usage':32,'image':{'format':126,'width':%d}}\n"
+                            .formatted(++ids, 4 * width, width));
+            lives(ids, width < 199 ? 3 : 9);
+            frames(2);
+        }
+        assertThat(names(explain(), "growing")).isEmpty();
     }
 
     @Test
@@ -272,8 +317,9 @@ class GrowthTest {
     @ParameterizedTest
     @MethodSource("captures")
     void noRealCaptureGetsAFalseAlarm(Path capture) {
-        assertThat(names(Cli.run("explain", capture, "--json").json(), "growing"))
-                .isEmpty();
+        Fields answer = Cli.run("explain", capture, "--json").json();
+        assertThat(names(answer, "growing")).isEmpty();
+        assertThat(answer.number("strandedBytes")).isZero();
     }
 
     @ParameterizedTest

@@ -150,6 +150,39 @@ class HeapsTest {
     }
 
     @Test
+    void neitherASawtoothNorAWideningWindowIsALeakOfTheDrivers() {
+        assertThat(explain(sampled(frame -> 5 + frame % 10, "")).out()).contains("does not grow");
+        String widening = IntStream.range(0, 10)
+                .mapToObj(
+                        step -> "{'images':2,'width':%d,'height':512,'format':44,'createdAfter':%d,'destroyedAfter':%d}"
+                                .formatted(512 * (step + 1), 10 * step, 10 * step + 10))
+                .collect(Collectors.joining(","));
+        assertThat(explain(sampled(frame -> 3 + frame / 10 * 2, widening)).out())
+                .contains("does not grow");
+    }
+
+    @Test
+    void aSampleFromTeardownIsNotThatOfTheEndOfPlay() {
+        Path quit = Runs.write(
+                folder.resolve("quit.jsonl"),
+                sampled(frame -> 9, "")
+                        .replace("]}]}", "]},{'micros':101,'frame':100,'heaps':[]}]}")
+                        .replace("'micros':99,'frame':99", "'micros':98,'frame':99"));
+        assertThat(Cli.run("diff", quit, quit, "--json").json().number("newOutsideBytes"))
+                .isEqualTo(9 * Sizes.MIB);
+    }
+
+    @Test
+    void aRequestThatIsLargerThanItsHeapDoesNotMakeThatFull() {
+        assertThat(explain(
+                                GPU
+                                        + "{'op':'block-allocate','block':1,'type':0,'size':'1TiB','result':-2}\n{'op':'block-allocate','block':2,'type':0,'size':9}\n{'op':'allocate','id':1,'size':9,'block':2,'offset':0,'type':0}")
+                        .out())
+                .contains("smaller than the request")
+                .doesNotContain("full");
+    }
+
+    @Test
     void theCacheOfALanguageModelSpillsOnASmallCard() {
         assertThat(rows(
                         Cli.run(

@@ -53,14 +53,19 @@ public final class Swapchains {
 
     public void destroyed(Key key) {
         update(key, was -> with(was, was.images(), frames.frames()));
+        forget(key);
+    }
+
+    private void forget(Key key) {
         Live gone = live.remove(key);
         if (gone != null) {
             frames.retired(gone);
         }
     }
 
+    /** Those that it leaves stay listed as never destroyed. */
     void deviceDestroyed(long device) {
-        live.keySet().stream().filter(key -> key.device == device).toList().forEach(this::destroyed);
+        live.keySet().stream().filter(key -> key.device == device).toList().forEach(this::forget);
     }
 
     private void update(Key key, UnaryOperator<Swapchain> change) {

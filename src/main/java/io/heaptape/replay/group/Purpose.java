@@ -71,9 +71,14 @@ public final class Purpose {
 
     /** The same for an attachment of any size, or null for anything else. */
     static @Nullable String ofAnySize(Request request) {
-        return (request.usage() & ATTACHMENTS) != 0 && request.createInfo() instanceof CreateInfo.Image image
+        return isAttachment(request) && request.createInfo() instanceof CreateInfo.Image image
                 ? role(request) + " of many sizes" + details(image)
                 : null;
+    }
+
+    public static boolean isAttachment(Request request) {
+        return (request.kind().isImage() || request.createInfo() instanceof CreateInfo.Image)
+                && (request.usage() & ATTACHMENTS) != 0;
     }
 
     /** Whether a shader or an attachment uses it, and not copies alone. */

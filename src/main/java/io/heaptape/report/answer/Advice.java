@@ -53,6 +53,8 @@ public final class Advice {
     private static String none(Explanation why) {
         if (why.result().hidesItsWork()) {
             return "No change to the allocator was tried, since the engine's own does its work out of sight.";
+        } else if (why.losesBlocks()) {
+            return "No change to the allocator was tried. Mend the leak of blocks first, since a replay frees what the program does not.";
         } else if (why.result().newFailures() > 0) {
             return "No change to the allocator that was tried makes it fit.";
         } else if (why.spills().isTheAllocatorsDoing()) {

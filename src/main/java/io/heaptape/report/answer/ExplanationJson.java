@@ -64,6 +64,7 @@ public final class ExplanationJson {
                 list(
                         why.growth().growing(),
                         each -> with(GroupLists.json(each.group()), "bytesPerFrame", each.bytesPerFrame())));
+        object.put("strandedBytes", why.strandedBlocks().getSum());
         object.put("kept", GroupLists.json(why.growth().kept()));
         object.put(
                 "pins",

@@ -88,7 +88,8 @@ public final class HeapAnswers {
                 .filter(sample -> failure.byDriver() && sample.afterFailure())
                 .findFirst()
                 .ifPresent(sample -> failure.wanted().stream()
-                        .filter(heap -> heap < sample.heaps().size())
+                        .filter(heap -> heap < sample.heaps().size()
+                                && failure.bytes() <= failure.heaps().get(heap).size())
                         .forEach(heap -> text.line("The driver then counted "
                                 + Sizes.format(sample.heaps().get(heap).usage()) + " in heap " + heap
                                 + ", against a budget of "
@@ -100,6 +101,8 @@ public final class HeapAnswers {
             return heap.free() < failure.bytes()
                     ? ""
                     : failure.byDriver() ? "had room" : "had room, but the request rules it out";
+        } else if (failure.bytes() > heap.size()) {
+            return "smaller than the request";
         } else if (heap.free() >= failure.bytes()) {
             return failure.byDriver()
                     ? "refused: a limit of the driver's, or other programs' use"

@@ -7,6 +7,7 @@ import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.group.Group;
+import io.heaptape.replay.group.Purpose;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.report.Document;
 import io.heaptape.report.GroupLists;
@@ -38,23 +39,36 @@ final class LeakAnswers {
     }
 
     private void add(Weight weight, String lead, Table rows, List<Group> groups) {
+        // Empty blocks are in no chart of what is live.
+        boolean ofBlocks = groups.get(0).name().equals(Purpose.EMPTY_BLOCK);
+        long event = groups.equals(why.leaks())
+                ? why.result().get(Metric.EVENTS)
+                : why.growth().event();
         answers.add(new Answer(
                 weight,
                 new Document().line(lead).rows(rows),
-                Picture.GROUPS,
-                groups.equals(why.leaks())
-                        ? why.result().get(Metric.EVENTS)
-                        : why.growth().event(),
-                groups));
+                ofBlocks ? Picture.BLOCKS : Picture.GROUPS,
+                event,
+                ofBlocks ? List.of() : groups));
     }
 
     private void leaks() {
-        if (why.leaks().isEmpty()) {
+        LongSummaryStatistics stranded = why.strandedBlocks();
+        if (stranded.getCount() > 0) {
+            Document text = new Document()
+                    .line(Sizes.format(stranded.getSum()) + " in " + stranded.getCount()
+                            + " blocks holds nothing as play ends, and yet the program took new blocks instead.")
+                    .items(
+                            List.of(
+                                    "Look for resources that are destroyed while their memory is not freed, as by vkDestroyBuffer in place of vmaDestroyBuffer."));
+            answers.add(new Answer(Weight.PROBLEM, text, Picture.BLOCKS, why.endOfPlay(), List.of()));
+        } else if (why.leaks().isEmpty()) {
             answers.add(Answer.clear(
                     why.running()
                             ? "The capture ends while the program runs, so only growth can show a leak."
                             : "No buffer, image or block leaks."));
-        } else {
+        }
+        if (!why.leaks().isEmpty()) {
             add(
                     Weight.PROBLEM,
                     "Leaks, " + Sizes.format(Group.bytes(why.leaks())) + " in all:",
@@ -62,7 +76,7 @@ final class LeakAnswers {
                     why.leaks());
         }
         LongSummaryStatistics empty = why.emptyBlocksAtEnd();
-        if (empty.getCount() > 0) {
+        if (empty.getCount() > 0 && !why.losesBlocks()) {
             answers.add(new Answer(
                     Weight.NOTE,
                     new Document()
@@ -101,10 +115,7 @@ final class LeakAnswers {
         if (!kept.isEmpty()) {
             add(
                     Weight.NOTE,
-                    "Kept, " + Sizes.format(Group.bytes(kept))
-                            + (why.growth().isJudged()
-                                    ? ": made after loading and never freed. A cache that is levelling off, or a leak:"
-                                    : ": made after the first tenth of the time and never freed. Loading, a cache or a leak:"),
+                    "Kept, " + Sizes.format(Group.bytes(kept)) + keptSort(),
                     GroupLists.table(kept, Answers.ROWS),
                     kept);
         }
@@ -113,6 +124,16 @@ final class LeakAnswers {
                     Answer.clear(
                             "The engine divides buffers itself, as DXVK does. The images in them are seen, but a leak of anything else shows only as more such buffers."));
         }
+    }
+
+    private String keptSort() {
+        if (!why.growth().isJudged()) {
+            return ": made after the first tenth of the time and never freed. Loading, a cache or a leak:";
+        }
+        return ": made after loading and never freed. "
+                + (why.growth().isKeptStillRising()
+                        ? "It is still rising, so record for longer to tell a cache from a leak:"
+                        : "It is levelling off, as a cache does, or a leak that has paused:");
     }
 
     private void swapchains() {
@@ -124,11 +145,11 @@ final class LeakAnswers {
                 .toList();
         if (later.size() > 1) {
             answers.add(new Answer(
-                    Weight.NOTE,
+                    why.running() ? Weight.NOTE : Weight.PROBLEM,
                     new Document()
-                            .line(later.size() + " swapchains that were made during play are still live, about "
-                                    + Sizes.format(HeapAnswers.bytes(later))
-                                    + ": a window each, or a missing vkDestroySwapchainKHR."),
+                            .line(later.size() + " swapchains that were made during play are never destroyed, about "
+                                    + Sizes.format(HeapAnswers.bytes(later)) + ": "
+                                    + (why.running() ? "a window each, or " : "") + "a missing vkDestroySwapchainKHR."),
                     why.driverGrowth() == null ? Picture.NONE : Picture.DRIVER));
         }
     }
@@ -141,7 +162,9 @@ final class LeakAnswers {
         } else if (!driver.rose()) {
             answers.add(new Answer(
                     Weight.CLEAR,
-                    new Document().line("The driver's own memory does not grow after loading."),
+                    new Document()
+                            .line(
+                                    "The driver's own memory does not grow after loading, beyond its own swings and the window's size."),
                     Picture.DRIVER));
         } else {
             String rise =

@@ -47,15 +47,21 @@ public final class HtmlReport {
     }
 
     /** A page of the groups that changed between two captures. */
-    public static String ofDifference(Difference difference, String verdict) {
+    public static String ofDifference(Difference difference, String verdict, boolean failed) {
         List<Map<String, Object>> changes = DifferenceReport.listed(DifferenceReport.changed(difference));
         changes.forEach(change -> change.put("name", GroupLists.shown(String.valueOf(change.get("name")))));
         List<Group> survivors = difference.survivors();
         return Page.of(
                 TITLE,
-                new Document()
-                        .lines(DifferenceReport.summary(difference, verdict))
-                        .html(),
+                (verdict.isEmpty()
+                                ? ""
+                                : "<div class=\"cards\"><article class=\"" + (failed ? "problem" : "sound") + "\">"
+                                        + new Document()
+                                                .lines(verdict.lines().toList())
+                                                .html() + "</article></div>")
+                        + new Document()
+                                .lines(DifferenceReport.summary(difference, ""))
+                                .html(),
                 survivors == null ? "" : DifferenceReport.survivors(survivors).html(),
                 Map.of("changes", changes));
     }
