@@ -2,9 +2,14 @@
 #ifndef HEAPTAPE_MSVC_H
 #define HEAPTAPE_MSVC_H
 
-#include <intrin.h>
 #include <stddef.h>
 #include <stdint.h>
+
+/* Of intrin.h, which brings thousands more. */
+long _InterlockedCompareExchange(volatile long *place, long value, long expected);
+long long _InterlockedCompareExchange64(volatile long long *place, long long value, long long expected);
+void _ReadWriteBarrier(void);
+#pragma intrinsic(_InterlockedCompareExchange, _InterlockedCompareExchange64, _ReadWriteBarrier)
 
 #define THREAD_LOCAL __declspec(thread)
 #define IN_ORDER() _ReadWriteBarrier()

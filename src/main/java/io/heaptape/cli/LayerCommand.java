@@ -47,13 +47,7 @@ final class LayerCommand extends Subcommand {
     @Override
     public Integer call() {
         if (export != null && output == null) {
-            LayerExport.write(
-                    export,
-                    platform == null
-                            ? null
-                            : new Fields("--platform", 0)
-                                    .checked(() -> Words.choose(
-                                            "platform", platform, List.of(LayerPlatform.values()), Words::of)));
+            LayerExport.write(export, platform == null ? null : platformOf(platform));
             main.say("wrote " + Words.printable(export.toString()));
             return Main.FINE;
         } else if (output == null || export != null || platform != null) {
@@ -72,6 +66,11 @@ final class LayerCommand extends Subcommand {
                     + Words.printable(FilePaths.folderOf(file) + " is no folder yet, and the layer makes none"));
         }
         return Main.FINE;
+    }
+
+    private static LayerPlatform platformOf(String name) {
+        return new Fields("--platform", 0)
+                .checked(() -> Words.choose("platform", name, List.of(LayerPlatform.values()), Words::of));
     }
 
     private void printForShell(Path file, String manifests) {

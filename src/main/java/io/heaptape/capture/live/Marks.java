@@ -47,18 +47,10 @@ final class Marks {
         marks.accept(name.isBlank() ? "mark " + count : name.strip());
     }
 
-    /** What waits. On Windows that count is of keys, and not of the bytes that they come to. */
-    private static String read(int waiting) throws IOException {
-        if (Win32.IS_WINDOWS) {
-            return Console.readLine();
-        }
-        return new String(System.in.readNBytes(waiting), UTF_8);
-    }
-
     /** Called several times a second. A program that wants the terminal has taken a line long before this would. */
     void poll() {
         try {
-            int waiting = terminal ? System.in.available() : 0;
+            int waiting = !terminal ? 0 : Win32.IS_WINDOWS ? Console.waiting() : System.in.available();
             // In the background, the line is another job's, and a read would stop this process.
             if (waiting != unread) {
                 unread = waiting;
@@ -66,7 +58,8 @@ final class Marks {
             } else if (waiting > 0
                     && System.nanoTime() - unreadSince > UNREAD_NANOS
                     && ProcessGroups.isOursInForeground()) {
-                read(waiting).lines().forEach(this::set);
+                String typed = Win32.IS_WINDOWS ? Console.readLine() : new String(System.in.readNBytes(waiting), UTF_8);
+                typed.lines().forEach(this::set);
                 unread = 0;
             }
         } catch (IOException e) {

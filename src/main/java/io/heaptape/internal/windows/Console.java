@@ -20,9 +20,16 @@ public final class Console extends Writer {
         Stream(int number) {
             this.number = number;
         }
+
+        private long handle() {
+            return Win32.call(Win32.KERNEL, "GetStdHandle", number);
+        }
     }
 
     private static final int CHUNK = 8192;
+    private static final int EVENTS = 2048;
+    private static final int EVENT_BYTES = 20;
+    private static final int KEY_EVENT = 1;
 
     private final long handle;
 
@@ -35,7 +42,7 @@ public final class Console extends Writer {
         if (!Win32.isAvailable()) {
             return Optional.empty();
         }
-        long handle = Win32.call(Win32.KERNEL, "GetStdHandle", stream.number);
+        long handle = stream.handle();
         try (MemoryStack stack = MemoryStack.stackPush()) {
             return Win32.succeeds(Win32.KERNEL, "GetConsoleMode", handle, stack.nmalloc(4, 4))
                     ? Optional.of(new Console(handle))
@@ -43,18 +50,33 @@ public final class Console extends Writer {
         }
     }
 
+    /** How many events of standard input's console wait, up to the last press of Enter. */
+    public static int waiting() {
+        try (MemoryStack stack = MemoryStack.stackPush()) {
+            long events = stack.nmalloc(4, EVENT_BYTES * EVENTS);
+            long count = stack.ncalloc(4, 1, 4);
+            Win32.call(Win32.KERNEL, "PeekConsoleInputW", Stream.INPUT.handle(), events, EVENTS, count);
+            int waiting = MemoryUtil.memGetInt(count);
+            while (waiting > 0 && !isEnter(events + (waiting - 1L) * EVENT_BYTES)) {
+                waiting--;
+            }
+            return waiting;
+        }
+    }
+
+    /** An {@code INPUT_RECORD} has its sort, whether a key went down, and its character at these offsets. */
+    private static boolean isEnter(long event) {
+        return MemoryUtil.memGetShort(event) == KEY_EVENT
+                && MemoryUtil.memGetInt(event + 4) != 0
+                && MemoryUtil.memGetShort(event + 14) == '\r';
+    }
+
     /** Reads a line from the console of standard input, with its end. */
     public static String readLine() {
         try (MemoryStack stack = MemoryStack.stackPush()) {
             long chars = stack.nmalloc(2, 2 * CHUNK);
             long count = stack.ncalloc(4, 1, 4);
-            Win32.call(
-                    Win32.KERNEL,
-                    "ReadConsoleW",
-                    Win32.call(Win32.KERNEL, "GetStdHandle", Stream.INPUT.number),
-                    chars,
-                    CHUNK,
-                    count);
+            Win32.call(Win32.KERNEL, "ReadConsoleW", Stream.INPUT.handle(), chars, CHUNK, count);
             return MemoryUtil.memUTF16(chars, MemoryUtil.memGetInt(count));
         }
     }
