@@ -1,7 +1,11 @@
 /* Loads ten levels of unnamed textures and descriptor pools. With an argument, each level leaves some of both behind.
  */
 #define _POSIX_C_SOURCE 200809L
+#ifdef _WIN32
+#include <windows.h>
+#else
 #include <time.h>
+#endif
 
 #include "gpu.h"
 
@@ -43,7 +47,11 @@ static VkDescriptorPool new_pool(const Gpu *gpu) {
 static void play(const Gpu *gpu) {
     for (int step = 0; step < STEPS; step++) {
         CHECK(vkQueueSubmit(gpu->queue, 0, NULL, VK_NULL_HANDLE));
+#ifdef _WIN32
+        Sleep(20);
+#else
         nanosleep(&(struct timespec){.tv_nsec = 20000000}, NULL);
+#endif
     }
 }
 

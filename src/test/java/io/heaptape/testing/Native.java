@@ -1,10 +1,13 @@
 package io.heaptape.testing;
 
+import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.TextInput;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 
 /** Builds C and C++ against heaptape.h, with every warning an error. */
 public final class Native {
@@ -27,6 +30,19 @@ public final class Native {
         command.addAll(flags);
         Cli.process(Path.of(""), Map.of(), command).expect(0);
         return output;
+    }
+
+    /** Writes the example that the header's first comment has into a folder. */
+    public static Path headerExample(Path folder) {
+        Path example = folder.resolve("example.c");
+        OutputFile.write(
+                example,
+                TextInput.read(Path.of("src/main/c/heaptape.h"))
+                        .lines()
+                        .filter(line -> line.startsWith(" *     "))
+                        .map(line -> line.substring(7) + "\n")
+                        .collect(Collectors.joining()));
+        return example;
     }
 
     /** The text that names a program as an allocator. */

@@ -20,7 +20,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -49,13 +48,7 @@ class HeaderTest {
     void theCommandPrintsItAndItsOwnExampleWorksAsCAndAsCpp() {
         String header = Cli.run("header").expect(0).out();
         assertThat(Path.of("src/main/c/heaptape.h")).hasContent(header);
-        Path example = folder.resolve("example.c");
-        OutputFile.write(
-                example,
-                header.lines()
-                        .filter(line -> line.startsWith(" *     "))
-                        .map(line -> line.substring(7) + "\n")
-                        .collect(Collectors.joining()));
+        Path example = Native.headerExample(folder);
         for (String compiler : List.of("gcc", "g++")) {
             Path program = Native.build(compiler, example, folder.resolve("example"), List.of("-pedantic"));
             Fields run = Cli.run(
