@@ -79,18 +79,6 @@ static void after_a_pause(void) {
     close_gpu(gpu);
 }
 
-/* Types a line that it leaves unread. Wine reads no terminal until a program waits for input, so a test cannot. */
-static void after_a_line(void) {
-    for (const wchar_t *key = L"\u043c\u0435\u043d\u044e\r"; *key; key++) {
-        INPUT_RECORD event = {KEY_EVENT, {.KeyEvent = {TRUE, 1, *key == L'\r' ? VK_RETURN : 0, 0, {*key}, 0}}};
-        DWORD count;
-        WriteConsoleInputW(GetStdHandle(STD_INPUT_HANDLE), &event, 1, &count);
-    }
-    write_file("paused", "");
-    Sleep(5000);
-    close_gpu(gpu);
-}
-
 static volatile LONG interrupts;
 
 static BOOL WINAPI count_interrupt(DWORD event) {
@@ -145,7 +133,7 @@ int main(int argumentCount, char **arguments) {
                 {"threads", with_threads_at_work},
                 {"again", with_a_second_instance},
                 {"pause", after_a_pause},
-                {"line", after_a_line},
+
                 {"slowly", slowly_after_ctrl_c},
                 {"arguments", with_arguments}};
     const char *way = argumentCount > 1 ? arguments[1] : "";

@@ -2,6 +2,7 @@ package io.heaptape.capture;
 
 import io.heaptape.internal.process.ProcessGroups;
 import io.heaptape.internal.process.Signals;
+import io.heaptape.internal.windows.Win32;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -32,9 +33,11 @@ final class Interrupts implements AutoCloseable {
     /** It ends with its input, and so with this process. Signals that are not passed on must not end it. */
     private static @Nullable Process newWitness() {
         try {
-            return new ProcessBuilder("/bin/sh", "-c", "trap '' QUIT USR1 USR2; read -r line").start();
+            // On Windows, Ctrl-C always reaches the whole console.
+            return Win32.IS_WINDOWS
+                    ? null
+                    : new ProcessBuilder("/bin/sh", "-c", "trap '' QUIT USR1 USR2; read -r line").start();
         } catch (IOException e) {
-            // On Windows, where Ctrl-C always reaches the whole console.
             return null;
         }
     }

@@ -59,6 +59,7 @@ class QemuCheck {
                 List.of("-isystem", headers.toString(), loader.toString()));
         Cli.java(folder, "-jar", Wine.JAR, "layer", "--export", "layer", "--platform", platform)
                 .expect(0);
+        // Under qemu a 32-bit loader cannot list a folder, so it is given the manifests themselves.
         Cli.process(
                         folder,
                         Map.of(
@@ -67,7 +68,7 @@ class QemuCheck {
                                         .get(0)
                                         .toString(),
                                 "VK_ADD_LAYER_PATH",
-                                folder.resolve("layer").toString(),
+                                folder.resolve("layer/heaptape.json").toString(),
                                 "VK_INSTANCE_LAYERS",
                                 LayerBuild.NAME,
                                 "HEAPTAPE_LAYER_FILE",

@@ -104,7 +104,8 @@ class WindowsLayerCheck {
 
     @Test
     void aLineOnTheConsoleSetsAMark() {
-        wine.onConsole(UNTIL_PAUSED + "; sleep 6", recording("line")).expect(0);
+        wine.onConsole(UNTIL_PAUSED + "; sleep 2; printf 'меню\\r'; sleep 4; touch go; sleep 2", recording("pause"))
+                .expect(0);
         assertThat(Runs.only(Event.Note.class, Runs.events(folder.resolve("t.tape"))))
                 .containsExactly(new Event.Note(Op.MARK, "меню"));
     }

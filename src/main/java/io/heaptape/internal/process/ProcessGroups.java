@@ -2,6 +2,7 @@ package io.heaptape.internal.process;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import io.heaptape.internal.windows.Win32;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -23,6 +24,10 @@ public final class ProcessGroups {
 
     /** Fields are counted from the one after the program's name, which may hold anything. */
     private static String field(String process, int index) {
+        // Wine would open the Linux system's file.
+        if (Win32.IS_WINDOWS) {
+            return "";
+        }
         try {
             String stat = Files.readString(Path.of("/proc/" + process + "/stat"), ISO_8859_1);
             return stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1)[index];

@@ -265,6 +265,23 @@ class NativeLayerTest {
     }
 
     @Test
+    void withNoPrebuiltLayerOnlyThisMachinesCanBeExported() {
+        rig.run(Cli.javaCommand(Main.class.getName(), "layer", "--export", "copy"))
+                .expect(0);
+        rig.shell("VK_ADD_LAYER_PATH=$PWD/copy VK_INSTANCE_LAYERS=" + LayerBuild.NAME
+                        + " HEAPTAPE_LAYER_FILE=t.raw $GAME threads 10")
+                .expect(0);
+        assertThat(rig.allocations("t.raw")).isEqualTo(41);
+        assertThat(Cli.run("layer", "--export", folder.resolve("other"), "--platform", "windows-x86")
+                        .refusal())
+                .contains("tools/package");
+        assertThat(Cli.run("layer", "--export", folder.resolve("other"), "--platform", "linux-x68")
+                        .refusal())
+                .contains("did you mean");
+        assertThat(Cli.run("layer").refusal()).contains("--output FILE, or else --export");
+    }
+
+    @Test
     void aCacheThatOthersCanWriteIsRefused() throws IOException {
         Files.setPosixFilePermissions(
                 Files.createDirectory(folder.resolve("heaptape")), PosixFilePermissions.fromString("rwxrwxrwx"));
