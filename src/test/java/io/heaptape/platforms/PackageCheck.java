@@ -103,7 +103,9 @@ class PackageCheck {
     @Test
     void everyOtherCommandWorks() {
         Runs.write(folder.resolve("suite.toml"), "[[case]]\ntraces = ['mix.tape']\n");
+        Runs.write(folder.resolve("lives.csv"), "id,lower,upper,size\n1,0,2,64\n");
         for (String command : List.of(
+                "info lives.csv",
                 "generate adversarial --events 2000 -o mix.tape",
                 "dump mix.tape",
                 "import mix.tape -o copy.tape",

@@ -52,7 +52,7 @@ class WindowsCommandsCheck {
                         GAME,
                         "--json",
                         "--allocator",
-                        "exec:" + Wine.path(Wine.build(source, folder.resolve("own.exe"), false)))
+                        "exec:" + Wine.path(Wine.build(source, folder.resolve("own.exe"))))
                 .expect(0)
                 .json();
         assertThat(there.number("peakReservedBytes")).isEqualTo(here.number("peakReservedBytes"));

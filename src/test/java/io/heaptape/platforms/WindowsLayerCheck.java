@@ -39,7 +39,7 @@ class WindowsLayerCheck {
 
     @BeforeAll
     static void build(@TempDir Path shared) {
-        game = Wine.path(Wine.build("src/test/c/windows/endings.c", shared.resolve("game.exe"), true));
+        game = Wine.path(Wine.build("src/test/c/windows/endings.c", shared.resolve("game.exe"), Wine.LOADER));
     }
 
     @BeforeEach
@@ -160,7 +160,7 @@ class WindowsLayerCheck {
                         "-o",
                         "windows.tape",
                         "--",
-                        Wine.path(Wine.build("src/test/c/levels.c", folder.resolve("levels.exe"), true)),
+                        Wine.path(Wine.build("src/test/c/levels.c", folder.resolve("levels.exe"), Wine.LOADER)),
                         "leak")
                 .expect(0);
         Path program =

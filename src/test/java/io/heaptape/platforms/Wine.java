@@ -17,6 +17,8 @@ import java.util.stream.Stream;
 final class Wine {
     static final Path HOME = Path.of("target/windows").toAbsolutePath();
     static final Path JAR = Path.of("target/dist/heaptape.jar").toAbsolutePath();
+    static final String LOADER =
+            HOME.resolve("prefix/drive_c/windows/system32/vulkan-1.dll").toString();
     static final String JAVA = "C:\\java\\bin\\java.exe";
 
     final Map<String, String> environment = new HashMap<>();
@@ -31,14 +33,11 @@ final class Wine {
         return "Z:" + file.toAbsolutePath().toString().replace('/', '\\');
     }
 
-    /** Builds C for Windows, linked with the loader if it is to use it. */
-    static Path build(String source, Path program, boolean withLoader) {
+    /** Builds C for Windows. */
+    static Path build(String source, Path program, String... libraries) {
         List<String> flags =
                 new ArrayList<>(List.of("-isystem", HOME.resolve("include").toString()));
-        if (withLoader) {
-            flags.add(
-                    HOME.resolve("prefix/drive_c/windows/system32/vulkan-1.dll").toString());
-        }
+        flags.addAll(List.of(libraries));
         return Native.build("x86_64-w64-mingw32-gcc", Path.of(source), program, flags);
     }
 
