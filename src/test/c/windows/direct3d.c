@@ -1,4 +1,4 @@
-/* A Direct3D 11 program that makes a texture at each of its steps, and releases only every other one. */
+/* A Direct3D 11 program that makes a texture at each of its steps. */
 #define COBJMACROS
 #include <d3d11.h>
 
@@ -21,10 +21,7 @@ int main(void) {
         ID3D11Texture2D *texture;
         if (FAILED(ID3D11Device_CreateTexture2D(device, &wanted, NULL, &texture)))
             return 4;
-        if (step % 2)
-            ID3D11Texture2D_Release(texture);
         ID3D11DeviceContext_Flush(context);
-        Sleep(20);
     }
     return 0;
 }

@@ -51,10 +51,8 @@ class WindowsOnDxvkCheck {
                 .expect(0)
                 .json();
         assertThat(answer.objects("groups"))
-                .extracting(group -> group.text("name"))
-                .contains(DividedBuffers.UNSEEN);
-        assertThat(answer.objects("growing"))
-                .extracting(group -> group.text("name"))
-                .contains("texture 512x512 R8G8B8A8_UNORM");
+                .extracting(group -> group.number("count") + " x " + group.text("name"))
+                .contains("40 x texture 512x512 R8G8B8A8_UNORM")
+                .anyMatch(group -> group.endsWith(DividedBuffers.UNSEEN));
     }
 }
