@@ -1,5 +1,6 @@
 package io.heaptape.explain;
 
+import static io.heaptape.explain.JsonLists.explain;
 import static io.heaptape.explain.JsonLists.rows;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -38,12 +39,6 @@ class ExplainTest {
 
     @TempDir
     Path folder;
-
-    private static Fields explain(Object... args) {
-        return Cli.run(Stream.concat(Stream.of("explain", "--json"), Stream.of(args))
-                        .toArray())
-                .json();
-    }
 
     @Test
     void theRenderTargetsComeFirstAmongTheLeaksEvenWhereTheyDoNotFit() {

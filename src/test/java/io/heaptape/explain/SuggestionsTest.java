@@ -1,5 +1,6 @@
 package io.heaptape.explain;
 
+import static io.heaptape.explain.JsonLists.explain;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.internal.Fields;
@@ -10,7 +11,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -20,12 +20,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 class SuggestionsTest {
     @TempDir
     Path folder;
-
-    private static Fields explain(Object... args) {
-        return Cli.run(Stream.concat(Stream.of("explain", "--json"), Stream.of(args))
-                        .toArray())
-                .json();
-    }
 
     private static List<String> allocators(Object... args) {
         return explain(args).objects("suggestions").stream()

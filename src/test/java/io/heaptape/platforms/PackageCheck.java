@@ -49,15 +49,8 @@ class PackageCheck {
     }
 
     private Cli heaptape(Object... arguments) {
-        List<String> command = new ArrayList<>(List.of(
-                "xvfb-run",
-                "-a",
-                "-s",
-                "-screen 0 640x480x24 -noreset",
-                "sh",
-                "-c",
-                "exec env -i DISPLAY=$DISPLAY XAUTHORITY=$XAUTHORITY \"$@\"",
-                "sh"));
+        List<String> command =
+                new ArrayList<>(Wine.withDisplay("exec env -i DISPLAY=$DISPLAY XAUTHORITY=$XAUTHORITY \"$0\" \"$@\""));
         Stream.of(bare, Drivers.environment("lavapipe"))
                 .forEach(variables -> variables.forEach((name, value) -> command.add(name + "=" + value)));
         command.removeIf(word -> word.startsWith("VK_") && List.of(arguments).contains("radv:vangogh"));

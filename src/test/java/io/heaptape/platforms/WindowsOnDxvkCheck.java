@@ -37,15 +37,8 @@ class WindowsOnDxvkCheck {
         Cli.process(
                         folder,
                         environment,
-                        List.of(
-                                "xvfb-run",
-                                "-a",
-                                "-s",
-                                "-screen 0 640x480x24 -noreset",
-                                "sh",
-                                "-c",
-                                "wineboot -i && " + record
-                                        + "; status=$?; wineserver -k; wineserver -w; rm -r prefix; exit $status"))
+                        Wine.withDisplay("wineboot -i && " + record
+                                + "; status=$?; wineserver -k; wineserver -w; rm -r prefix; exit $status"))
                 .expect(0);
         Fields answer = Cli.run("explain", folder.resolve("t.tape"), "--at", "end", "--json")
                 .expect(0)

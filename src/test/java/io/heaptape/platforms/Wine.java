@@ -53,6 +53,11 @@ final class Wine {
                         .toArray());
     }
 
+    /** A shell script with a display of its own. Further words are its arguments, from $0 on. */
+    static List<String> withDisplay(String script) {
+        return List.of("xvfb-run", "-a", "-s", "-screen 0 640x480x24 -noreset", "sh", "-c", script);
+    }
+
     static String script(List<String> command) {
         return command.stream().map(Shell::word).collect(Collectors.joining(" "));
     }
