@@ -1,10 +1,10 @@
 package io.heaptape.report.answer;
 
-import io.heaptape.explain.DriverGrowth;
 import io.heaptape.explain.Explanation;
 import io.heaptape.explain.HeapUse;
 import io.heaptape.explain.Moment;
 import io.heaptape.explain.Suggestions;
+import io.heaptape.explain.growth.DriverGrowth;
 import io.heaptape.internal.Json;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;

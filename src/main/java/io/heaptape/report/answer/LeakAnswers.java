@@ -1,8 +1,8 @@
 package io.heaptape.report.answer;
 
-import io.heaptape.explain.DriverGrowth;
 import io.heaptape.explain.Explanation;
-import io.heaptape.explain.Growth;
+import io.heaptape.explain.growth.DriverGrowth;
+import io.heaptape.explain.growth.Growth;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;

@@ -2,8 +2,8 @@ package io.heaptape.report.answer;
 
 import io.heaptape.explain.Churn;
 import io.heaptape.explain.Explanation;
-import io.heaptape.explain.Growth;
 import io.heaptape.explain.Moment;
+import io.heaptape.explain.growth.Growth;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;

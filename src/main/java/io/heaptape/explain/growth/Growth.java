@@ -1,4 +1,4 @@
-package io.heaptape.explain;
+package io.heaptape.explain.growth;
 
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.replay.check.Claim;
@@ -83,7 +83,7 @@ public final class Growth extends ProgressObserver {
      *
      * @param ownBlocks whether the run's blocks are the program's own, so that empty ones can be a leak
      */
-    Growth(long frames, long destroys, boolean ownBlocks) {
+    public Growth(long frames, long destroys, boolean ownBlocks) {
         this.byFrames = frames >= LEAST_TICKS;
         this.end = byFrames ? frames : destroys;
         this.ownBlocks = ownBlocks;

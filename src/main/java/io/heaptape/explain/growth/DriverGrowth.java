@@ -1,4 +1,4 @@
-package io.heaptape.explain;
+package io.heaptape.explain.growth;
 
 import io.heaptape.internal.Sizes;
 import io.heaptape.trace.DriverMemory;
@@ -24,7 +24,7 @@ public record DriverGrowth(long afterLoading, long atEnd, boolean rose, boolean 
     private static final int COPIES = 3;
 
     /** Judges a run whose play ended after so many frames, at a time. With too few frames, time is the clock. */
-    static Optional<DriverGrowth> of(DriverMemory driver, long frames, long endMicros) {
+    public static Optional<DriverGrowth> of(DriverMemory driver, long frames, long endMicros) {
         List<DriverMemory.Sample> samples = driver.samples();
         if (samples.isEmpty()) {
             return Optional.empty();

@@ -1,4 +1,4 @@
-package io.heaptape.explain;
+package io.heaptape.explain.growth;
 
 import java.util.LongSummaryStatistics;
 import java.util.stream.IntStream;

@@ -1,4 +1,4 @@
-package io.heaptape.explain;
+package io.heaptape.explain.growth;
 
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
@@ -14,7 +14,7 @@ import java.util.Set;
  * Finds the program's blocks that hold nothing as play ends, and that its allocator passed over for new ones while they had
  * room. It takes them to be in use, as when a buffer is destroyed and its range is never freed, which no Vulkan call shows.
  */
-final class StrandedBlocks extends ProgressObserver {
+public final class StrandedBlocks extends ProgressObserver {
     /** Fewer, or less than one part in so many of what is reserved, may be the spares of other pools. */
     private static final int LEAST = 2;
 
@@ -25,7 +25,7 @@ final class StrandedBlocks extends ProgressObserver {
     private final Set<LiveBlock> passedOver = new HashSet<>();
     private LongSummaryStatistics found = new LongSummaryStatistics();
 
-    StrandedBlocks(long endOfPlay) {
+    public StrandedBlocks(long endOfPlay) {
         this.endOfPlay = endOfPlay;
     }
 
@@ -71,7 +71,7 @@ final class StrandedBlocks extends ProgressObserver {
     }
 
     /** Their sizes. */
-    LongSummaryStatistics sizes() {
+    public LongSummaryStatistics sizes() {
         return found;
     }
 }
