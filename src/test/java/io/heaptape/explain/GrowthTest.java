@@ -196,6 +196,8 @@ class GrowthTest {
             lives(ids, 2);
             frames(1);
         }
+        assertThat(Cli.run("explain", trace(), "--allocator", "tlsf").out())
+                .contains("show only with its own placements");
         assertThat(explain().number("strandedBytes")).isEqualTo(stranded);
         String text = Cli.run("explain", trace()).out();
         assertThat(text.contains("vmaDestroyBuffer") && text.contains("Mend the leak of blocks first"))

@@ -6,6 +6,7 @@ import io.heaptape.explain.growth.Growth;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;
+import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.group.Group;
 import io.heaptape.replay.group.Purpose;
 import io.heaptape.replay.measure.Metric;
@@ -118,6 +119,12 @@ final class LeakAnswers {
                     "Kept, " + Sizes.format(Group.bytes(kept)) + keptSort(),
                     GroupLists.table(kept, Answers.ROWS),
                     kept);
+        }
+        if (why.run().trace().hasPlacements()
+                && !AllocatorChoice.isRecorded(why.run().allocator())) {
+            answers.add(
+                    Answer.clear(
+                            "Blocks that the program keeps losing show only with its own placements, and so with no --allocator or --device."));
         }
         if (why.result().dividedBytes() > 0) {
             answers.add(
