@@ -113,12 +113,12 @@ static void with_arguments(void) {
 }
 
 /* Starts itself again, to begin Vulkan only after this process has gone. */
-static int launch(void) {
+static int launch(DWORD flags) {
     wchar_t self[MAX_PATH], command[] = L"game late";
     STARTUPINFOW startup = {.cb = sizeof startup};
     PROCESS_INFORMATION started;
     GetModuleFileNameW(NULL, self, MAX_PATH);
-    return CreateProcessW(self, command, NULL, NULL, FALSE, 0, NULL, NULL, &startup, &started) ? 0 : 3;
+    return CreateProcessW(self, command, NULL, NULL, FALSE, flags, NULL, NULL, &startup, &started) ? 0 : 3;
 }
 
 int main(int argumentCount, char **arguments) {
@@ -133,12 +133,13 @@ int main(int argumentCount, char **arguments) {
                 {"threads", with_threads_at_work},
                 {"again", with_a_second_instance},
                 {"pause", after_a_pause},
-
                 {"slowly", slowly_after_ctrl_c},
                 {"arguments", with_arguments}};
     const char *way = argumentCount > 1 ? arguments[1] : "";
     if (strcmp(way, "launcher") == 0)
-        return launch();
+        return launch(0);
+    if (strcmp(way, "breakaway") == 0)
+        return launch(DETACHED_PROCESS | CREATE_BREAKAWAY_FROM_JOB);
     Sleep(strcmp(way, "late") == 0 ? 3000 : 0);
     for (size_t i = 0; i < sizeof ways / sizeof *ways; i++)
         if (strcmp(way, ways[i].name) == 0) {

@@ -55,6 +55,9 @@ public record Capture(
         if (Files.exists(output) && (!Files.isRegularFile(output) || isInCommand(output))) {
             throw new HeaptapeException(output.toString(), "is not a file that a recording can replace; name another");
         }
+        if (Win32.IS_WINDOWS && Files.exists(output) && !output.toFile().canWrite()) {
+            throw new HeaptapeException(output.toString(), "is read-only; name another file");
+        }
         // A tape is begun only once the program allocates, which is too late to learn that it cannot be.
         OutputFile.delete(scratchFolder());
         try (Interrupts interrupts = new Interrupts()) {
@@ -142,7 +145,8 @@ public record Capture(
         int exit = start(builder, interrupts).onExit().join().exitValue();
         ways.forEach(each -> each.await(
                 interrupts::happened,
-                () -> ways.stream().anyMatch(any -> !any.tapes().isEmpty())));
+                () -> ways.stream()
+                        .anyMatch(any -> !any.equals(each) && !any.tapes().isEmpty())));
         boolean recorded = false;
         for (Recording each : ways) {
             each.finish(recorded);

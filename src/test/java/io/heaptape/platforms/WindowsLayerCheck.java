@@ -14,6 +14,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
@@ -90,8 +91,17 @@ class WindowsLayerCheck {
     }
 
     @Test
-    void aGameThatStartsAfterItsLauncherHasEndedIsRecorded() {
-        wine.run(recording("launcher")).expect(0);
+    void aReadOnlyOutputIsRefusedBeforeTheProgramStarts() throws IOException {
+        Files.setPosixFilePermissions(
+                Files.writeString(folder.resolve("t.tape"), "old"), PosixFilePermissions.fromString("r--r--r--"));
+        assertThat(wine.run(recording("return")).refusal()).contains("t.tape: is read-only");
+        assertThat(folder.toFile().list()).containsExactly("t.tape");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"launcher", "breakaway"})
+    void aGameThatStartsAfterItsLauncherHasEndedIsRecorded(String way) {
+        wine.run(recording(way)).expect(0);
         hasEveryCall("t.tape", UPLOADS);
     }
 

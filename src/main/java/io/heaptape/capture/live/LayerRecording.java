@@ -37,7 +37,7 @@ public final class LayerRecording implements Recording {
     private static final String FOLDER_VARIABLE = "HEAPTAPE_LAYER_FOLDER";
     private static final long TICK_MILLIS = 200;
 
-    /** How long a launcher's children get to start Vulkan, once the launcher itself has ended. */
+    /** How long what the command has left running gets to start Vulkan, once nothing is being recorded. */
     private static final long LAUNCH_NANOS = TimeUnit.SECONDS.toNanos(30);
 
     /** How long they get to end after Ctrl-C, and how long the recorder waits for them in silence. */
@@ -157,15 +157,18 @@ public final class LayerRecording implements Recording {
     @Override
     public void await(BooleanSupplier interrupted, BooleanSupplier recordedOtherwise) {
         long ended = System.nanoTime();
+        long lastRecorded = ended;
         boolean told = false;
         for (long calm = ended; System.nanoTime() - calm < GRACE_NANOS; ) {
             calm = interrupted.getAsBoolean() ? calm : System.nanoTime();
-            boolean launching = !follower.sawAny()
-                    && !interrupted.getAsBoolean()
+            // A launcher may use Vulkan too, so what has been recorded need not be the game.
+            boolean launching = !interrupted.getAsBoolean()
                     && !recordedOtherwise.getAsBoolean()
-                    && System.nanoTime() - ended < LAUNCH_NANOS
+                    && System.nanoTime() - lastRecorded < LAUNCH_NANOS
                     && hasLeftovers();
-            if (!launching && !follower.anyRunning()) {
+            if (follower.anyRunning()) {
+                lastRecorded = System.nanoTime();
+            } else if (!launching) {
                 break;
             }
             if (!told && calm - ended > GRACE_NANOS) {

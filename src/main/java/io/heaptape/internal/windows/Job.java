@@ -14,16 +14,23 @@ public final class Job {
     private static final int LIMIT_FLAGS = 16;
     private static final int BREAKAWAY_OK = 0x800;
 
-    private final long handle = Win32.call(Win32.KERNEL, "CreateJobObjectW");
+    private final long handle = enter(0);
 
     public Job() {
+        // A launcher that asks to leave its job fails to start its game unless it may. It leaves only this inner one.
+        enter(BREAKAWAY_OK);
+    }
+
+    /** Puts this process into a new job, within any that it is in. */
+    private static long enter(int flags) {
+        long job = Win32.call(Win32.KERNEL, "CreateJobObjectW");
         try (MemoryStack stack = MemoryStack.stackPush()) {
-            // A launcher that asks to leave its job would otherwise fail to start its game.
-            long limits = MemoryUtil.memAddress(stack.calloc(8, LIMITS_BYTES).putInt(LIMIT_FLAGS, BREAKAWAY_OK));
-            if (Win32.succeeds(Win32.KERNEL, "SetInformationJobObject", handle, LIMITS, limits, LIMITS_BYTES)) {
-                Win32.call(Win32.KERNEL, "AssignProcessToJobObject", handle, Win32.OWN_PROCESS);
+            long limits = MemoryUtil.memAddress(stack.calloc(8, LIMITS_BYTES).putInt(LIMIT_FLAGS, flags));
+            if (Win32.succeeds(Win32.KERNEL, "SetInformationJobObject", job, LIMITS, limits, LIMITS_BYTES)) {
+                Win32.call(Win32.KERNEL, "AssignProcessToJobObject", job, Win32.OWN_PROCESS);
             }
         }
+        return job;
     }
 
     /** Whether any but this process is left. */
