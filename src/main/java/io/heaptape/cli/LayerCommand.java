@@ -7,6 +7,7 @@ import io.heaptape.capture.live.LayerPlatform;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Shell;
+import io.heaptape.internal.UserCache;
 import io.heaptape.internal.Words;
 import io.heaptape.internal.windows.Win32;
 import java.net.URLEncoder;
@@ -14,6 +15,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -54,12 +56,11 @@ final class LayerCommand extends Subcommand {
             throw new HeaptapeException("layer", "give --output FILE, or else --export FOLDER and any --platform");
         }
         Path file = output.toAbsolutePath();
-        String manifests = LayerBuild.get(System.getenv()).manifests();
+        Map<String, String> variables = LayerBuild.get(System.getenv()).variables(System.getenv());
         if (Win32.IS_WINDOWS) {
-            main.print("set \"VK_ADD_LAYER_PATH=" + manifests + "\"\nset \"VK_INSTANCE_LAYERS=" + LayerBuild.NAME
-                    + "\"\nset \"HEAPTAPE_LAYER_FILE=" + file + "\"\n");
+            printForCommandPrompt(file, variables);
         } else {
-            printForShell(file, manifests);
+            printForShell(file, variables);
         }
         if (!Files.isDirectory(FilePaths.folderOf(file))) {
             main.say("warning: "
@@ -73,13 +74,20 @@ final class LayerCommand extends Subcommand {
                 .checked(() -> Words.choose("platform", name, List.of(LayerPlatform.values()), Words::of));
     }
 
-    private void printForShell(Path file, String manifests) {
-        // A shell splits the words of $(...) and leaves their quotes in, so only a value that needs none works
-        // everywhere.
-        String name = isOneWord(file.toString()) ? file.toString() : "file://" + encoded(file.toString());
-        main.print("VK_ADD_LAYER_PATH=" + Shell.word(manifests) + " VK_INSTANCE_LAYERS=" + LayerBuild.NAME
-                + " HEAPTAPE_LAYER_FILE=" + name + "\n");
-        if (!isOneWord(manifests)) {
+    private void printForCommandPrompt(Path file, Map<String, String> variables) {
+        variables.put("HEAPTAPE_LAYER_FILE", file.toString());
+        variables.forEach((name, value) -> main.print("set \"" + name + "=" + value + "\"\n"));
+        if (!UserCache.isPlain(file.toString())) {
+            main.say("warning: the file's path is not ASCII, so a batch file needs \"chcp 65001\" before these lines");
+        }
+    }
+
+    private void printForShell(Path file, Map<String, String> variables) {
+        variables.forEach((name, value) -> main.print(name + "=" + Shell.word(value) + " "));
+        // A shell leaves the quotes in the words of $(...), so only a value that needs none works everywhere.
+        main.print("HEAPTAPE_LAYER_FILE="
+                + (isOneWord(file.toString()) ? file.toString() : "file://" + encoded(file.toString())) + "\n");
+        if (!variables.values().stream().allMatch(LayerCommand::isOneWord)) {
             main.say(
                     "warning: the layer's folder needs quotes, which env $(...) ignores; use eval, or move it with XDG_CACHE_HOME");
         }

@@ -45,7 +45,7 @@ class PackageCheck {
             Files.createSymbolicLink(bin.resolve(tool), Path.of("/usr/bin", tool));
         }
         launcher = Files.createSymbolicLink(bin.resolve("heaptape"), place.resolve("heaptape/bin/heaptape"));
-        bare = Map.of("PATH", bin.toString(), "HOME", shared.toString());
+        bare = Map.of("PATH", bin.toString(), "HOME", shared.toString(), "CC", "no-such-compiler");
     }
 
     private Cli heaptape(Object... arguments) {

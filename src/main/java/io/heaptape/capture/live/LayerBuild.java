@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
@@ -43,7 +44,7 @@ public final class LayerBuild {
     }
 
     /**
-     * The layer, put into the cache now if it has not been. With {@code CC} set it is always compiled.
+     * The layer, put into the cache now if it has not been.
      *
      * @throws HeaptapeException with what is missing
      */
@@ -52,7 +53,7 @@ public final class LayerBuild {
         List<LayerLibrary> prebuilt = LayerPlatform.here().stream()
                 .flatMap(platform -> platform.prebuilt().stream())
                 .toList();
-        if (!prebuilt.isEmpty() && UserCache.variable(environment, "CC").isEmpty()) {
+        if (!prebuilt.isEmpty()) {
             return new LayerBuild(prebuilt.stream()
                     .map(library -> install(cache, Stream.of(library.bytes), work -> library))
                     .toList());
@@ -122,9 +123,18 @@ public final class LayerBuild {
                 .collect(Collectors.joining(File.pathSeparator));
     }
 
-    /** The folders of its manifests, for {@code VK_ADD_LAYER_PATH}. */
-    public String manifests() {
-        return paths(EXPLICIT);
+    /** The variables that turn it on by name, where the environment is like this one. */
+    public Map<String, String> variables(Map<String, String> environment) {
+        Map<String, String> variables = new LinkedHashMap<>();
+        UserCache.variable(environment, "VK_LAYER_PATH").ifPresent(own -> variables.put("VK_LAYER_PATH", own));
+        append(variables, pathVariable(environment), "", paths(EXPLICIT));
+        variables.put("VK_INSTANCE_LAYERS", NAME);
+        return variables;
+    }
+
+    /** The loader ignores the added path where the other is set. */
+    private static String pathVariable(Map<String, String> environment) {
+        return UserCache.variable(environment, "VK_LAYER_PATH").isPresent() ? "VK_LAYER_PATH" : "VK_ADD_LAYER_PATH";
     }
 
     /**
@@ -134,15 +144,8 @@ public final class LayerBuild {
      */
     void enable(Map<String, String> environment) {
         if (Win32.IS_WINDOWS) {
-            // There an older loader finds implicit layers only in the registry. It ignores the second variable beside
-            // the first.
-            append(
-                    environment,
-                    UserCache.variable(environment, "VK_LAYER_PATH").isPresent()
-                            ? "VK_LAYER_PATH"
-                            : "VK_ADD_LAYER_PATH",
-                    "",
-                    manifests());
+            // There an older loader finds implicit layers only in the registry.
+            append(environment, pathVariable(environment), "", paths(EXPLICIT));
             append(environment, "VK_INSTANCE_LAYERS", "", NAME);
             return;
         }

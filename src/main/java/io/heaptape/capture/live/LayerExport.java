@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The layer in a folder to copy to a machine that has no Java. */
@@ -37,14 +38,7 @@ public final class LayerExport {
     /** Writes it for a platform, or for null this machine's own. */
     public static void write(Path folder, @Nullable LayerPlatform platform) {
         try {
-            LayerLibrary library = platform == null
-                            || (platform.prebuilt().isEmpty()
-                                    && LayerPlatform.here().indexOf(platform) == 0)
-                    ? LayerBuild.get(System.getenv()).library()
-                    : platform.prebuilt()
-                            .orElseThrow(() -> new HeaptapeException(
-                                    "--platform " + Words.of(platform),
-                                    "this build has no layer for it; use the jar that tools/package makes"));
+            LayerLibrary library = libraryFor(platform);
             library.write(folder, List.of(""));
             Files.writeString(
                     folder.resolve("how-to-record.txt"),
@@ -54,5 +48,19 @@ public final class LayerExport {
         } catch (IOException e) {
             throw new HeaptapeException("cannot write " + folder, e);
         }
+    }
+
+    private static LayerLibrary libraryFor(@Nullable LayerPlatform platform) throws IOException {
+        Optional<LayerPlatform> own = LayerPlatform.here().stream().findFirst();
+        Optional<LayerLibrary> prebuilt =
+                Optional.ofNullable(platform).or(() -> own).flatMap(LayerPlatform::prebuilt);
+        if (prebuilt.isEmpty() && platform != null && !own.equals(Optional.of(platform))) {
+            throw new HeaptapeException(
+                    "--platform " + Words.of(platform),
+                    "this build has no layer for it; use the jar that tools/package makes");
+        }
+        return prebuilt.isPresent()
+                ? prebuilt.get()
+                : LayerBuild.get(System.getenv()).library();
     }
 }

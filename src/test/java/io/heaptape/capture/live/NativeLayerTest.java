@@ -103,6 +103,21 @@ class NativeLayerTest {
     }
 
     @Test
+    void aLauncherThatUsesVulkanDoesNotPassForItsGame() {
+        rig.record("$GAME forever 3 >/dev/null; (sleep 1; exec $GAME forever 300 >/dev/null) &")
+                .expect(0);
+        assertThat(List.of(rig.allocations("t.tape"), rig.allocations("t.2.tape")))
+                .containsExactly(3L, 300L);
+    }
+
+    @Test
+    void thePrintedVariablesWorkWhereTheLayerPathIsSet() {
+        rig.environment.put("VK_LAYER_PATH", "/usr/share/vulkan/explicit_layer.d");
+        rig.shell("env " + rig.variables("game.raw") + " $GAME forever 3").expect(0);
+        assertThat(rig.allocations("game.raw")).isEqualTo(3);
+    }
+
+    @Test
     void aKilledGameLosesNothingAndASignalSetsAMark() {
         Cli recorded = rig.record(
                 "$GAME forever 999999 > log & until [ $(cat t.tape 2>/dev/null | wc -c) -gt 400 ]; do sleep 0.1; done; kill -USR1 $PPID; sleep 0.5; kill -9 $!; wait; wc -l < log");
