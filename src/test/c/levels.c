@@ -1,6 +1,6 @@
 /* Loads ten levels of unnamed textures and descriptor pools. With an argument, each level leaves some of both behind.
  */
-#define _POSIX_C_SOURCE 200809L
+#define _POSIX_C_SOURCE 200809L /* NOLINT(bugprone-reserved-identifier): for nanosleep */
 #ifdef _WIN32
 #include <windows.h>
 #else

@@ -5,8 +5,11 @@ import io.heaptape.internal.FilePaths;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
 /** A hidden, private folder of one recording. A lock on a file in it tells others, the layer too, that its recorder lives. */
@@ -14,18 +17,20 @@ public final class ScratchFolder implements AutoCloseable {
     private static final String PREFIX = ".heaptape-scratch-";
     private static final String LOCK = "recorder";
 
+    /** Closing any descriptor of a file drops this process's lock on it, so its own folders are not even opened. */
+    private static final String OWN =
+            PREFIX + Long.toHexString(ThreadLocalRandom.current().nextLong()) + "-";
+
     public final Path path;
     private final FileChannel lock;
 
     /** Makes one in a folder, and removes those that a killed recorder has left there. */
     public ScratchFolder(Path parent) throws IOException {
-        // Closing any descriptor of a file drops this process's lock on it, so its own folders are not even opened.
-        String own = PREFIX + ProcessHandle.current().pid() + "-";
         Stream.ofNullable(parent.toFile().list())
                 .flatMap(Stream::of)
-                .filter(name -> name.startsWith(PREFIX) && !name.startsWith(own))
+                .filter(name -> name.startsWith(PREFIX) && !name.startsWith(OWN))
                 .forEach(name -> removeIfStale(parent.resolve(name)));
-        path = Files.createTempDirectory(parent, own).toAbsolutePath();
+        path = Files.createTempDirectory(parent, OWN).toAbsolutePath();
         try {
             // It gets its name only once it is locked, so that no other recorder takes it for stale.
             Path unnamed = path.resolve("locking");
@@ -47,6 +52,11 @@ public final class ScratchFolder implements AutoCloseable {
             }
             if (stale) {
                 delete(folder);
+            }
+        } catch (NoSuchFileException e) {
+            // Windows keeps a folder whose files are gone while a program has one of them mapped.
+            if (folder.toFile().lastModified() < System.currentTimeMillis() - TimeUnit.MINUTES.toMillis(1)) {
+                folder.toFile().delete();
             }
         } catch (IOException | HeaptapeException e) {
             // It is another user's, or is just being made.

@@ -105,7 +105,8 @@ public final class Main {
 
     private static Path path(String text) {
         if (Win32.IS_WINDOWS && text.matches("(?s).*[*?].*") && !text.startsWith("\\\\?\\")) {
-            throw new HeaptapeException(text, "no such file or folder");
+            throw new HeaptapeException(
+                    text, "no such file or folder; * and ? match only the last name of a file that is there");
         }
         return FilePaths.resolve(Path.of(""), text, "an argument");
     }

@@ -84,7 +84,8 @@ class WindowsCommandsCheck {
                 .isEqualTo("heaptape: игра.tape: no such file or folder");
         assertThat(wine.heaptape("info", "dēmo.tape").refusal()).contains("dēmo.tape: no such file");
         assertThat(wine.heaptape("info", "nomatch*.tape").refusal())
-                .isEqualTo("heaptape: nomatch*.tape: no such file or folder");
+                .isEqualTo(
+                        "heaptape: nomatch*.tape: no such file or folder; * and ? match only the last name of a file that is there");
         assertThat(wine.heaptape("info", "a|b").refusal())
                 .contains("is not a valid path")
                 .doesNotContain("Exception");
