@@ -144,7 +144,7 @@ class HeapsTest {
                                 .formatted(frame, destroyed && frame < 30 ? ",'destroyedAfter':" + (frame + 10) : ""))
                         .collect(Collectors.joining(",")));
         assertThat(explain(trace, "--at", "end", "--json").json().number("swapchainBytes"))
-                .isEqualTo(live * 2 * Sizes.MIB);
+                .isEqualTo(live * 2L * Sizes.MIB);
         assertThat(explain(trace).out().contains("missing vkDestroySwapchainKHR"))
                 .isEqualTo(!destroyed);
     }
