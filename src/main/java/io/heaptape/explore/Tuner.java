@@ -7,6 +7,7 @@ import io.heaptape.allocator.config.Strategies;
 import io.heaptape.allocator.vma.VmaSettings;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Finding;
+import io.heaptape.replay.check.Cause;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Observer;
@@ -59,7 +60,7 @@ public final class Tuner {
     }
 
     /** What went wrong first in a run of a trace on a device, where the workload needs so many bytes. */
-    public record Fault(String trace, String device, long floor, Finding finding) {}
+    public record Fault(String trace, String device, long floor, Finding finding, Cause cause) {}
 
     /** A trace on a device. */
     public record Case(Trace trace, DeviceChoice device) {
@@ -209,7 +210,8 @@ public final class Tuner {
                                         result.trace(),
                                         result.device().name(),
                                         result.get(Metric.FLOOR_BYTES),
-                                        finding))
+                                        finding,
+                                        result.causeOf(finding)))
                                 .stream())
                         .findFirst()
                         .orElse(null),

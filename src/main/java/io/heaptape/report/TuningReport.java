@@ -50,7 +50,7 @@ public final class TuningReport {
         Tuner.Trial closest = tuner.closest();
         Tuner.Fault fault = Objects.requireNonNull(closest.fault());
         String wider = onlyVma ? "try it without --vma" : "try more --trials";
-        String advice = Shortage.isFragmentation(fault.finding())
+        String advice = Shortage.isFragmentation(fault.cause())
                 ? "There was room, but not in one piece: " + wider
                         + ", or give large requests blocks of their own, as tlsf:dedicated=16MiB does."
                 : "The workload needs " + Sizes.format(fault.floor())

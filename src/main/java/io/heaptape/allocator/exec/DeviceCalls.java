@@ -18,8 +18,14 @@ final class DeviceCalls {
     private final Map<Long, Block> blocks = new HashMap<>();
     private final Map<Long, Mapping> mappings = new HashMap<>();
 
+    private boolean refused;
+
     DeviceCalls(Device device) {
         this.device = device;
+    }
+
+    boolean hasRefused() {
+        return refused;
     }
 
     int blockCount() {
@@ -82,6 +88,7 @@ final class DeviceCalls {
             }
             return null;
         } catch (DeviceException refusal) {
+            refused = true;
             // Vulkan's other calls cannot fail. A checked device has reported one that breaks a rule.
             return op.equals("block-allocate") || op.equals("block-map") ? Map.of("result", refusal.result()) : null;
         }

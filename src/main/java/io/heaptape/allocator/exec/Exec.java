@@ -100,8 +100,10 @@ public final class Exec implements AllocatorFactory, Impatient {
         }
         ExecAllocator allocator = new ExecAllocator(device, child);
         Crashed crash = allocator.crash();
-        if (crash != null && !child.gotGoing()) {
-            throw new HeaptapeException(place, String.valueOf(crash.getMessage()));
+        // One that the device gave all that it asked for has not been tested yet. More likely its adapter is wrong.
+        if (crash != null && !allocator.wasRefused()) {
+            throw new HeaptapeException(
+                    place, "on " + Words.printable(device.profile().name()) + ", " + crash.getMessage());
         }
         child.started(patience);
         version = crash == null ? allocator.version() : version;

@@ -64,7 +64,7 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> {
                     null,
                     done -> done.text("version", ""));
         } catch (Crashed e) {
-            crash = new Crashed("as it started, " + e.getMessage());
+            crash = e.after("as it started, ");
         }
     }
 
@@ -75,6 +75,11 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> {
     @Nullable
     Crashed crash() {
         return crash;
+    }
+
+    /** Whether the device has refused one of its calls. */
+    boolean wasRefused() {
+        return device.hasRefused();
     }
 
     private static JsonLine op(String name) {
@@ -112,8 +117,8 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> {
             // Any other error is the harness's, such as a recording that cannot be written.
             throw message.startsWith(LINE) ? crash : e;
         } catch (Crashed e) {
-            crash = e;
-            throw e;
+            crash = e.in(String.valueOf(call.values().get("op")));
+            throw crash;
         }
     }
 
@@ -207,8 +212,8 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> {
                 free(placed);
             } catch (Crashed e) {
                 throw wasUp
-                        ? new Crashed(
-                                "in the destroy of " + placed.request() + ", which was still live, " + e.getMessage())
+                        ? (isClosed() ? e.in("shutdown,") : e)
+                                .after("in the destroy of " + placed.request() + ", which was still live, ")
                         : e;
             }
         }

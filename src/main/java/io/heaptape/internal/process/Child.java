@@ -40,7 +40,6 @@ public final class Child implements Peer {
     private volatile boolean silent;
     private final LongConsumer answerNanos;
     private boolean started;
-    private boolean spoke;
 
     /** Messages call it {@code name}. {@code answerNanos} hears how long each line took to come, after the start. */
     public Child(
@@ -79,11 +78,6 @@ public final class Child implements Peer {
     public void started(Duration fromNowOn) {
         patience = fromNowOn;
         started = true;
-    }
-
-    /** Whether it has shown itself to be the right sort of program: by a line of JSON, or by a crash. */
-    public boolean gotGoing() {
-        return spoke;
     }
 
     private void beginWait() {
@@ -131,9 +125,7 @@ public final class Child implements Peer {
         }
         waiting = false;
         answerNanos.accept(started ? System.nanoTime() - waitingSince : 0);
-        String text = line.toString(UTF_8);
-        spoke |= text.startsWith("{");
-        return text;
+        return line.toString(UTF_8);
     }
 
     private int fill() throws IOException {
@@ -159,27 +151,31 @@ public final class Child implements Peer {
     public Crashed abandon(String deed) {
         family.kill();
         awaitEnd();
-        return report("broke the protocol: it " + deed);
+        return report("broke the protocol: it " + deed, "by breaking the protocol");
     }
 
     /** It has closed its output, and so has ended or soon will. If it does not, that is silence like any other. */
     private Crashed ended() {
         awaitEnd();
         if (silent) {
-            return report(Crashed.SILENT + " for "
-                    + BigDecimal.valueOf(patience.toMillis(), 3)
-                            .stripTrailingZeros()
-                            .toPlainString() + " s, and was stopped");
+            return report(
+                    "was silent for "
+                            + BigDecimal.valueOf(patience.toMillis(), 3)
+                                    .stripTrailingZeros()
+                                    .toPlainString() + " s, and was stopped",
+                    "");
         }
         int status = process.exitValue();
         String signal = SIGNALS.get(status - 128);
         // Windows ends a crashed process with the code of its exception, which has the top bit set.
-        spoke |= signal != null || status < 0;
-        return report(
-                signal != null
-                        ? "was killed by SIG" + signal + " (status " + status + ")"
-                        : "exited with status "
-                                + (status < 0 ? "0x" + Integer.toHexString(status) : Integer.toString(status)));
+        String code = "status " + (status < 0 ? "0x" + Integer.toHexString(status) : Integer.toString(status));
+        // Only a program that ends itself has had the chance to say where.
+        String where = signal == null || signal.equals("ABRT")
+                ? errors.sourceLine().map(" at "::concat).orElse("")
+                : "";
+        return signal != null
+                ? report("was killed by SIG" + signal + " (" + code + ")", "with SIG" + signal + where)
+                : report("exited with " + code, "with " + code + where);
     }
 
     private void awaitEnd() {
@@ -202,11 +198,16 @@ public final class Child implements Peer {
         }
     }
 
-    private Crashed report(String end) {
+    private Crashed report(String end, String manner) {
         if (Family.exiting()) {
             throw new HeaptapeException(name, "was stopped, since Heaptape is exiting");
         }
         String last = errors.last();
-        return new Crashed(name + " " + end + (last.isEmpty() ? "" : "; its standard error ends: " + last));
+        String first = started ? "" : errors.first();
+        return new Crashed(
+                name + " " + end + (first.isEmpty() ? "" : "; its standard error begins: " + first)
+                        + (last.isEmpty() ? "" : "; its standard error ends: " + last),
+                silent,
+                manner);
     }
 }

@@ -2,12 +2,42 @@ package io.heaptape.internal.process;
 
 /** A process is gone, and it can be asked nothing more. The message says how it ended. */
 public final class Crashed extends RuntimeException {
-    /** What the message has if it was stopped for not answering. */
-    public static final String SILENT = "was silent";
-
     private static final long serialVersionUID = 1;
 
+    private final boolean silent;
+    private final String manner;
+
     public Crashed(String message) {
+        this(message, false, "");
+    }
+
+    /**
+     * A process that ended in a known way.
+     *
+     * @param silent whether it was stopped for not answering
+     * @param manner what is the same each time that one bug ends it, such as {@code with SIGABRT at pool.c:41}
+     */
+    public Crashed(String message, boolean silent, String manner) {
         super(message);
+        this.silent = silent;
+        this.manner = manner;
+    }
+
+    public boolean silent() {
+        return silent;
+    }
+
+    public String manner() {
+        return manner;
+    }
+
+    /** The same, with some words before its message. */
+    public Crashed after(String words) {
+        return new Crashed(words + getMessage(), silent, manner);
+    }
+
+    /** The same, with the call that it came in as part of its manner. */
+    public Crashed in(String call) {
+        return new Crashed(String.valueOf(getMessage()), silent, ("in " + call + " " + manner).strip());
     }
 }

@@ -45,18 +45,18 @@ public final class CheckedDevice implements Device {
     public Block allocate(int type, long size, @Nullable Dedication dedication) {
         if (type < 0 || type >= profile.types().size()) {
             throw refuse(
-                    Rule.WRONG_TYPE,
+                    Flaw.NO_SUCH_TYPE,
                     "a block is asked of memory type " + type + ", and the device has "
                             + Words.count(profile.types().size(), "type")
                             + " [VUID-vkAllocateMemory-pAllocateInfo-01714]");
         }
         if (size <= 0) {
-            throw refuse(Rule.TOO_SMALL, "a block of " + size + " B is asked for");
+            throw refuse(Flaw.EMPTY_BLOCK, "a block of " + size + " B is asked for");
         }
         long limit = profile.limits().maxMemoryAllocationCount();
         if (layout.total().blocks >= limit) {
             violations.add(
-                    Rule.COUNT_LIMIT,
+                    Flaw.COUNT_LIMIT,
                     "a block is asked for on top of " + layout.total().blocks + ", and maxMemoryAllocationCount is "
                             + limit + " [VUID-vkAllocateMemory-maxMemoryAllocationCount-04101]");
         }
@@ -64,7 +64,7 @@ public final class CheckedDevice implements Device {
         long heapSize = profile.heaps().get(heap).size();
         if (size > heapSize) {
             violations.add(
-                    Rule.HEAP_SIZE,
+                    Flaw.HEAP_SIZE,
                     "a block of " + size + " B is asked of heap " + heap + ", whose size is " + heapSize
                             + " B [VUID-vkAllocateMemory-pAllocateInfo-01713]");
         }
@@ -81,7 +81,7 @@ public final class CheckedDevice implements Device {
         List<LiveAllocation> inside = live.allocations();
         if (!inside.isEmpty()) {
             violations.add(
-                    Rule.FREED_IN_USE,
+                    Flaw.FREED_IN_USE,
                     "block " + block.id() + " is freed while it holds " + some(inside)
                             + " [VUID-vkFreeMemory-memory-00677]");
         }
@@ -94,13 +94,13 @@ public final class CheckedDevice implements Device {
         LiveBlock live = live(block, "mapped");
         if (!profile.types().get(block.type()).has(MemoryFlags.HOST_VISIBLE)) {
             throw refuse(
-                    Rule.MAP_NOT_HOST_VISIBLE,
+                    Flaw.MAP_NOT_HOST_VISIBLE,
                     "block " + block.id() + " is mapped, and its memory type " + block.type()
                             + " is not host-visible [VUID-vkMapMemory-memory-00682]");
         }
         if (live.mapping != null) {
             throw refuse(
-                    Rule.DOUBLE_MAP,
+                    Flaw.DOUBLE_MAP,
                     "block " + block.id() + " is mapped again while it is mapped"
                             + (live.mappedAllocations == 0 ? "" : " for " + some(mappedIn(live)))
                             + " [VUID-vkMapMemory-memory-00678]");
@@ -115,12 +115,12 @@ public final class CheckedDevice implements Device {
         LiveBlock live = live(block, "unmapped");
         if (live.mapping == null) {
             throw refuse(
-                    Rule.ALLOCATOR_ERROR,
+                    Flaw.DOUBLE_UNMAP,
                     "block " + block.id() + " is unmapped while it is not mapped [VUID-vkUnmapMemory-memory-00689]");
         }
         if (live.mappedAllocations > 0) {
             violations.add(
-                    Rule.UNMAPPED_IN_USE,
+                    Flaw.UNMAPPED_IN_USE,
                     "block " + block.id() + " is unmapped under the live mapping of " + some(mappedIn(live)));
         }
         live.mapping = null;
@@ -146,13 +146,13 @@ public final class CheckedDevice implements Device {
         long atom = profile.limits().nonCoherentAtomSize();
         live.syncStart = offset;
         live.syncEnd = offset + size;
-        Rule rule = Rule.ATOM_SIZE;
+        Flaw flaw = Flaw.PART_OF_ATOM;
         String fault;
         if (live.mapping == null) {
-            rule = Rule.UNMAPPED_IN_USE;
+            flaw = Flaw.SYNCED_UNMAPPED;
             fault = "the block is not mapped [VUID-VkMappedMemoryRange-memory-00684]";
         } else if (offset < 0 || size < 0 || size > block.size() - offset) {
-            rule = Rule.OUT_OF_BOUNDS;
+            flaw = Flaw.SYNCED_OUTSIDE;
             fault = "the block has " + block.size() + " B [VUID-VkMappedMemoryRange-size-00685]";
         } else if (offset % atom != 0) {
             fault = "the offset is not a multiple of nonCoherentAtomSize " + atom
@@ -164,7 +164,7 @@ public final class CheckedDevice implements Device {
             return true;
         }
         violations.add(
-                rule, size + " B at offset " + offset + " of block " + block.id() + " are " + verb + ", and " + fault);
+                flaw, size + " B at offset " + offset + " of block " + block.id() + " are " + verb + ", and " + fault);
         return false;
     }
 
@@ -175,14 +175,16 @@ public final class CheckedDevice implements Device {
     private LiveBlock live(Block block, String verb) {
         LiveBlock live = layout.find(block);
         if (live == null) {
-            throw refuse(Rule.ALLOCATOR_ERROR, "block " + block.id() + " is " + verb + " while it is not live");
+            throw refuse(Flaw.DEAD_BLOCK, "block " + block.id() + " is " + verb + " while it is not live");
         }
         return live;
     }
 
-    private DeviceException refuse(Rule rule, String message) {
-        violations.add(rule, message);
-        return new DeviceException(DeviceException.VALIDATION_FAILED, "the call breaks the rule " + Words.of(rule));
+    private DeviceException refuse(Flaw flaw, String message) {
+        violations.add(flaw, message);
+        return new DeviceException(
+                DeviceException.VALIDATION_FAILED,
+                "the call breaks the rule " + Words.of(flaw.cause().rule()));
     }
 
     private static List<LiveAllocation> mappedIn(LiveBlock block) {

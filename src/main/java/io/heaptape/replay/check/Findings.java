@@ -11,7 +11,6 @@ import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.LongSupplier;
-import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** Counts every finding, and keeps the first few of each rule, so that memory stays bounded on any trace. */
@@ -22,11 +21,20 @@ public final class Findings {
     private final List<Finding> kept = new ArrayList<>();
     private final SortedMap<String, Long> counts = new TreeMap<>();
     private final Map<String, Long> messages = new HashMap<>();
+    private final Map<Finding, Cause> causes = new HashMap<>();
     private long count;
 
     /** Findings are dated by the supplier of the present event's number. */
     public Findings(LongSupplier event) {
         this.event = event;
+    }
+
+    public void add(Flaw flaw, String message) {
+        add(flaw.cause(), message);
+    }
+
+    public void add(Cause cause, String message) {
+        add(cause, event.getAsLong(), message, 1);
     }
 
     public void add(Enum<?> rule, String message) {
@@ -39,16 +47,28 @@ public final class Findings {
 
     /** Adds several findings that share one message. */
     public void add(Enum<?> rule, long at, String message, long times) {
+        add(new Cause(rule, rule, ""), at, message, times);
+    }
+
+    private void add(Cause cause, long at, String message, long times) {
+        String rule = Words.of(cause.rule());
         count += times;
-        counts.merge(Words.of(rule), times, Long::sum);
-        if (messages.merge(Words.of(rule), 1L, Long::sum) <= KEPT_PER_RULE) {
-            kept.add(new Finding(Words.of(rule), at, Words.printable(message)));
+        counts.merge(rule, times, Long::sum);
+        if (messages.merge(rule, 1L, Long::sum) <= KEPT_PER_RULE) {
+            Finding finding = new Finding(rule, at, Words.printable(message));
+            kept.add(finding);
+            causes.put(finding, cause);
         }
     }
 
-    /** Adds a finding whose message takes work, which is done only if it is kept. */
-    public void add(Enum<?> rule, Supplier<String> message) {
-        add(rule, messages.getOrDefault(Words.of(rule), 0L) < KEPT_PER_RULE ? message.get() : "");
+    /** Whether the next finding of a rule will be kept, so that its message is worth the work. */
+    public boolean keeps(Enum<?> rule) {
+        return messages.getOrDefault(Words.of(rule), 0L) < KEPT_PER_RULE;
+    }
+
+    /** The cause of a finding that is {@link #kept}. */
+    public Cause causeOf(Finding finding) {
+        return Objects.requireNonNull(causes.get(finding));
     }
 
     /** Takes back all findings of a rule. */

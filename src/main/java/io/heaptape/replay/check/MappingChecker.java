@@ -26,14 +26,15 @@ public final class MappingChecker {
         int given = block.mapping instanceof StandInMapping standIn ? standIn.size() : buffer.limit();
         if (block.mapping == null) {
             violations.add(
-                    Rule.UNMAPPED_IN_USE,
+                    Flaw.POINTER_UNMAPPED,
                     allocation + " is given a buffer while block " + block.block.id() + " is not mapped");
         } else if (given < size) {
             violations.add(
-                    Rule.TOO_SMALL, allocation + " is given a buffer of " + given + " B for a map of " + size + " B");
+                    Flaw.MAPPED_TOO_LITTLE,
+                    allocation + " is given a buffer of " + given + " B for a map of " + size + " B");
         } else if (!startsAt(block.mapping, start, buffer)) {
             violations.add(
-                    Rule.OUT_OF_BOUNDS,
+                    Flaw.POINTER_ELSEWHERE,
                     allocation + " is given a buffer that does not start at byte " + start + " of block "
                             + block.block.id());
         } else {
@@ -76,7 +77,7 @@ public final class MappingChecker {
                 && !block.freed
                 && (block.syncStart > start || block.syncEnd < start + size)) {
             violations.add(
-                    Rule.ATOM_SIZE,
+                    Flaw.NOT_SYNCED,
                     "the device is not asked to flush or invalidate all " + size + " B at byte " + start + " of block "
                             + block.block.id() + ", for " + allocation + " in non-coherent memory");
         }

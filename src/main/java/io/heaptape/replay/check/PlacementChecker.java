@@ -52,32 +52,35 @@ public final class PlacementChecker {
         Request request = allocation.request;
         Block block = allocation.block.block;
         if (allocation.block.freed) {
-            report(Rule.FREED_IN_USE, allocation, "is in a block that was freed, or that the device never gave");
+            report(Flaw.PLACED_IN_FREED, allocation, "is in a block that was freed, or that the device never gave");
             layout.add(allocation, true);
             return;
         }
-        String typeFault = allocation.type == block.type()
+        TypeRules.Fault typeFault = allocation.type == block.type()
                 ? types.fault(request, block.type())
-                : "is said to be of memory type " + allocation.type + ", and the block is of type " + block.type();
+                : new TypeRules.Fault(
+                        Flaw.MISSTATED_TYPE,
+                        "is said to be of memory type " + allocation.type + ", and the block is of type "
+                                + block.type());
         if (typeFault != null) {
-            report(Rule.WRONG_TYPE, allocation, typeFault);
+            report(typeFault.flaw(), allocation, typeFault.text());
         }
         if (allocation.granted < request.size()) {
             report(
-                    Rule.TOO_SMALL,
+                    Flaw.GRANTED_TOO_LITTLE,
                     allocation,
                     "is given only " + allocation.granted + " B" + BindRule.SIZE.of(request));
         }
         if (Long.numberOfTrailingZeros(allocation.offset) < Long.numberOfTrailingZeros(request.alignment())) {
             report(
-                    Rule.MISALIGNED,
+                    Flaw.MISALIGNED,
                     allocation,
                     "needs alignment " + request.alignment() + BindRule.ALIGNMENT.of(request));
         }
         boolean inside = allocation.offset >= 0 && request.size() <= block.size() - allocation.offset;
         if (!inside) {
             report(
-                    Rule.OUT_OF_BOUNDS,
+                    Flaw.PLACED_OUTSIDE,
                     allocation,
                     "does not lie within the block's " + block.size() + " B" + BindRule.SIZE.of(request));
         }
@@ -86,9 +89,9 @@ public final class PlacementChecker {
 
     /** Checks the answer to a select. */
     public void checkSelection(Request request, int type) {
-        String fault = types.fault(request, type);
+        TypeRules.Fault fault = types.fault(request, type);
         if (fault != null) {
-            violations.add(Rule.WRONG_TYPE, "the selection for " + request + " " + fault);
+            violations.add(fault.flaw(), "the selection for " + request + " " + fault.text());
         }
     }
 
@@ -106,7 +109,7 @@ public final class PlacementChecker {
                     .orElse(null);
         }
         if (hit != null) {
-            report(Rule.OVERLAP, allocation, "overlaps " + hit);
+            report(Flaw.OVERLAP, allocation, "overlaps " + hit);
             return false;
         }
         if (below != null) {
@@ -131,7 +134,7 @@ public final class PlacementChecker {
                 && canJudge(allocation, other)
                 && !promisedAlike(allocation, other)) {
             report(
-                    Rule.GRANULARITY,
+                    Flaw.SHARED_PAGE,
                     allocation,
                     "shares the page at " + (firstByte - firstByte % page) + " with " + other
                             + ", and bufferImageGranularity is " + page);
@@ -167,7 +170,7 @@ public final class PlacementChecker {
         if ((lower.end - 1) / atom == upper.offset / atom && upper.atomSharer != lower) {
             upper.atomSharer = lower;
             report(
-                    Rule.ATOM_SIZE,
+                    Flaw.SHARED_ATOM,
                     allocation,
                     "shares the atom at " + (upper.offset - upper.offset % atom) + " with " + other
                             + ", and nonCoherentAtomSize is " + atom);
@@ -178,7 +181,7 @@ public final class PlacementChecker {
     public boolean misbound(long id, LiveAllocation within) {
         if (captured) {
             violations.add(
-                    Rule.NOT_DEDICATED,
+                    Flaw.IN_DEDICATED_BLOCK,
                     "#" + id + " is bound in block " + within.block.block.id()
                             + ", which is dedicated to another resource" + BindRule.IS_DEDICATED.of(within.request));
         }
@@ -199,18 +202,18 @@ public final class PlacementChecker {
         boolean requires = allocation.request.dedicated() == Request.Dedicated.REQUIRED;
         if (neighbour != null && (requires || allocation.block.dedicated)) {
             report(
-                    Rule.NOT_DEDICATED,
+                    Flaw.NO_OWN_BLOCK,
                     allocation,
                     "shares the block with " + neighbour + ", and one of them requires its own"
                             + BindRule.NEEDS_DEDICATED.of(requires ? allocation.request : neighbour.request));
         } else if (requires && allocation.offset != 0) {
             report(
-                    Rule.NOT_DEDICATED,
+                    Flaw.NO_OWN_BLOCK,
                     allocation,
                     "requires a block of its own, from offset 0" + BindRule.NEEDS_DEDICATED.of(allocation.request));
         } else if (tie != null && (allocation.offset != 0 || !tie.equals(allocation.request.dedication()))) {
             report(
-                    Rule.NOT_DEDICATED,
+                    Flaw.IN_DEDICATED_BLOCK,
                     allocation,
                     "is not the resource that the block is dedicated to, at offset 0"
                             + BindRule.IS_DEDICATED.of(allocation.request));
@@ -220,7 +223,7 @@ public final class PlacementChecker {
         }
     }
 
-    private void report(Rule rule, LiveAllocation allocation, String fault) {
-        violations.add(rule, allocation + " of block " + allocation.block.block.id() + " " + fault);
+    private void report(Flaw flaw, LiveAllocation allocation, String fault) {
+        violations.add(flaw, allocation + " of block " + allocation.block.block.id() + " " + fault);
     }
 }

@@ -17,6 +17,7 @@ public enum Rule {
     HEAP_SIZE,
     NOT_DEDICATED,
     ALLOCATOR_ERROR,
+    GROUNDLESS_REFUSAL,
     CORRUPTED,
     VALIDATION
 }

@@ -3,12 +3,14 @@ package io.heaptape.replay.measure;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Table;
 import io.heaptape.replay.Finding;
+import io.heaptape.replay.check.Cause;
 import io.heaptape.replay.check.Findings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -25,6 +27,7 @@ import java.util.stream.Stream;
  * @param peakEvent the number of the event at which the peak was reached
  * @param micros the time of the trace's last event, or 0 if it has no times
  * @param dividedBytes the most that was in {@link DividedBuffers}
+ * @param unsupported the calls that were skipped because the allocator does not know them
  * @param notes what to keep in mind when reading the figures
  */
 public record Result(
@@ -42,6 +45,7 @@ public record Result(
         long micros,
         long dividedBytes,
         boolean cutShort,
+        Set<String> unsupported,
         List<String> notes) {
     public long get(Metric metric) {
         return Objects.requireNonNull(totals.get(metric));
@@ -69,6 +73,11 @@ public record Result(
                 .findFirst();
     }
 
+    /** The cause of a violation or failure that is kept. */
+    public Cause causeOf(Finding finding) {
+        return (violations.kept().contains(finding) ? violations : failures).causeOf(finding);
+    }
+
     /** This result, as that of a device on which the run would have been the same. */
     public Result on(DeviceProfile alike) {
         return new Result(
@@ -86,6 +95,7 @@ public record Result(
                 micros,
                 dividedBytes,
                 cutShort,
+                unsupported,
                 notes);
     }
 

@@ -5,7 +5,8 @@ import io.heaptape.allocator.Request;
 import io.heaptape.allocator.TypeSelection;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Sizes;
-import io.heaptape.replay.Finding;
+import io.heaptape.replay.check.Cause;
+import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.check.Layout;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
@@ -13,12 +14,14 @@ import io.heaptape.replay.check.Usage;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
-import java.util.regex.Pattern;
 
 /** Tells, of a request that found no room, whether its heap was full or fragmented. */
 public final class Shortage {
     private static final Set<Enum<?>> FOR_LACK_OF_ROOM = Set.of(Reason.HEAP_FULL, Reason.POOL_FULL, Reason.COUNT_LIMIT);
-    private static final Pattern FRAGMENTED = Pattern.compile("\\): (its pool in )?heap \\d+ is fragmented, with ");
+
+    private enum Way {
+        FRAGMENTED
+    }
 
     /**
      * The memory in which a request might have been placed.
@@ -37,16 +40,19 @@ public final class Shortage {
     }
 
     /** Whether a failed allocation would have fitted in the free bytes of a heap, had they been in one piece. */
-    public static boolean isFragmentation(Finding failure) {
-        return FRAGMENTED.matcher(failure.message()).find();
+    public static boolean isFragmentation(Cause failure) {
+        return failure.way() == Way.FRAGMENTED;
     }
 
-    /** The message for a failed allocation, given what the allocator said. */
-    String explain(long id, Request request, Enum<?> cause, String said) {
+    /** Adds a failed allocation, given what the allocator said. */
+    void report(Findings failures, long id, Request request, Enum<?> cause, String said) {
         String start = LiveAllocation.describe(id, request.name(), request, Sizes.format(request.size())) + ": ";
-        List<Integer> types = FOR_LACK_OF_ROOM.contains(cause) ? acceptableTypes(limits, request) : List.of();
+        List<Integer> types = FOR_LACK_OF_ROOM.contains(cause) && failures.keeps(cause)
+                ? acceptableTypes(limits, request)
+                : List.of();
         if (types.isEmpty()) {
-            return start + said;
+            failures.add(new Cause(cause, cause, "#" + id), start + said);
+            return;
         }
         List<Space> spaces = cause == Reason.POOL_FULL
                 ? List.of(pool(types.get(0)))
@@ -59,13 +65,16 @@ public final class Shortage {
                 .filter(each -> each.free >= request.size())
                 .findFirst()
                 .orElse(spaces.get(0));
-        return start + space.name + " is " + (space.free >= request.size() ? "fragmented" : "full")
-                + ", with " + Sizes.format(space.live) + " live, " + Sizes.format(space.free)
-                + " free and a largest gap of " + Sizes.format(space.largestGap)
-                + (space.withheld > 0
-                        ? ", beside " + Sizes.format(space.withheld) + " that the allocator did not get"
-                        : "")
-                + "; " + said;
+        boolean fragmented = space.free >= request.size();
+        failures.add(
+                new Cause(cause, fragmented ? Way.FRAGMENTED : cause, "#" + id),
+                start + space.name + " is " + (fragmented ? "fragmented" : "full")
+                        + ", with " + Sizes.format(space.live) + " live, " + Sizes.format(space.free)
+                        + " free and a largest gap of " + Sizes.format(space.largestGap)
+                        + (space.withheld > 0
+                                ? ", beside " + Sizes.format(space.withheld) + " that the allocator did not get"
+                                : "")
+                        + "; " + said);
     }
 
     /** The best comes first. */

@@ -12,10 +12,10 @@ import io.heaptape.device.DeviceException;
 import io.heaptape.internal.Words;
 import io.heaptape.internal.process.Crashed;
 import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.check.Flaw;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.MappingChecker;
 import io.heaptape.replay.check.PlacementChecker;
-import io.heaptape.replay.check.Rule;
 import io.heaptape.replay.check.Usage;
 import io.heaptape.replay.choice.BadEventException;
 import io.heaptape.replay.measure.Progress;
@@ -23,6 +23,7 @@ import io.heaptape.replay.restate.Realism;
 import io.heaptape.trace.Event;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Consumer;
@@ -37,6 +38,14 @@ import org.jspecify.annotations.Nullable;
 final class Subject {
     /** What {@link #map} gives for a map that was not tried. */
     static final String SKIPPED = "skipped";
+
+    /** What the JVM throws with no stack trace, once the code that throws it is hot. */
+    private static final Set<Class<?>> LOSE_THEIR_STACK = Set.of(
+            NullPointerException.class,
+            ArithmeticException.class,
+            ArrayIndexOutOfBoundsException.class,
+            ArrayStoreException.class,
+            ClassCastException.class);
 
     final PlacementChecker placements;
     final Realism realism;
@@ -82,6 +91,11 @@ final class Subject {
         return allocator;
     }
 
+    /** The calls that the allocator did not know. */
+    Set<String> unsupported() {
+        return Set.copyOf(unsupported.keySet());
+    }
+
     /** What to keep in mind, if calls were skipped. */
     Stream<String> notes(String name) {
         String counts = unsupported.entrySet().stream()
@@ -103,9 +117,11 @@ final class Subject {
             skipped++;
             return;
         }
-        if (thrown instanceof Crashed) {
+        if (thrown instanceof Crashed crash) {
             crashedAt = progress.event();
-            violations.add(Rule.ALLOCATOR_ERROR, call + ": " + thrown.getMessage());
+            violations.add(
+                    (crash.silent() ? Flaw.HUNG : Flaw.CRASHED).cause(crash.manner()),
+                    call + ": " + thrown.getMessage());
             return;
         }
         if (thrown instanceof HeaptapeException || thrown instanceof BadEventException) {
@@ -118,8 +134,11 @@ final class Subject {
                 && refusal.result() == DeviceException.VALIDATION_FAILED
                 && violations.count() > 0)) {
             StackTraceElement[] stack = thrown.getStackTrace();
+            String where = stack.length == 0 ? "" : " at " + stack[0];
             violations.add(
-                    Rule.ALLOCATOR_ERROR, call + " threw " + thrown + (stack.length == 0 ? "" : " at " + stack[0]));
+                    Flaw.THREW.cause(thrown.getClass().getSimpleName()
+                            + (LOSE_THEIR_STACK.contains(thrown.getClass()) ? "" : where)),
+                    call + " threw " + thrown + where);
         }
     }
 
@@ -166,7 +185,7 @@ final class Subject {
             Block block = allocation == null ? null : allocation.block();
             if (block == null) {
                 violations.add(
-                        Rule.ALLOCATOR_ERROR,
+                        Flaw.RETURNED_NULL,
                         "allocate of " + LiveAllocation.describe(id, request.name(), request) + " returned "
                                 + (allocation == null ? "null" : "no block"));
                 return null;
@@ -202,7 +221,7 @@ final class Subject {
             return e instanceof Unsupported || hasCrashed() ? SKIPPED : "the allocator threw";
         }
         if (buffer == null) {
-            violations.add(Rule.ALLOCATOR_ERROR, "map of " + held + " returned null");
+            violations.add(Flaw.RETURNED_NULL, "map of " + held + " returned null");
             return "the allocator returned null";
         }
         placements.checkAtoms(held);
@@ -306,7 +325,7 @@ final class Subject {
         Usage left = progress.layout().total();
         if (left.blocks() > 0 && !hasCrashed()) {
             violations.add(
-                    Rule.ALLOCATOR_ERROR,
+                    Flaw.KEPT_BLOCKS,
                     "shutdown kept " + Words.count(left.blocks(), "block") + " of " + left.reserved() + " B in all");
         }
     }

@@ -76,8 +76,29 @@ class ProcessTest {
     }
 
     @Test
-    void aCrashAsItStartsIsAFindingToo() {
-        assertThat(finding("kill -ABRT $$")).contains("as it started, the allocator was killed by SIGABRT");
+    void aCrashAsItStartsIsWrongUsageAndHasTheFirstLines() {
+        String allocator = script("echo no such function >&2; seq 100 >&2; kill -ABRT $$");
+        assertThat(Cli.run("stress", "--allocator", allocator, "-o", folder.resolve("bug.jsonl"))
+                        .refusal())
+                .contains(
+                        "as it started, the allocator was killed by SIGABRT",
+                        "begins: no such function | 1 |",
+                        "| 100");
+    }
+
+    @Test
+    void aCrashAsItStartsIsAFindingIfTheDeviceHadRefusedIt() {
+        assertThat(Cli.run(
+                                "replay",
+                                TRACE,
+                                "--fail-allocation",
+                                1,
+                                "--allocator",
+                                script(
+                                        "read l; echo '{\"op\":\"block-allocate\",\"type\":0,\"size\":8}'; read l; kill -ABRT $$"))
+                        .expect(1)
+                        .out())
+                .contains("as it started, the allocator was killed by SIGABRT");
     }
 
     /** The orphan goes from one program to the next, and cannot be recognised in between. */
