@@ -115,7 +115,7 @@ final class ReplayCommand extends RunCommand {
             return replay.run();
         }
         try (OutputFile file = OutputFile.create(record, inputs())) {
-            Result result = replay.run(new RunRecorder(header -> writer(file, header)));
+            Result result = replay.run(new RunRecorder(replay.allocator(), header -> writer(file, header)));
             file.commit();
             return result;
         }

@@ -16,6 +16,12 @@ public sealed interface Event {
 
     Op op();
 
+    /** Whether it is a call that the device refused. */
+    default boolean isRefusal() {
+        return (this instanceof BlockAllocate block && block.result != 0)
+                || (this instanceof BlockCall call && call.result != 0);
+    }
+
     /** An event that has a request. */
     sealed interface Asking extends Event {
         Request request();

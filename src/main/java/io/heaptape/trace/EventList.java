@@ -8,7 +8,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A trace that is held in memory, with no threads or times. */
-public record EventList(String name, Header header, List<Event> events) implements Trace {
+public record EventList(String name, Header header, List<Event> events, Ending ending) implements Trace {
+    public EventList(String name, Header header, List<Event> events) {
+        this(name, header, events, Ending.PLAIN);
+    }
     /** Reads a whole trace. */
     public static EventList of(Trace trace) {
         try (TraceReader reader = trace.open()) {
@@ -45,7 +48,7 @@ public record EventList(String name, Header header, List<Event> events) implemen
 
             @Override
             public Ending ending() {
-                return Ending.PLAIN;
+                return ending;
             }
 
             @Override

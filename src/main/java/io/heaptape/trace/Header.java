@@ -22,6 +22,12 @@ public record Header(
         boolean synthetic,
         boolean rawBinds,
         boolean assumedMapped) {
+    /** The source of the workloads that {@code stress} generates. */
+    public static final String STRESS = "stress";
+
+    /** The source of any other trace that was shrunk. */
+    public static final String SHRINK = "shrink";
+
     public static final Header EMPTY = new Header("", "", null, "", "", false);
 
     public Header(
@@ -42,5 +48,14 @@ public record Header(
     /** The header of a tape whose intent is final. */
     public Header withRawBinds(boolean raw) {
         return new Header(source, program, device, allocator, allocatorVersion, synthetic, raw, false);
+    }
+
+    /** Whether events were taken out of it, so that what is live at its end means nothing. */
+    public boolean isShrunk() {
+        return source.equals(STRESS) || source.equals(SHRINK);
+    }
+
+    public Header withAllocatorVersion(String version) {
+        return new Header(source, program, device, allocator, version, synthetic, rawBinds, assumedMapped);
     }
 }

@@ -54,6 +54,12 @@ public final class Faults implements DeviceChoice {
         return new Failing(simulated.open(header, overcommit));
     }
 
+    @Override
+    public int injectedRefusals() {
+        return (failingAllocation > 0 && allocations >= failingAllocation ? 1 : 0)
+                + (failingMap > 0 && maps >= failingMap ? 1 : 0);
+    }
+
     /** The failures that the last run was too short to meet, in words. */
     public List<String> unmet() {
         List<String> unmet = new ArrayList<>();

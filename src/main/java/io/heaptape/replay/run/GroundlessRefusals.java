@@ -1,10 +1,13 @@
-package io.heaptape.stress.hunt;
+package io.heaptape.replay.run;
 
+import io.heaptape.allocator.AllocationException.Reason;
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.TypeSelection;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Sizes;
-import io.heaptape.replay.Finding;
+import io.heaptape.internal.Words;
+import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.check.Flaw;
 import io.heaptape.replay.check.Layout;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.measure.Observer;
@@ -12,10 +15,10 @@ import io.heaptape.replay.measure.Progress;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.Outcome;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,20 +26,20 @@ import org.jspecify.annotations.Nullable;
  * None of them explains that it holds nothing and yet blames the device for a small request, which the device has room
  * for and was not asked for.
  */
-final class Refusals implements Observer {
-    static final String RULE = "groundless-refusal";
-
+final class GroundlessRefusals implements Observer {
     private static final long SMALL = 64 * Sizes.KIB;
-    private static final Set<String> BLAMING_THE_DEVICE = Set.of("heap-full", "count-limit", "no-such-type");
+    private static final Set<String> BLAMING_THE_DEVICE = Stream.of(
+                    Reason.HEAP_FULL, Reason.COUNT_LIMIT, Reason.NO_SUCH_TYPE)
+            .map(Words::of)
+            .collect(Collectors.toSet());
 
-    final List<Finding> groundless = new ArrayList<>();
-    long placed;
-
+    private final Findings violations;
     private final DeviceProfile device;
     private @Nullable Progress progress;
     private boolean deviceRefused;
 
-    Refusals(DeviceProfile device) {
+    GroundlessRefusals(DeviceProfile device, Findings violations) {
+        this.violations = violations;
         this.device = device;
     }
 
@@ -52,25 +55,22 @@ final class Refusals implements Observer {
 
     @Override
     public void ran(Event event) {
-        deviceRefused |= event instanceof Event.BlockAllocate block && block.result() != 0;
+        deviceRefused |= event.isRefusal();
         if (!(event instanceof Event.Allocate allocate)) {
             return;
         }
         Progress now = Objects.requireNonNull(progress);
         Request request = allocate.request();
-        if (!(allocate.outcome() instanceof Outcome.Failed failed)) {
-            placed++;
-        } else if (BLAMING_THE_DEVICE.contains(failed.cause())
+        if (allocate.outcome() instanceof Outcome.Failed failed
+                && BLAMING_THE_DEVICE.contains(failed.cause())
                 && !deviceRefused
                 && isPlain(request)
                 && hasRoom(now.layout(), request)) {
-            groundless.add(
-                    new Finding(
-                            RULE,
-                            now.event(),
-                            LiveAllocation.describe(allocate.id(), request.name(), request) + " is refused as "
-                                    + failed.cause()
-                                    + ", with nothing live, a suitable heap at least half free, and no refusal by the device; an allocator that cannot serve it by design answers unsupported"));
+            violations.add(
+                    Flaw.GROUNDLESS_REFUSAL,
+                    LiveAllocation.describe(allocate.id(), request.name(), request) + " is refused as "
+                            + failed.cause()
+                            + ", with nothing live, a suitable heap at least half free, and no refusal by the device; an allocator that cannot serve it by design answers unsupported");
         }
     }
 

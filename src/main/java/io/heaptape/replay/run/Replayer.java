@@ -14,10 +14,16 @@ import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
 import io.heaptape.trace.Outcome;
 import java.util.List;
+import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Plays the engine's part: it makes the calls that a trace's events stand for, and notes the engine's own faults. */
 final class Replayer {
+    /** Why an allocation failed, beside the allocator's own reasons. The written name is stable. */
+    private enum Failure {
+        INJECTED
+    }
+
     final Resources resources;
     final Findings failures;
     long newFailures;
@@ -28,8 +34,16 @@ final class Replayer {
     private final Progress progress;
     private final Observers observers;
     private final Findings warnings;
+    private final IntSupplier injectedRefusals;
 
-    Replayer(Subject subject, Restatement restatement, Progress progress, Observers observers, Findings warnings) {
+    Replayer(
+            Subject subject,
+            Restatement restatement,
+            Progress progress,
+            Observers observers,
+            Findings warnings,
+            IntSupplier injectedRefusals) {
+        this.injectedRefusals = injectedRefusals;
         this.resources = new Resources(observers, progress.divided());
         this.subject = subject;
         this.restatement = restatement;
@@ -96,17 +110,21 @@ final class Replayer {
             return;
         }
         Request request = restatement.toPlace(asked);
+        int injected = injectedRefusals.getAsInt();
         Held held;
         try {
             held = subject.allocate(event, request);
         } catch (AllocationException e) {
+            boolean madeToFail = injectedRefusals.getAsInt() > injected;
+            String why = (madeToFail ? "the device was set to refuse a call, and the allocator gave up; " : "")
+                    + e.getMessage();
             // If the engine was ready for a refusal and did not get one, the trace lacks its second try.
             restatement
                     .secondTry(asked)
                     .filter(unused -> wasGranted(event))
                     .ifPresentOrElse(
                             again -> allocate(event, again),
-                            () -> fail(event, request, e.reason(), String.valueOf(e.getMessage())));
+                            () -> fail(event, request, madeToFail ? Failure.INJECTED : e.reason(), why));
             return;
         }
         if (held == null) {
@@ -130,7 +148,7 @@ final class Replayer {
     }
 
     private void fail(Event.Allocate event, Request request, Enum<?> cause, String why) {
-        failures.add(cause, () -> subject.shortage.explain(event.id(), request, cause, why));
+        subject.shortage.report(failures, event.id(), request, cause, why);
         observers.ran(new Event.Allocate(event.id(), request, new Outcome.Failed(Words.of(cause))));
         if (wasGranted(event)) {
             newFailures++;

@@ -40,6 +40,7 @@ import io.heaptape.trace.Header;
 import io.heaptape.trace.ReadAhead;
 import io.heaptape.trace.Trace;
 import io.heaptape.trace.TraceReader;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -81,7 +82,7 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
         }
     }
 
-    private Result run(TraceReader reader, Device opened, Gpu gpu, List<Observer> others) {
+    private Result run(TraceReader reader, Device opened, Gpu gpu, List<Observer> given) {
         boolean recorded = AllocatorChoice.isRecorded(allocator);
         DeviceProfile profile = opened.profile();
         Layout layout = new Layout(profile);
@@ -91,15 +92,19 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
         Findings warnings = progress.warnings();
         gpu.remarks().forEach(remark -> warnings.add(Warning.INPUT, remark));
         Header header = trace.header();
-        Header own = new Header(
+        Header ofRun = new Header(
                 "replay", header.program(), profile, allocator.name(), allocator.version(), header.synthetic());
+        List<Observer> others = new ArrayList<>(given);
+        if (header.source().equals(Header.STRESS)) {
+            others.add(new GroundlessRefusals(profile, violations));
+        }
         observers.set(others);
         Cautions cautions = new Cautions(profile, layout, warnings);
         Statistics statistics = new Statistics(profile, progress, observers);
         // Statistics come last, so that the others have heard of a change by the time they hear that it is a peak.
         layout.listen(
                 Stream.concat(others.stream(), Stream.of(cautions, statistics)).toList());
-        others.forEach(observer -> observer.begin(own, progress));
+        others.forEach(observer -> observer.begin(ofRun, progress));
 
         CheckedDevice checked = new CheckedDevice(opened, layout, violations, progress::event);
         Allocator created = create(new TappedDevice(checked, event -> {
@@ -124,8 +129,8 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                 realism,
                 new Shortage(created instanceof BaseAllocator<?> ours ? ours.limits() : profile, layout),
                 violations);
-        Replayer replayer = new Replayer(subject, restatement, progress, observers, warnings);
-        Follower follower = created instanceof Follower given ? given : event -> {};
+        Replayer replayer = new Replayer(subject, restatement, progress, observers, warnings, device::injectedRefusals);
+        Follower follower = created instanceof Follower own ? own : event -> {};
         long micros = 0;
         try (ReadAhead ahead = new ReadAhead(reader)) {
             for (ReadAhead.Batch batch = ahead.next(); !batch.events.isEmpty(); batch = ahead.next()) {
@@ -143,6 +148,9 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
             }
             others.forEach(Observer::end);
             List<Group> leaks = Leaks.report(replayer.resources.claims(), reader.ending(), warnings);
+            if (header.isShrunk()) {
+                warnings.drop(Warning.LIVE_AT_STOP);
+            }
             others.forEach(observer -> observer.leaked(leaks));
             warnOfFile(reader, warnings);
             return new Result(
@@ -161,6 +169,7 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                     micros,
                     progress.divided().peakBytes(),
                     reader.cutShortAt().isPresent(),
+                    subject.unsupported(),
                     Stream.of(
                                     restatement.notes().stream(),
                                     note(profile).stream(),
