@@ -3,6 +3,8 @@ package io.heaptape.cli;
 import io.heaptape.HeaptapeException;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.Shell;
+import io.heaptape.internal.Words;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.trace.Trace;
 import java.nio.file.Path;
@@ -59,5 +61,17 @@ abstract class RunCommand extends Subcommand {
 
     DeviceChoice device(String text) {
         return DeviceChoice.single(devices(List.of(text)), "--device " + text);
+    }
+
+    /** The command that replays a trace with an allocator from the same sources, and with further options. */
+    String repeat(Path trace, String allocator, List<String> options) {
+        // A name that starts with a hyphen would be taken for an option.
+        String file =
+                trace.toString().startsWith("-") ? Path.of(".").resolve(trace).toString() : trace.toString();
+        List<String> validation = validate && options.contains("--device") ? List.of("--validate") : List.of();
+        return Words.printable(Shell.heaptape(
+                Stream.of(List.of("replay", file, "--allocator", allocator), sources.words(), options, validation)
+                        .flatMap(List::stream)
+                        .toList()));
     }
 }

@@ -2,7 +2,8 @@ package io.heaptape.cli;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
-import io.heaptape.explore.Shrinker;
+import io.heaptape.explore.shrink.Budget;
+import io.heaptape.explore.shrink.ShrunkRun;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Words;
@@ -10,6 +11,8 @@ import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Trace;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -42,21 +45,34 @@ final class ShrinkCommand extends RunCommand {
             description = "The file to write: JSON Lines if it ends in .jsonl, and otherwise a tape.")
     private Path output;
 
+    @Mixin
+    private ShrinkTime time = new ShrinkTime();
+
+    private @Nullable Budget budget;
+
     @Override
     public Integer call() {
+        time.limit();
         AllocatorFactory factory = sources.allocator(allocator);
         try (OutputFile file =
                         OutputFile.create(output, inputs(List.of(input), List.of(allocator), List.of(device.text)));
                 Trace trace = Traces.open(input)) {
-            Shrinker.Shrunk shrunk = Shrinker.shrink(new Run(trace, factory, device(device.text)))
+            ShrunkRun shrunk = ShrunkRun.of(new Run(trace, factory, device(device.text)), finding -> {
+                        main.say("found at " + finding);
+                        budget = time.start(main.err());
+                        return budget;
+                    })
                     .orElseThrow(() -> new HeaptapeException(
                             input.toString(),
                             "does not fail with " + allocator + " on " + device.text
                                     + ", so there is nothing to shrink"));
+            time.end(Objects.requireNonNull(budget));
             shrunk.trace().copyTo(writer(file, shrunk.trace().header()));
             file.commit();
             main.print("Shrank " + Words.count(shrunk.eventsBefore(), "event") + " to "
-                    + shrunk.trace().events().size() + ". They fail at " + shrunk.finding() + "\n");
+                    + shrunk.trace().events().size() + ". They fail at " + shrunk.finding() + "\nTo repeat it, run: "
+                    + repeat(output, allocator, shrunk.needsDevice() ? List.of("--device", device.text) : List.of())
+                    + "\n");
         }
         main.say("wrote " + Words.printable(output.toString()));
         return Main.FINE;

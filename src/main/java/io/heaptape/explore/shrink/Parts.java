@@ -1,4 +1,4 @@
-package io.heaptape.explore;
+package io.heaptape.explore.shrink;
 
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Outcome;

@@ -1,20 +1,13 @@
-package io.heaptape.explore;
+package io.heaptape.explore.shrink;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.allocator.config.Impatient;
-import io.heaptape.device.DeviceProfile;
 import io.heaptape.replay.Finding;
-import io.heaptape.replay.choice.AllocatorChoice;
-import io.heaptape.replay.measure.Result;
-import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Event;
-import io.heaptape.trace.EventList;
-import io.heaptape.trace.Header;
-import io.heaptape.trace.Outcome;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /**
@@ -22,95 +15,97 @@ import java.util.stream.Stream;
  * of allocations, halving their length, and then single events, until nothing more can go.
  *
  * <p>Where an allocation lands depends on all that came before, so that can end well above the least possible. It is
- * done again from the stretches that lead up to the failure's other occurrences, and the smallest result wins.
+ * done again from the stretches that lead up to the failure's other occurrences, and the smallest result wins. When the budget runs out, the smallest so far is the result.
  */
 public final class Shrinker {
-    /** A trace that was cut down, how many events it had, and the failure as it shows now. */
-    public record Shrunk(EventList trace, long eventsBefore, Finding finding) {}
-
     private static final int STARTS = 40;
     private static final int PAIRS_UP_TO = 40;
+    private static final int FEW = 4;
+    private static final long PLAIN_SIZE = 256;
 
-    /** Where some events show the failure. It may refuse them as no valid trace, with a {@link HeaptapeException}. */
-    private final Function<List<Event>, List<Finding>> judge;
+    private final Predicate<List<Event>> judge;
+    private final Budget budget;
 
-    private Shrinker(Function<List<Event>, List<Finding>> judge) {
+    /** The judge says whether some events show the failure. It may refuse them as no valid trace, with a {@link HeaptapeException}. */
+    public Shrinker(Predicate<List<Event>> judge, Budget budget) {
         this.judge = judge;
+        this.budget = budget;
     }
 
-    /** Whether two findings are of one rule and, if the allocator threw or crashed, in one way. */
-    public static boolean alike(Finding a, Finding b) {
-        return a.rule().equals(b.rule()) && Symptom.manner(a).equals(Symptom.manner(b));
-    }
-
-    /** Cuts down events in which a judge has found something. */
-    public static List<Event> least(
-            List<Event> events, List<Finding> found, Function<List<Event>, List<Finding>> judge) {
-        Shrinker shrinker = new Shrinker(judge);
+    /** Cuts down events, given where they show the failure. It keeps to one thread, since an allocator's instances may share state. */
+    public List<Event> least(List<Event> events, List<Finding> found) {
+        budget.reached(events.size());
         List<Integer> ends = found.stream()
                 .map(finding -> (int) finding.event())
                 .distinct()
                 .limit(STARTS)
                 .toList();
-        // On one thread, since an allocator that is being debugged may share state between its instances.
-        return ends.stream()
-                .flatMap(end -> shrinker.from(events, end, end.equals(ends.get(0))).stream())
-                .min(Comparator.comparingInt(List::size))
-                .orElseThrow();
-    }
-
-    /** Shrinks a run's trace, unless the run has no violation or new failure. */
-    public static Optional<Shrunk> shrink(Run replay) {
-        List<Event> all = EventList.of(replay.trace()).events();
-        boolean recorded = AllocatorChoice.isRecorded(replay.allocator());
-        // To any other allocator, the recorded one's doings mean nothing.
-        List<Event> events = recorded
-                ? all
-                : all.stream()
-                        .filter(event -> !Parts.isOfBlock(event))
-                        .map(Shrinker::withoutPlacement)
-                        .toList();
-        Result whole = run(replay, events);
-        return Symptom.of(whole, events).map(symptom -> smallest(replay, symptom, events, whole, all.size()));
-    }
-
-    private static Event withoutPlacement(Event event) {
-        return event instanceof Event.Allocate allocate && allocate.outcome() instanceof Outcome.Placed
-                ? new Event.Allocate(allocate.id(), allocate.request(), null)
-                : event;
-    }
-
-    private static Result run(Run replay, List<Event> events) {
-        return new Run(
-                        new EventList(replay.trace().name(), replay.trace().header(), events),
-                        replay.allocator(),
-                        replay.device())
-                .run();
-    }
-
-    private static Shrunk smallest(Run original, Symptom symptom, List<Event> events, Result whole, long before) {
-        // Waiting out every silence in full would take many minutes.
-        Run quick = symptom.isSilence()
-                ? new Run(original.trace(), Impatient.of(original.allocator()), original.device())
-                : original;
-        List<Event> least = least(events, symptom.in(whole), some -> symptom.in(run(quick, some)));
-        List<Finding> shown = symptom.in(run(original, least));
-        if (shown.isEmpty()) {
-            // It does not fail the same way every time, so the one run that is known to fail is all there is.
-            least = events;
-            shown = symptom.in(whole);
+        List<Event> best = from(events, ends.get(0), true).orElse(events);
+        // Further starts gain little, and must leave time for the sizes.
+        for (int i = 1; i < ends.size() && best.size() > FEW && budget.isWithin(0.2); i++) {
+            int size = best.size();
+            best = from(events, ends.get(i), false)
+                    .filter(other -> other.size() < size)
+                    .orElse(best);
         }
-        // With its device in it, the trace fails by itself. Type bits would change their meaning, if it named another.
-        Header header = original.trace().header();
-        DeviceProfile device =
-                header.device() == null && whole.device().leastAlignments().isEmpty()
-                        ? whole.device()
-                        : header.device();
-        EventList trace = new EventList(
-                original.trace().name(),
-                new Header("shrink", header.program(), device, "", "", header.synthetic()),
-                least);
-        return new Shrunk(trace, before, shown.get(0));
+        return best;
+    }
+
+    /** Makes requests smaller: all at once, then those of each size together, and then each alone. */
+    public List<Event> withLowerSizes(List<Event> start) {
+        List<Event> events = Rewrites.withRequests(start, asking -> Rewrites.atMost(asking.request(), PLAIN_SIZE));
+        if (!events.equals(start) && fails(events)) {
+            return minimal(events);
+        }
+        events = start;
+        for (long size : large(start)
+                .map(allocate -> allocate.request().size())
+                .distinct()
+                .toList()) {
+            events = lower(events, size, asking -> asking.request().size() == size);
+        }
+        for (Event.Allocate one : large(events).toList()) {
+            if (large(events)
+                            .filter(other ->
+                                    other.request().size() == one.request().size())
+                            .count()
+                    > 1) {
+                events = lower(events, one.request().size(), one::equals);
+            }
+        }
+        return events.equals(start) ? start : minimal(events);
+    }
+
+    private static Stream<Event.Allocate> large(List<Event> events) {
+        return events.stream()
+                .filter(Event.Allocate.class::isInstance)
+                .map(Event.Allocate.class::cast)
+                .filter(allocate -> allocate.request().size() > PLAIN_SIZE);
+    }
+
+    /** Searches for the least power of two that will do for some requests. If the failure needs their odd bytes, they keep them. */
+    private List<Event> lower(List<Event> events, long size, Predicate<Event.Asking> which) {
+        for (long odd : LongStream.of(0, size % PLAIN_SIZE).distinct().toArray()) {
+            List<Event> best = null;
+            int low = Long.numberOfTrailingZeros(PLAIN_SIZE);
+            int high = Long.SIZE - Long.numberOfLeadingZeros(size - odd - 1);
+            for (int power = low; low < high; power = (low + high) / 2) {
+                long lower = (1L << power) + odd;
+                List<Event> tried = Rewrites.withRequests(
+                        events,
+                        asking -> Rewrites.atMost(asking.request(), which.test(asking) ? lower : Long.MAX_VALUE));
+                if (fails(tried)) {
+                    best = tried;
+                    high = power;
+                } else {
+                    low = power + 1;
+                }
+            }
+            if (best != null) {
+                return best;
+            }
+        }
+        return events;
     }
 
     /** Shrinks the shortest stretch before an end that fails. Only the first end is worth going all the way back for. */
@@ -143,7 +138,7 @@ public final class Shrinker {
         List<List<Integer>> parts = split.apply(events);
         for (int length = Math.max(1, Integer.highestOneBit(parts.size())); length > 0; length /= 2) {
             // From the end, so that what is still to be tried keeps its place.
-            for (int to = parts.size(); to > 0; to = Math.min(to - length, parts.size())) {
+            for (int to = parts.size(); to > 0 && !budget.ranOut(); to = Math.min(to - length, parts.size())) {
                 List<Event> fewer = Parts.without(events, parts.subList(Math.max(0, to - length), to));
                 if (fails(fewer)) {
                     events = fewer;
@@ -171,7 +166,9 @@ public final class Shrinker {
 
     private boolean fails(List<Event> events) {
         try {
-            return !judge.apply(events).isEmpty();
+            boolean fails = budget.allowsTry() && judge.test(events);
+            budget.reached(fails ? events.size() : Integer.MAX_VALUE);
+            return fails;
         } catch (HeaptapeException e) {
             // The cut left an id in use twice, which is no valid trace.
             return false;
