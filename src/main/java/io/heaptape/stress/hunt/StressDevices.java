@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** The devices that bring out bugs: real GPUs for their pages, atoms and odd types, and some with limits that are soon met. */
-public final class Awkward {
+public final class StressDevices {
     public static final List<DeviceChoice> DEVICES = Stream.of(
                     Profiles.named("gtx1060"),
                     Profiles.named("mali-g52"),
@@ -22,7 +22,7 @@ public final class Awkward {
             .<DeviceChoice>map(DeviceChoice.Simulated::new)
             .toList();
 
-    private Awkward() {}
+    private StressDevices() {}
 
     /** A discrete GPU whose cached memory is not coherent, with a window of half a heap. */
     private static DeviceProfile made(String name, long page, long atom, long count, long heap) {

@@ -15,7 +15,7 @@ import org.junit.jupiter.api.Test;
 class TrialTest {
     private static final List<Trial> TRIALS = LongStream.rangeClosed(1, 4)
             .boxed()
-            .flatMap(seed -> Awkward.DEVICES.stream().map(device -> Trial.of(seed, device)))
+            .flatMap(seed -> StressDevices.DEVICES.stream().map(device -> Trial.of(seed, device)))
             .toList();
 
     @Test
@@ -59,7 +59,7 @@ class TrialTest {
 
     @Test
     void aSeedGivesTheSameEvents() {
-        assertThat(Trial.of(1, Awkward.DEVICES.get(0)).trace().events())
+        assertThat(Trial.of(1, StressDevices.DEVICES.get(0)).trace().events())
                 .isEqualTo(TRIALS.get(0).trace().events())
                 .isNotEqualTo(TRIALS.get(8).trace().events());
     }
