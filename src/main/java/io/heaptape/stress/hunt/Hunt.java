@@ -2,175 +2,149 @@ package io.heaptape.stress.hunt;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
-import io.heaptape.allocator.Request;
-import io.heaptape.device.Kind;
-import io.heaptape.explore.Shrinker;
-import io.heaptape.explore.Workers;
+import io.heaptape.allocator.config.Impatient;
+import io.heaptape.explore.shrink.Budget;
+import io.heaptape.explore.shrink.Rewrites;
 import io.heaptape.internal.Words;
-import io.heaptape.internal.process.Crashed;
-import io.heaptape.replay.Finding;
+import io.heaptape.replay.check.Cause;
+import io.heaptape.replay.check.Flaw;
 import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.DeviceChoice;
-import io.heaptape.replay.measure.Metric;
-import io.heaptape.replay.measure.Result;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.SortedMap;
-import java.util.SortedSet;
-import java.util.TreeMap;
-import java.util.TreeSet;
-import java.util.function.UnaryOperator;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
-/** Tries an allocator on seed after seed, and shrinks the first trial that shows a bug. It keeps to one thread, as the shrinker does. */
+/** Tries an allocator on seed after seed, and shrinks what fails. It keeps to one thread, as the shrinker does. */
 public final class Hunt {
     public static final int SEEDS = 24;
 
-    /** A call in the note on those that were skipped. */
-    private static final Pattern UNSUPPORTED = Pattern.compile("(?:does not support:|\\G(?!^),) \\d+ (\\w+)");
+    /** How often a trial is tried again, with less in it, to get past what it showed. */
+    private static final int RERUNS = 6;
 
-    private static final List<UnaryOperator<Request.Builder>> PLAINER = List.of(
-            request -> request.tag(""),
-            request -> request.required(0)
-                    .preferred(0)
-                    .unwanted(0)
-                    .typeBits(Request.ANY_TYPE)
-                    .hostAccess(Request.HostAccess.NONE),
-            request -> request.required(0).preferred(0).unwanted(0),
-            request -> request.dedicated(Request.Dedicated.NO),
-            request -> request.upper(false),
-            request -> request.kind(Kind.BUFFER),
-            request -> request.size(256),
-            request -> request.alignment(1));
+    /** How often a cause that comes after another is shrunk, in the hope that it can stand alone. */
+    private static final int TRIES_TO_ISOLATE = 2;
 
-    /** A trial that was cut down, and what it shows. */
-    public record Bug(Trial trial, Finding finding) {
-        /** Where it was found, and the finding. */
-        public String text() {
-            return "Seed " + trial.seed() + " on "
-                    + Words.printable(trial.device().label()) + " fails, shrunk to "
-                    + Words.count(trial.trace().events().size(), "event") + ":\n  " + finding + "\n";
+    /** Hears of a hunt as it goes. */
+    public interface Listener {
+        /** So many seeds of so many are done. */
+        default void progress(long done, long seeds) {}
+
+        /** A trial starts with a violation of a new cause. It is about to be shrunk. */
+        default void found(Bug bug) {}
+
+        default Budget startShrinking() {
+            return Budget.usual();
         }
+
+        default void endShrinking(Budget budget) {}
+
+        /** A bug has been shrunk, for the first time or to a plainer trial than before. */
+        default void shrunk(Bug bug) {}
     }
 
-    private final AllocatorFactory allocator;
-    private long trials;
-    private long events;
-    private long placed;
-    private final SortedSet<String> untested = new TreeSet<>();
-    private final SortedMap<String, Long> refused = new TreeMap<>();
+    private final Promises promises;
+    private final Listener listener;
+    private final Coverage coverage = new Coverage();
+    private final Map<Cause, Bug> bugs = new LinkedHashMap<>();
+    private final Map<Cause, Integer> followers = new LinkedHashMap<>();
+    private AllocatorFactory allocator;
+    private int turn;
 
-    public Hunt(AllocatorFactory allocator) {
+    public Hunt(AllocatorFactory allocator, Promises promises, Listener listener) {
         if (AllocatorChoice.isRecorded(allocator)) {
             throw new HeaptapeException(
                     "allocator \"recorded\"", "cannot be stressed, since it only follows a trace's own placements");
         }
         this.allocator = allocator;
+        this.promises = promises;
+        this.listener = listener;
     }
 
-    /** Tries each of some seeds on every device. */
-    public Optional<Bug> run(List<DeviceChoice> devices, long firstSeed, long seeds, Workers.Meter meter) {
+    /** Tries each of some seeds on every device, and returns the first bug, or {@code all} of them. */
+    public List<Bug> run(List<DeviceChoice> devices, long firstSeed, long seeds, boolean all) {
         try {
             for (long done = 0; done < seeds; done++) {
-                meter.show("stressing", done, seeds);
+                listener.progress(done, seeds);
                 for (DeviceChoice device : devices) {
-                    Trial trial = Trial.of(firstSeed + done, device);
-                    Optional<Finding> found = check(trial);
-                    if (found.isPresent()) {
-                        return Optional.of(plainest(shrink(trial, found.get())));
+                    explore(promises.limit(Trial.of(firstSeed + done, device)), all);
+                    if (!all && !bugs.isEmpty()) {
+                        return List.copyOf(bugs.values());
                     }
                 }
             }
         } finally {
-            meter.show("stressing", seeds, seeds);
+            listener.progress(seeds, seeds);
         }
-        if (placed == 0) {
+        if (coverage.placed() == 0 && bugs.isEmpty()) {
             throw new HeaptapeException(
                     "allocator " + Words.quote(allocator.name()),
-                    "refused every request, so nothing was tested: " + refusals());
+                    "refused every request, so nothing was tested: " + coverage.refusals());
         }
-        return Optional.empty();
+        return List.copyOf(bugs.values());
     }
 
-    private Optional<Finding> check(Trial trial) {
-        Refusals refusals = new Refusals(trial.profile());
-        Result result = trial.run(allocator).run(refusals);
-        trials++;
-        events += result.get(Metric.EVENTS);
-        placed += refusals.placed;
-        result.notes()
-                .forEach(note -> UNSUPPORTED.matcher(note).results().forEach(call -> untested.add(call.group(1))));
-        result.failures().counts().forEach((cause, count) -> refused.merge(cause, count, Long::sum));
-        return Stream.concat(result.violations().kept().stream(), refusals.groundless.stream())
-                .findFirst();
+    public Coverage coverage() {
+        return coverage;
     }
 
-    private List<Finding> groundless(Trial trial) {
-        Refusals refusals = new Refusals(trial.profile());
-        Result result = trial.run(allocator).run(refusals);
-        // A cut that leaves the engine making mistakes is of no valid trace.
-        return Set.of("leak", "map-failed")
-                        .containsAll(result.warnings().counts().keySet())
-                ? refusals.groundless
-                : List.of();
+    /** The causes that were seen only after another violation, and so may be no bugs of their own. */
+    public List<Cause> followers() {
+        return followers.keySet().stream()
+                .filter(cause -> !bugs.containsKey(cause))
+                .toList();
     }
 
-    private Bug shrink(Trial trial, Finding finding) {
-        Bug bug = new Bug(trial, finding);
-        if (finding.rule().equals(Refusals.RULE)) {
-            Trial least = trial.with(
-                    Shrinker.least(trial.trace().events(), List.of(finding), some -> groundless(trial.with(some))));
-            bug = groundless(least).stream()
-                    .findFirst()
-                    .map(shown -> new Bug(least, shown))
-                    .orElse(bug);
-        } else {
-            bug = Shrinker.shrink(trial.run(allocator))
-                    .filter(shrunk -> shrunk.finding().rule().equals(finding.rule()))
-                    .map(shrunk -> new Bug(trial.with(shrunk.trace().events()), shrunk.finding()))
-                    .orElse(bug);
-        }
-        // A refusal of the tenth block holds on to the nine before it. One that comes sooner lets them go.
-        for (Trial simpler : bug.trial.simpler().toList()) {
-            Optional<Finding> found = check(simpler).filter(other -> Shrinker.alike(other, finding));
-            if (found.isPresent()) {
-                return shrink(simpler, found.get());
+    private void explore(Trial start, boolean all) {
+        Optional<Trial> next = Optional.of(start);
+        for (int reruns = 0; next.isPresent() && reruns <= RERUNS; reruns++) {
+            Trial trial = next.get();
+            TrialRun run = TrialRun.of(trial, allocator);
+            coverage.add(run);
+            List<Cause> causes = run.causes();
+            if (causes.stream().anyMatch(cause -> cause.way() == Flaw.HUNG)) {
+                // Waiting out every silence in full would take hours.
+                allocator = Impatient.of(allocator);
             }
+            causes.stream().limit(all ? Long.MAX_VALUE : 1).forEach(cause -> consider(trial, run, cause));
+            next = all && !causes.isEmpty() ? past(trial, run) : Optional.empty();
         }
-        return bug;
     }
 
-    /** Leaves out of the requests whatever the bug does not need. Giving up on silence is too slow to try often. */
-    private Bug plainest(Bug shrunk) {
-        Bug bug = shrunk;
-        for (UnaryOperator<Request.Builder> plainer : shrunk.finding.message().contains(Crashed.SILENT)
-                ? List.<UnaryOperator<Request.Builder>>of()
-                : PLAINER) {
-            Trial trial = bug.trial.withRequests(
-                    request -> plainer.apply(request.toBuilder()).build());
-            bug = check(trial)
-                    .filter(found -> Shrinker.alike(found, shrunk.finding))
-                    .map(found -> new Bug(trial, found))
-                    .orElse(bug);
+    /** Shrinks a cause that is new, or that has come about without what it was thought to need. */
+    private void consider(Trial trial, TrialRun run, Cause cause) {
+        Bug known = bugs.get(cause);
+        boolean worthIt = run.startsWith(cause)
+                ? known == null || known.wayIn(trial).isEmpty()
+                : known == null && followers.merge(cause, 1, Integer::sum) <= TRIES_TO_ISOLATE;
+        if (!worthIt) {
+            return;
         }
-        return bug;
+        if (known == null && run.startsWith(cause)) {
+            listener.found(new Bug(trial, run.violations().get(0), cause, List.of(Set.of())));
+        }
+        Budget budget = listener.startShrinking();
+        Optional<Bug> shrunk = new BugShrinker(allocator, trial, run, cause, budget).shrink();
+        listener.endShrinking(budget);
+        shrunk.ifPresent(bug -> listener.shrunk(bugs.merge(cause, bug, Bug::and)));
     }
 
-    private String refusals() {
-        return refused.entrySet().stream()
-                .map(cause -> cause.getValue() + " " + cause.getKey())
-                .collect(Collectors.joining(", "));
-    }
-
-    /** What has been tried, in a sentence. */
-    public String summary() {
-        return "No finding in " + Words.count(trials, "run") + " of " + events + " events in all. It placed "
-                + Words.count(placed, "request") + (refused.isEmpty() ? "" : ", and refused " + refusals()) + ".\n"
-                + (untested.isEmpty()
-                        ? ""
-                        : "Not tested, since it does not support them: " + String.join(", ", untested) + ".\n");
+    /**
+     * A trial that gets past a run's first violation. It lacks a feature which that needs, each in its turn, and so also
+     * tests that the need is true. If there is none, it is what a crash has left untried.
+     */
+    private Optional<Trial> past(Trial trial, TrialRun run) {
+        List<Feature> needs =
+                List.copyOf(Objects.requireNonNull(bugs.get(run.causes().get(0)))
+                        .wayIn(trial)
+                        .orElse(Set.of()));
+        if (!needs.isEmpty()) {
+            return Optional.of(trial.without(Set.of(needs.get(turn++ % needs.size()))));
+        }
+        return run.crashedAt()
+                .filter(event -> event < trial.events().size())
+                .map(event -> trial.with(Rewrites.after(trial.events(), event)));
     }
 }

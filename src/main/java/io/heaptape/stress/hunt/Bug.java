@@ -1,0 +1,63 @@
+package io.heaptape.stress.hunt;
+
+import io.heaptape.internal.Words;
+import io.heaptape.replay.Finding;
+import io.heaptape.replay.check.Cause;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * A trial, and the violation that it starts with.
+ *
+ * @param needs for each way in which it was seen to come about, the features without any one of which it does not
+ */
+public record Bug(Trial trial, Finding finding, Cause cause, List<Set<Feature>> needs) {
+    /** Where it was found, and the finding. */
+    public String text() {
+        return "Seed " + trial.seed() + " on " + Words.printable(trial.device().label()) + " fails, shrunk to "
+                + Words.count(trial.events().size(), "event") + ":\n  " + finding + "\n";
+    }
+
+    /** The values of {@code --without} that would each leave it out. There are none if the plainest workload shows it. */
+    public List<String> leftOutBy() {
+        List<String> single = needs.get(0).stream()
+                .filter(feature -> needs.stream().allMatch(way -> way.contains(feature)))
+                .map(Words::of)
+                .toList();
+        if (!single.isEmpty() || needs.contains(Set.<Feature>of())) {
+            return single;
+        }
+        Set<Feature> together = new TreeSet<>();
+        for (Set<Feature> way : needs) {
+            if (Collections.disjoint(way, together)) {
+                together.add(Collections.min(way));
+            }
+        }
+        return List.of(together.stream().map(Words::of).collect(Collectors.joining(",")));
+    }
+
+    /** The features of a known way to it that a trial still has, if there is such a way. */
+    Optional<Set<Feature>> wayIn(Trial other) {
+        return needs.stream()
+                .filter(way -> Collections.disjoint(way, other.lacks()))
+                .findFirst();
+    }
+
+    /** Two sightings of one cause as one, with the trial that needs less. */
+    Bug and(Bug other) {
+        Bug plainer = other.needs.get(0).size() < needs.get(0).size() ? other : this;
+        return new Bug(
+                plainer.trial,
+                plainer.finding,
+                cause,
+                Stream.concat(needs.stream(), other.needs.stream())
+                        .sorted(Comparator.comparingInt(Set::size))
+                        .toList());
+    }
+}

@@ -1,0 +1,94 @@
+package io.heaptape.stress.hunt;
+
+import io.heaptape.allocator.AllocatorFactory;
+import io.heaptape.allocator.Request;
+import io.heaptape.explore.shrink.Budget;
+import io.heaptape.explore.shrink.Shrinker;
+import io.heaptape.replay.check.Cause;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.UnaryOperator;
+
+/** Cuts a trial down to what one cause needs: fewer events, earlier refusals, fewer features and smaller requests. */
+final class BugShrinker {
+    /** What no feature stands for, and a reader would still wonder about. */
+    private static final List<UnaryOperator<Request.Builder>> PLAINER = List.of(
+            request -> request.tag(""),
+            request -> request.hostAccess(Request.HostAccess.NONE),
+            request -> request.alignment(1));
+
+    private final AllocatorFactory allocator;
+    private final Cause cause;
+    private final Budget budget;
+    private Trial trial;
+    private TrialRun shown;
+
+    /** The run is of the trial, and has the cause. */
+    BugShrinker(AllocatorFactory allocator, Trial trial, TrialRun run, Cause cause, Budget budget) {
+        this.allocator = allocator;
+        this.trial = trial;
+        this.shown = run;
+        this.cause = cause;
+        this.budget = budget;
+    }
+
+    /** The bug, unless the cause comes only after another violation even in the least trial, and so may follow from that. */
+    Optional<Bug> shrink() {
+        cut();
+        // A refusal of the tenth block holds on to the nine before it. One that comes sooner lets them go.
+        while (trial.simpler().anyMatch(simpler -> budget.allowsTry() && adopt(simpler))) {
+            cut();
+        }
+        dropFeatures();
+        adopt(trial.with(shrinker().withLowerSizes(trial.events())));
+        cut();
+        Set<Feature> needs = dropFeatures();
+        for (UnaryOperator<Request.Builder> plainer : PLAINER) {
+            adopt(trial.withRequests(plainer));
+        }
+        return Optional.of(new Bug(trial, shown.of(cause).get(0), cause, List.of(needs)))
+                .filter(unused -> shown.startsWith(cause));
+    }
+
+    private void cut() {
+        adopt(trial.with(shrinker().least(trial.events(), shown.of(cause))));
+    }
+
+    /** A cut can bring back what was taken out, as when a lost unmap makes the next map a nested one. */
+    private Shrinker shrinker() {
+        return new Shrinker(
+                events -> trial.with(events).without(Set.of()).events().equals(events)
+                        && shows(TrialRun.of(trial.with(events), allocator)),
+                budget);
+    }
+
+    /** Takes out each feature that the cause does not need, and returns the others. They are few, so this is done whatever the time. */
+    private Set<Feature> dropFeatures() {
+        Set<Feature> needs = new TreeSet<>();
+        for (Feature feature : Feature.values()) {
+            if (!trial.lacks().contains(feature) && !adopt(trial.without(Set.of(feature)))) {
+                needs.add(feature);
+            }
+        }
+        return needs;
+    }
+
+    /** Once the cause is the first violation, it must stay so. */
+    private boolean shows(TrialRun run) {
+        return shown.startsWith(cause) ? run.startsWith(cause) : run.causes().contains(cause);
+    }
+
+    private boolean adopt(Trial other) {
+        if (!other.equals(trial)) {
+            TrialRun run = TrialRun.of(other, allocator);
+            if (!shows(run)) {
+                return false;
+            }
+            trial = other;
+            shown = run;
+        }
+        return true;
+    }
+}

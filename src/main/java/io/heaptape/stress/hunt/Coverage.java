@@ -1,0 +1,56 @@
+package io.heaptape.stress.hunt;
+
+import io.heaptape.internal.Words;
+import io.heaptape.replay.measure.Metric;
+import java.util.List;
+import java.util.SortedMap;
+import java.util.SortedSet;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+
+/** What a hunt has tried. */
+public final class Coverage {
+    private long runs;
+    private long events;
+    private long placed;
+    private final SortedSet<String> untested = new TreeSet<>();
+    private final SortedMap<String, Long> refused = new TreeMap<>();
+
+    void add(TrialRun run) {
+        runs++;
+        events += run.result().get(Metric.EVENTS);
+        placed += run.placed();
+        untested.addAll(run.result().unsupported());
+        run.result().failures().counts().forEach((cause, count) -> refused.merge(cause, count, Long::sum));
+    }
+
+    public long runs() {
+        return runs;
+    }
+
+    long placed() {
+        return placed;
+    }
+
+    /** The calls that the allocator does not know. */
+    public List<String> untested() {
+        return List.copyOf(untested);
+    }
+
+    String refusals() {
+        return refused.entrySet().stream()
+                .map(cause -> cause.getValue() + " " + cause.getKey())
+                .collect(Collectors.joining(", "));
+    }
+
+    /** A sentence or two, for so many findings. */
+    public String text(int findings) {
+        return (findings == 0 ? "No finding" : Words.count(findings, "finding")) + " in " + Words.count(runs, "run")
+                + " of " + events + " events in all. It placed "
+                + Words.count(placed, "request") + (refused.isEmpty() ? "" : ", and refused " + refusals()) + ".\n"
+                + (untested.isEmpty()
+                        ? ""
+                        : "Not tested, since it does not support them: " + String.join(", ", untested) + ".\n");
+    }
+}
