@@ -64,6 +64,15 @@ public final class OutputFile implements AutoCloseable {
         }
     }
 
+    /** Makes a folder, and those above it. */
+    public static void createFolder(Path folder) {
+        try {
+            Files.createDirectories(folder);
+        } catch (IOException e) {
+            throw new HeaptapeException("cannot write " + folder, e);
+        }
+    }
+
     /** Deletes a file if it is there. */
     public static void delete(Path file) {
         try {
