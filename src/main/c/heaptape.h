@@ -8,7 +8,9 @@
  *     static VkDevice device;
  *     static void start(const HeaptapeVulkan *vulkan) { device = vulkan->device; }
  *     static VkResult allocate(const HeaptapeRequest *request, HeaptapeAllocation *out) {
- *         VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, request->requirements.size, 0};
+ *         VkMemoryDedicatedAllocateInfo tie = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, NULL, request->image,
+ *                                              request->buffer};
+ *         VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, &tie, request->requirements.size, 0};
  *         info.memoryTypeIndex = request->suitableType;
  *         return request->suitableType == UINT32_MAX ? VK_ERROR_FEATURE_NOT_PRESENT
  *                                                    : vkAllocateMemory(device, &info, NULL, &out->memory);
@@ -23,7 +25,10 @@
  *         return heaptape_serve(&mine);
  *     }
  *
- * Then run: heaptape replay game.tape --allocator exec:./mine
+ * Then run: heaptape stress --allocator exec:./mine --all -o bugs
+ *
+ * HEAPTAPE_ALL_VK_SYMBOLS also defines the functions that only describe the device, such as
+ * vkGetPhysicalDeviceFeatures2.
  *
  * Standard output goes to standard error, so printing is safe. Call Vulkan from one thread at a time, and only while
  * one of your functions is being called.
@@ -56,7 +61,8 @@
 extern "C" {
 #endif
 
-/* A device that has the memory functions of Vulkan 1.3, and no others. */
+/* A device that has Vulkan 1.3's functions for memory, buffers and images, and those that describe it. It runs no
+ * commands. */
 typedef struct HeaptapeVulkan {
     VkInstance instance;
     VkPhysicalDevice physicalDevice;
@@ -135,9 +141,12 @@ typedef struct HeaptapeEntry {
     HeaptapeAllocation allocation; /* Of an allocation. */
     VkMemoryRequirements needs;    /* Of a resource. The size is also a block's. */
     VkBool32 prefersDedicated, requiresDedicated;
-    uint64_t call; /* The call whose request a resource is, or 0. */
+    uint64_t call; /* The call whose request a resource is, or 0. The start is call 1. */
+    int bound;     /* Whether a resource has memory. It is then where `allocation` says. */
     char *bytes;   /* A block's, from its first map. */
     VkDeviceSize mappedEnd;
+    uint32_t type; /* A block's. */
+    uint64_t tie;  /* The resource that a block is dedicated to, or 0. */
 } HeaptapeEntry;
 
 static struct {
@@ -146,7 +155,7 @@ static struct {
     size_t capacity, taken, filled;
     VkPhysicalDeviceProperties properties;
     VkPhysicalDeviceMemoryProperties memory;
-    VkDeviceSize largestBlock;
+    VkDeviceSize largestBlock, used[VK_MAX_MEMORY_HEAPS];
     HeaptapeEntry *allocations[HEAPTAPE_BUCKETS], *blocks[HEAPTAPE_BUCKETS], *resources[HEAPTAPE_BUCKETS];
     uint64_t calls, lastResource;
     const HeaptapeRequest *request; /* The one being served, or null. */
@@ -186,6 +195,22 @@ static void heaptape_unlink(HeaptapeEntry **link) {
     free(entry);
 }
 
+static HeaptapeEntry *heaptape_resource(uint64_t id) {
+    HeaptapeEntry *resource = *heaptape_link(heaptape.resources, id);
+    if (!resource)
+        heaptape_fail("a buffer or image is used that is not live");
+    return resource;
+}
+
+/* Runs a statement on the structure of a type in a pNext chain, as `it`, if there is one. */
+#define HEAPTAPE_IN_CHAIN(chain, Structure, TYPE, statement)                                                           \
+    do {                                                                                                               \
+        Vk##Structure *it = (Vk##Structure *)heaptape_chained(chain, VK_STRUCTURE_TYPE_##TYPE);                        \
+        if (it) {                                                                                                      \
+            statement;                                                                                                 \
+        }                                                                                                              \
+    } while (0)
+
 /* A handle is an id. It is a pointer on 64-bit systems and a number on others, and has 64 bits on both. */
 #define HEAPTAPE_ID(handle) ((uint64_t)(handle))
 #define HEAPTAPE_HANDLE(type, id) ((type)(uintptr_t)(id))
@@ -220,6 +245,10 @@ static void heaptape_say(const char *format, ...) {
     if (HEAPTAPE_SYSTEM(write)(heaptape.out, line, (unsigned)length) != length)
         heaptape_fail("Heaptape has gone");
 }
+
+/* Reports a broken rule that Heaptape cannot see from its side. */
+#define HEAPTAPE_MISUSE(what, format, ...)                                                                             \
+    heaptape_say("{\"op\":\"misuse\",\"what\":\"" what "\",\"message\":\"" format "\"}", __VA_ARGS__)
 
 /* The next line, which lasts until the one after it is asked for. */
 static const char *heaptape_hear(void) {
@@ -316,12 +345,20 @@ static void heaptape_text(const char *value, char *out) {
 
 /* Vulkan. */
 
-#ifdef HEAPTAPE_VK_SYMBOLS
+#if defined(HEAPTAPE_VK_SYMBOLS) || defined(HEAPTAPE_ALL_VK_SYMBOLS)
 #define HEAPTAPE_VK(name) vk##name
 #define HEAPTAPE_DEFINE(result, name) VKAPI_ATTR result VKAPI_CALL vk##name
 #else
 #define HEAPTAPE_VK(name) heaptape_##name
 #define HEAPTAPE_DEFINE(result, name) static VKAPI_ATTR result VKAPI_CALL heaptape_##name
+#endif
+
+#ifdef HEAPTAPE_ALL_VK_SYMBOLS
+#define HEAPTAPE_QUERY(name) vk##name
+#define HEAPTAPE_DEFINE_QUERY(result, name) VKAPI_ATTR result VKAPI_CALL vk##name
+#else
+#define HEAPTAPE_QUERY(name) heaptape_##name
+#define HEAPTAPE_DEFINE_QUERY(result, name) static VKAPI_ATTR result VKAPI_CALL heaptape_##name
 #endif
 
 /* The structure of a type in a pNext chain, or null. */
@@ -342,12 +379,15 @@ HEAPTAPE_DEFINE(void, GetPhysicalDeviceProperties)(VkPhysicalDevice gpu, VkPhysi
 
 HEAPTAPE_DEFINE(void, GetPhysicalDeviceProperties2)(VkPhysicalDevice gpu, VkPhysicalDeviceProperties2 *out) {
     HEAPTAPE_VK(GetPhysicalDeviceProperties)(gpu, &out->properties);
-    void *limit = heaptape_chained(out->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_3_PROPERTIES);
-    if (limit)
-        ((VkPhysicalDeviceMaintenance3Properties *)limit)->maxMemoryAllocationSize = heaptape.largestBlock;
-    limit = heaptape_chained(out->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_PROPERTIES);
-    if (limit)
-        ((VkPhysicalDeviceVulkan11Properties *)limit)->maxMemoryAllocationSize = heaptape.largestBlock;
+    VkDeviceSize most = heaptape.largestBlock;
+    HEAPTAPE_IN_CHAIN(out->pNext, PhysicalDeviceMaintenance3Properties, PHYSICAL_DEVICE_MAINTENANCE_3_PROPERTIES,
+                      it->maxMemoryAllocationSize = most);
+    HEAPTAPE_IN_CHAIN(out->pNext, PhysicalDeviceVulkan11Properties, PHYSICAL_DEVICE_VULKAN_1_1_PROPERTIES,
+                      it->maxMemoryAllocationSize = most);
+    HEAPTAPE_IN_CHAIN(out->pNext, PhysicalDeviceMaintenance4Properties, PHYSICAL_DEVICE_MAINTENANCE_4_PROPERTIES,
+                      it->maxBufferSize = most);
+    HEAPTAPE_IN_CHAIN(out->pNext, PhysicalDeviceVulkan13Properties, PHYSICAL_DEVICE_VULKAN_1_3_PROPERTIES,
+                      it->maxBufferSize = most);
 }
 
 HEAPTAPE_DEFINE(void, GetPhysicalDeviceMemoryProperties)(VkPhysicalDevice gpu, VkPhysicalDeviceMemoryProperties *out) {
@@ -358,6 +398,11 @@ HEAPTAPE_DEFINE(void, GetPhysicalDeviceMemoryProperties)(VkPhysicalDevice gpu, V
 HEAPTAPE_DEFINE(void, GetPhysicalDeviceMemoryProperties2)
 (VkPhysicalDevice gpu, VkPhysicalDeviceMemoryProperties2 *out) {
     HEAPTAPE_VK(GetPhysicalDeviceMemoryProperties)(gpu, &out->memoryProperties);
+    for (uint32_t i = 0; i < VK_MAX_MEMORY_HEAPS; i++)
+        HEAPTAPE_IN_CHAIN(out->pNext, PhysicalDeviceMemoryBudgetPropertiesEXT,
+                          PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT,
+                          it->heapBudget[i] = heaptape.memory.memoryHeaps[i].size;
+                          it->heapUsage[i] = heaptape.used[i]);
 }
 
 HEAPTAPE_DEFINE(VkResult, AllocateMemory)
@@ -365,13 +410,27 @@ HEAPTAPE_DEFINE(VkResult, AllocateMemory)
     (void)device, (void)host;
     const VkMemoryDedicatedAllocateInfo *tie = (const VkMemoryDedicatedAllocateInfo *)heaptape_chained(
         info->pNext, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO);
+    uint64_t tied = !tie ? 0 : tie->buffer ? HEAPTAPE_ID(tie->buffer) : HEAPTAPE_ID(tie->image);
+    if (tie && tie->buffer && tie->image)
+        HEAPTAPE_MISUSE("dedicated-to-two",
+                        "a block of %llu B is dedicated to both a buffer and an image "
+                        "[VUID-VkMemoryDedicatedAllocateInfo-image-01432]",
+                        (unsigned long long)info->allocationSize);
+    /* A block that is dedicated to a buffer of the allocator's own may be divided, unless that stands for the request.
+     */
+    const HeaptapeEntry *resource = *heaptape_link(heaptape.resources, tied);
+    int own = resource && resource->call != heaptape.calls;
+    int forRequest = tied && heaptape.request && (!own || heaptape.request->requiresDedicated);
     heaptape_say("{\"op\":\"block-allocate\",\"type\":%u,\"size\":%llu,\"dedicated\":%s}", info->memoryTypeIndex,
-                 (unsigned long long)info->allocationSize, tie && (tie->buffer || tie->image) ? "true" : "false");
+                 (unsigned long long)info->allocationSize, forRequest ? "true" : "false");
     const char *answer = heaptape_hear();
     if (!heaptape_get(answer, "block"))
         return (VkResult)(int32_t)heaptape_number(answer, "result", 0);
     HeaptapeEntry *block = heaptape_add(heaptape.blocks, heaptape_number(answer, "block", 0));
     block->needs.size = info->allocationSize;
+    block->type = info->memoryTypeIndex;
+    block->tie = tied;
+    heaptape.used[heaptape.memory.memoryTypes[block->type].heapIndex] += block->needs.size;
     *out = HEAPTAPE_HANDLE(VkDeviceMemory, block->id);
     return VK_SUCCESS;
 }
@@ -398,6 +457,8 @@ HEAPTAPE_DEFINE(void, FreeMemory)(VkDevice device, VkDeviceMemory memory, const 
         return;
     heaptape_block_call("free", memory);
     HeaptapeEntry **link = heaptape_link(heaptape.blocks, HEAPTAPE_ID(memory));
+    if (*link)
+        heaptape.used[heaptape.memory.memoryTypes[(*link)->type].heapIndex] -= (*link)->needs.size;
     if (*link && (*link)->bytes) {
 #ifdef _WIN32
         VirtualFree((*link)->bytes, 0, MEM_RELEASE);
@@ -412,17 +473,21 @@ HEAPTAPE_DEFINE(VkResult, MapMemory)
 (VkDevice device, VkDeviceMemory memory, VkDeviceSize offset, VkDeviceSize size, VkMemoryMapFlags flags, void **out) {
     (void)device, (void)flags;
     HeaptapeEntry *block = *heaptape_link(heaptape.blocks, HEAPTAPE_ID(memory));
-    if (block && (offset >= block->needs.size || (size != VK_WHOLE_SIZE && size > block->needs.size - offset)))
-        heaptape_fail("vkMapMemory is given a range that is not within its block [VUID-vkMapMemory-size-00681]");
     if (block && !block->bytes)
         block->bytes = heaptape_reserve(block->needs.size);
     if (block && !block->bytes)
         return VK_ERROR_MEMORY_MAP_FAILED;
-    heaptape_block_call("map", memory);
+    char range[64] = "";
+    if (size != VK_WHOLE_SIZE)
+        snprintf(range, sizeof range, ",\"size\":%llu", (unsigned long long)size);
+    heaptape_say("{\"op\":\"block-map\",\"block\":%llu,\"offset\":%llu%s}", (unsigned long long)HEAPTAPE_ID(memory),
+                 (unsigned long long)offset, range);
     VkResult result = (VkResult)(int32_t)heaptape_number(heaptape_hear(), "result", 0);
     if (block && result == VK_SUCCESS) {
-        block->mappedEnd = size == VK_WHOLE_SIZE ? block->needs.size : offset + size;
-        *out = block->bytes + offset;
+        /* Heaptape has reported a range that is wrong, and takes the whole block for mapped. */
+        int within = offset < block->needs.size && size > 0 && size <= block->needs.size - offset;
+        block->mappedEnd = within ? offset + size : block->needs.size;
+        *out = block->bytes + (offset < block->needs.size ? offset : 0);
     }
     return result;
 }
@@ -485,13 +550,6 @@ static uint64_t heaptape_create(const VkBufferCreateInfo *buffer, const VkImageC
     return resource->id;
 }
 
-static HeaptapeEntry *heaptape_resource(uint64_t id) {
-    HeaptapeEntry *resource = *heaptape_link(heaptape.resources, id);
-    if (!resource)
-        heaptape_fail("a buffer or image is used that is not live");
-    return resource;
-}
-
 static void heaptape_needs(uint64_t id, VkMemoryRequirements2 *out) {
     HeaptapeEntry *resource = heaptape_resource(id);
     VkMemoryDedicatedRequirements *dedicated =
@@ -503,8 +561,31 @@ static void heaptape_needs(uint64_t id, VkMemoryRequirements2 *out) {
     }
 }
 
-static VkResult heaptape_bind(uint64_t id, VkDeviceMemory memory, VkDeviceSize offset) {
-    if (heaptape_resource(id)->call == heaptape.calls) {
+/* Heaptape judges where a request's resource is. It does not hear of the allocator's own, which are checked here. */
+static VkResult heaptape_bind(uint64_t id, int image, VkDeviceMemory memory, VkDeviceSize offset) {
+    HeaptapeEntry *resource = heaptape_resource(id), *block = *heaptape_link(heaptape.blocks, HEAPTAPE_ID(memory));
+    const char *sort = image ? "an image" : "a buffer";
+    unsigned long long size = resource->needs.size, number = HEAPTAPE_ID(memory);
+    int own = resource->call != heaptape.calls;
+    if (resource->bound)
+        HEAPTAPE_MISUSE("bound-twice", "%s of %llu B is bound a second time, to block %llu [VUID-%s]", sort, size,
+                        number, image ? "vkBindImageMemory-image-07460" : "vkBindBufferMemory-buffer-07459");
+    else if (block && block->tie && block->tie != id)
+        HEAPTAPE_MISUSE("bound-to-dedicated",
+                        "%s of %llu B is bound to block %llu, which is dedicated to another resource [VUID-%s]", sort,
+                        size, number, image ? "vkBindImageMemory-memory-02628" : "vkBindBufferMemory-memory-01508");
+    else if (own && !block)
+        HEAPTAPE_MISUSE("bound-to-dead-block", "%s of %llu B is bound to block %llu while that is not live", sort, size,
+                        number);
+    else if (own && !image && (offset >= block->needs.size || size > block->needs.size - offset))
+        HEAPTAPE_MISUSE("bound-outside",
+                        "a buffer of %llu B is bound at offset %llu of block %llu, which has %llu B "
+                        "[VUID-vkBindBufferMemory-None-10741]",
+                        size, (unsigned long long)offset, number, (unsigned long long)block->needs.size);
+    resource->bound = 1;
+    resource->allocation.memory = memory;
+    resource->allocation.offset = offset;
+    if (!own) {
         heaptape.bound.memory = memory;
         heaptape.bound.offset = offset;
     }
@@ -512,7 +593,7 @@ static VkResult heaptape_bind(uint64_t id, VkDeviceMemory memory, VkDeviceSize o
 }
 
 /* Buffers and images have the same functions. The last arguments are those of heaptape_create, given info. */
-#define HEAPTAPE_RESOURCE(Sort, sort, ...)                                                                             \
+#define HEAPTAPE_RESOURCE(Sort, sort, isImage, ...)                                                                    \
     HEAPTAPE_DEFINE(VkResult, Create##Sort)                                                                            \
     (VkDevice device, const Vk##Sort##CreateInfo *info, const VkAllocationCallbacks *host, Vk##Sort *out) {            \
         (void)device, (void)host;                                                                                      \
@@ -544,23 +625,182 @@ static VkResult heaptape_bind(uint64_t id, VkDeviceMemory memory, VkDeviceSize o
     HEAPTAPE_DEFINE(VkResult, Bind##Sort##Memory)                                                                      \
     (VkDevice device, Vk##Sort resource, VkDeviceMemory memory, VkDeviceSize offset) {                                 \
         (void)device;                                                                                                  \
-        return heaptape_bind(HEAPTAPE_ID(resource), memory, offset);                                                   \
+        return heaptape_bind(HEAPTAPE_ID(resource), isImage, memory, offset);                                          \
     }                                                                                                                  \
     HEAPTAPE_DEFINE(VkResult, Bind##Sort##Memory2)                                                                     \
     (VkDevice device, uint32_t count, const VkBind##Sort##MemoryInfo *info) {                                          \
         (void)device;                                                                                                  \
         for (; count > 0; count--, info++)                                                                             \
-            heaptape_bind(HEAPTAPE_ID(info->sort), info->memory, info->memoryOffset);                                  \
+            heaptape_bind(HEAPTAPE_ID(info->sort), isImage, info->memory, info->memoryOffset);                         \
         return VK_SUCCESS;                                                                                             \
     }
 
-HEAPTAPE_RESOURCE(Buffer, buffer, info, NULL)
-HEAPTAPE_RESOURCE(Image, image, NULL, info)
+HEAPTAPE_RESOURCE(Buffer, buffer, 0, info, NULL)
+HEAPTAPE_RESOURCE(Image, image, 1, NULL, info)
 
 /* VMA wants it to be there. Nothing is copied. */
 HEAPTAPE_DEFINE(void, CmdCopyBuffer)
 (VkCommandBuffer commands, VkBuffer from, VkBuffer to, uint32_t count, const VkBufferCopy *regions) {
     (void)commands, (void)from, (void)to, (void)count, (void)regions;
+}
+
+/* What describes the device. It has one queue, can do anything with any format, and has no sparse or external memory.
+ */
+
+/* Answers a query for a list. */
+static VkResult heaptape_list(const void *items, uint32_t have, size_t size, uint32_t *count, void *out) {
+    *count = out && *count < have ? *count : have;
+    if (out && items)
+        memcpy(out, items, *count * size);
+    return *count < have ? VK_INCOMPLETE : VK_SUCCESS;
+}
+
+HEAPTAPE_DEFINE_QUERY(VkResult, EnumerateInstanceVersion)(uint32_t *version) {
+    *version = heaptape.properties.apiVersion;
+    return VK_SUCCESS;
+}
+
+HEAPTAPE_DEFINE_QUERY(VkResult, EnumeratePhysicalDevices)(VkInstance instance, uint32_t *count, VkPhysicalDevice *out) {
+    VkPhysicalDevice gpus[] = {(VkPhysicalDevice)(void *)instance};
+    return heaptape_list(gpus, 1, sizeof gpus, count, out);
+}
+
+HEAPTAPE_DEFINE_QUERY(VkResult, EnumerateInstanceLayerProperties)(uint32_t *count, VkLayerProperties *out) {
+    return heaptape_list(NULL, 0, 0, count, out);
+}
+
+HEAPTAPE_DEFINE_QUERY(VkResult, EnumerateInstanceExtensionProperties)
+(const char *layer, uint32_t *count, VkExtensionProperties *out) {
+    (void)layer;
+    return heaptape_list(NULL, 0, 0, count, out);
+}
+
+HEAPTAPE_DEFINE_QUERY(VkResult, EnumerateDeviceExtensionProperties)
+(VkPhysicalDevice gpu, const char *layer, uint32_t *count, VkExtensionProperties *out) {
+    (void)gpu, (void)layer;
+    static const VkExtensionProperties all[] = {{"VK_EXT_memory_budget", 1},
+                                                {"VK_KHR_bind_memory2", 1},
+                                                {"VK_KHR_buffer_device_address", 1},
+                                                {"VK_KHR_dedicated_allocation", 3},
+                                                {"VK_KHR_get_memory_requirements2", 1},
+                                                {"VK_KHR_maintenance3", 1},
+                                                {"VK_KHR_maintenance4", 2}};
+    return heaptape_list(all, (uint32_t)(sizeof all / sizeof *all), sizeof *all, count, out);
+}
+
+HEAPTAPE_DEFINE_QUERY(void, GetPhysicalDeviceFeatures)(VkPhysicalDevice gpu, VkPhysicalDeviceFeatures *out) {
+    (void)gpu;
+    memset(out, 0, sizeof *out);
+    out->robustBufferAccess = VK_TRUE;
+}
+
+/* Clears a structure of features but for its sType and pNext, and turns one on. */
+#define HEAPTAPE_FEATURE(Structure, TYPE, feature)                                                                     \
+    HEAPTAPE_IN_CHAIN(out->pNext, PhysicalDevice##Structure##Features, PHYSICAL_DEVICE_##TYPE##_FEATURES,              \
+                      memset((char *)it + sizeof(VkBaseOutStructure), 0, sizeof *it - sizeof(VkBaseOutStructure));     \
+                      it->feature = VK_TRUE)
+
+HEAPTAPE_DEFINE_QUERY(void, GetPhysicalDeviceFeatures2)(VkPhysicalDevice gpu, VkPhysicalDeviceFeatures2 *out) {
+    HEAPTAPE_QUERY(GetPhysicalDeviceFeatures)(gpu, &out->features);
+    HEAPTAPE_FEATURE(Vulkan11, VULKAN_1_1, protectedMemory);
+    HEAPTAPE_FEATURE(ProtectedMemory, PROTECTED_MEMORY, protectedMemory);
+    HEAPTAPE_FEATURE(Vulkan12, VULKAN_1_2, bufferDeviceAddress);
+    HEAPTAPE_FEATURE(BufferDeviceAddress, BUFFER_DEVICE_ADDRESS, bufferDeviceAddress);
+    HEAPTAPE_FEATURE(Vulkan13, VULKAN_1_3, maintenance4);
+    HEAPTAPE_FEATURE(Maintenance4, MAINTENANCE_4, maintenance4);
+}
+
+HEAPTAPE_DEFINE_QUERY(void, GetPhysicalDeviceQueueFamilyProperties)
+(VkPhysicalDevice gpu, uint32_t *count, VkQueueFamilyProperties *out) {
+    (void)gpu;
+    VkQueueFamilyProperties only = {
+        VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, 1, 0, {1, 1, 1}};
+    heaptape_list(&only, 1, sizeof only, count, out);
+}
+
+HEAPTAPE_DEFINE_QUERY(void, GetPhysicalDeviceQueueFamilyProperties2)
+(VkPhysicalDevice gpu, uint32_t *count, VkQueueFamilyProperties2 *out) {
+    HEAPTAPE_QUERY(GetPhysicalDeviceQueueFamilyProperties)(gpu, count, out ? &out->queueFamilyProperties : NULL);
+}
+
+HEAPTAPE_DEFINE_QUERY(void, GetPhysicalDeviceFormatProperties)
+(VkPhysicalDevice gpu, VkFormat format, VkFormatProperties *out) {
+    (void)gpu, (void)format;
+    const VkFlags ofImages = 0xdf87, ofBuffers = 0x78;
+    out->linearTilingFeatures = out->optimalTilingFeatures = ofImages;
+    out->bufferFeatures = ofBuffers;
+}
+
+HEAPTAPE_DEFINE_QUERY(void, GetPhysicalDeviceFormatProperties2)
+(VkPhysicalDevice gpu, VkFormat format, VkFormatProperties2 *out) {
+    HEAPTAPE_QUERY(GetPhysicalDeviceFormatProperties)(gpu, format, &out->formatProperties);
+}
+
+HEAPTAPE_DEFINE_QUERY(VkResult, GetPhysicalDeviceImageFormatProperties)
+(VkPhysicalDevice gpu, VkFormat format, VkImageType type, VkImageTiling tiling, VkImageUsageFlags usage,
+ VkImageCreateFlags flags, VkImageFormatProperties *out) {
+    (void)gpu, (void)format, (void)type, (void)tiling, (void)usage, (void)flags;
+    VkImageFormatProperties any = {{1 << 14, 1 << 14, 1 << 11}, 15, 1 << 11, 0xf, heaptape.largestBlock};
+    *out = any;
+    return VK_SUCCESS;
+}
+
+HEAPTAPE_DEFINE_QUERY(VkResult, GetPhysicalDeviceImageFormatProperties2)
+(VkPhysicalDevice gpu, const VkPhysicalDeviceImageFormatInfo2 *info, VkImageFormatProperties2 *out) {
+    return HEAPTAPE_QUERY(GetPhysicalDeviceImageFormatProperties)(
+        gpu, info->format, info->type, info->tiling, info->usage, info->flags, &out->imageFormatProperties);
+}
+
+HEAPTAPE_DEFINE_QUERY(void, GetPhysicalDeviceExternalBufferProperties)
+(VkPhysicalDevice gpu, const VkPhysicalDeviceExternalBufferInfo *info, VkExternalBufferProperties *out) {
+    (void)gpu, (void)info;
+    memset(&out->externalMemoryProperties, 0, sizeof out->externalMemoryProperties);
+}
+
+HEAPTAPE_DEFINE_QUERY(void, GetImageSparseMemoryRequirements)
+(VkDevice device, VkImage image, uint32_t *count, VkSparseImageMemoryRequirements *out) {
+    (void)device, (void)image;
+    heaptape_list(NULL, 0, 0, count, out);
+}
+
+HEAPTAPE_DEFINE_QUERY(void, GetImageSparseMemoryRequirements2)
+(VkDevice device, const VkImageSparseMemoryRequirementsInfo2 *info, uint32_t *count,
+ VkSparseImageMemoryRequirements2 *out) {
+    (void)device, (void)info;
+    heaptape_list(NULL, 0, 0, count, out);
+}
+
+/* Every image is one row. */
+HEAPTAPE_DEFINE_QUERY(void, GetImageSubresourceLayout)
+(VkDevice device, VkImage image, const VkImageSubresource *part, VkSubresourceLayout *out) {
+    (void)device, (void)part;
+    out->offset = 0;
+    out->size = out->rowPitch = out->arrayPitch = out->depthPitch = heaptape_resource(HEAPTAPE_ID(image))->needs.size;
+}
+
+HEAPTAPE_DEFINE_QUERY(void, GetDeviceMemoryCommitment)(VkDevice device, VkDeviceMemory memory, VkDeviceSize *out) {
+    (void)device, (void)memory;
+    *out = 0;
+}
+
+/* Each block has a tebibyte of addresses. */
+HEAPTAPE_DEFINE_QUERY(VkDeviceAddress, GetBufferDeviceAddress)(VkDevice device, const VkBufferDeviceAddressInfo *info) {
+    (void)device;
+    const HeaptapeAllocation *place = &heaptape_resource(HEAPTAPE_ID(info->buffer))->allocation;
+    return (HEAPTAPE_ID(place->memory) << 40) + place->offset;
+}
+
+HEAPTAPE_DEFINE_QUERY(VkResult, DeviceWaitIdle)(VkDevice device) {
+    (void)device;
+    return VK_SUCCESS;
+}
+
+HEAPTAPE_DEFINE_QUERY(void, DestroyDevice)(VkDevice device, const VkAllocationCallbacks *host) {
+    (void)device, (void)host;
+}
+
+HEAPTAPE_DEFINE_QUERY(void, DestroyInstance)(VkInstance instance, const VkAllocationCallbacks *host) {
+    (void)instance, (void)host;
 }
 
 static PFN_vkVoidFunction heaptape_function(const char *name);
@@ -576,9 +816,11 @@ HEAPTAPE_DEFINE(PFN_vkVoidFunction, GetDeviceProcAddr)(VkDevice device, const ch
 }
 
 static PFN_vkVoidFunction heaptape_function(const char *name) {
-#define HEAPTAPE_OFFER(function)                                                                                       \
+#define HEAPTAPE_OFFER_AS(function, address)                                                                           \
     if (!strcmp(name, "vk" #function) || !strcmp(name, "vk" #function "KHR"))                                          \
-    return (PFN_vkVoidFunction)HEAPTAPE_VK(function)
+    return (PFN_vkVoidFunction)(address)
+#define HEAPTAPE_OFFER(function) HEAPTAPE_OFFER_AS(function, HEAPTAPE_VK(function))
+#define HEAPTAPE_OFFER_QUERY(function) HEAPTAPE_OFFER_AS(function, HEAPTAPE_QUERY(function))
 #define HEAPTAPE_OFFER_RESOURCE(Sort)                                                                                  \
     HEAPTAPE_OFFER(Create##Sort);                                                                                      \
     HEAPTAPE_OFFER(Destroy##Sort);                                                                                     \
@@ -602,6 +844,28 @@ static PFN_vkVoidFunction heaptape_function(const char *name) {
     HEAPTAPE_OFFER(CmdCopyBuffer);
     HEAPTAPE_OFFER_RESOURCE(Buffer);
     HEAPTAPE_OFFER_RESOURCE(Image);
+    HEAPTAPE_OFFER_QUERY(EnumerateInstanceVersion);
+    HEAPTAPE_OFFER_QUERY(EnumeratePhysicalDevices);
+    HEAPTAPE_OFFER_QUERY(EnumerateInstanceLayerProperties);
+    HEAPTAPE_OFFER_QUERY(EnumerateInstanceExtensionProperties);
+    HEAPTAPE_OFFER_QUERY(EnumerateDeviceExtensionProperties);
+    HEAPTAPE_OFFER_QUERY(GetPhysicalDeviceFeatures);
+    HEAPTAPE_OFFER_QUERY(GetPhysicalDeviceFeatures2);
+    HEAPTAPE_OFFER_QUERY(GetPhysicalDeviceQueueFamilyProperties);
+    HEAPTAPE_OFFER_QUERY(GetPhysicalDeviceQueueFamilyProperties2);
+    HEAPTAPE_OFFER_QUERY(GetPhysicalDeviceFormatProperties);
+    HEAPTAPE_OFFER_QUERY(GetPhysicalDeviceFormatProperties2);
+    HEAPTAPE_OFFER_QUERY(GetPhysicalDeviceImageFormatProperties);
+    HEAPTAPE_OFFER_QUERY(GetPhysicalDeviceImageFormatProperties2);
+    HEAPTAPE_OFFER_QUERY(GetPhysicalDeviceExternalBufferProperties);
+    HEAPTAPE_OFFER_QUERY(GetImageSparseMemoryRequirements);
+    HEAPTAPE_OFFER_QUERY(GetImageSparseMemoryRequirements2);
+    HEAPTAPE_OFFER_QUERY(GetImageSubresourceLayout);
+    HEAPTAPE_OFFER_QUERY(GetDeviceMemoryCommitment);
+    HEAPTAPE_OFFER_QUERY(GetBufferDeviceAddress);
+    HEAPTAPE_OFFER_QUERY(DeviceWaitIdle);
+    HEAPTAPE_OFFER_QUERY(DestroyDevice);
+    HEAPTAPE_OFFER_QUERY(DestroyInstance);
     return NULL;
 }
 
@@ -621,6 +885,12 @@ static void heaptape_start(const HeaptapeAllocator *allocator, const char *heade
     uint64_t count = heaptape_number(limits, "maxMemoryAllocationCount", 4096);
     properties->limits.maxMemoryAllocationCount = count < UINT32_MAX ? (uint32_t)count : UINT32_MAX;
     properties->limits.minMemoryMapAlignment = 64;
+    properties->limits.maxUniformBufferRange = 1 << 16;
+    properties->limits.maxStorageBufferRange = properties->limits.maxTexelBufferElements = UINT32_MAX;
+    properties->limits.maxImageDimension1D = properties->limits.maxImageDimension2D = 1 << 14;
+    properties->limits.maxImageDimensionCube = 1 << 14;
+    properties->limits.maxImageDimension3D = properties->limits.maxImageArrayLayers = 1 << 11;
+    properties->limits.optimalBufferCopyRowPitchAlignment = 1;
     /* A request's alignment already has what these would add. */
     properties->limits.minUniformBufferOffsetAlignment = properties->limits.minStorageBufferOffsetAlignment = 1;
     properties->limits.minTexelBufferOffsetAlignment = properties->limits.optimalBufferCopyOffsetAlignment = 1;
@@ -640,6 +910,7 @@ static void heaptape_start(const HeaptapeAllocator *allocator, const char *heade
     HeaptapeVulkan vulkan = {(VkInstance)(void *)&heaptape, (VkPhysicalDevice)(void *)&heaptape,
                              (VkDevice)(void *)&heaptape, HEAPTAPE_VK(GetInstanceProcAddr),
                              HEAPTAPE_VK(GetDeviceProcAddr)};
+    heaptape.calls = 1;
     if (allocator->start)
         allocator->start(&vulkan);
     char version[128] = "";
@@ -647,7 +918,7 @@ static void heaptape_start(const HeaptapeAllocator *allocator, const char *heade
         char c = allocator->version[i];
         version[i] = (char)(c < ' ' || c > '~' || c == '"' || c == '\\' ? '?' : c);
     }
-    heaptape_say("{\"op\":\"done\",\"version\":\"%s\"}", version);
+    heaptape_say("{\"op\":\"done\",\"version\":\"%s\",\"ties\":true}", version);
 }
 
 static void heaptape_choose_type(HeaptapeRequest *request) {

@@ -1,12 +1,12 @@
 /*
  * An allocator that takes a block for each request, loads Vulkan by name, and makes and binds its own resources. Its
- * argument names a bug to plant. Most strike when an image is asked for while a buffer has just been destroyed.
+ * arguments name the bugs to plant. Most strike when an image is asked for while a buffer has just been destroyed.
  */
 #include "heaptape.h"
 #include <assert.h>
 #include <limits.h>
 
-static const char *bug = "";
+static char **bugs;
 static HeaptapeVulkan vulkan;
 static VkPhysicalDeviceProperties gpu;
 static VkPhysicalDeviceMemoryProperties memory;
@@ -22,12 +22,23 @@ typedef struct Mine {
     char *bytes;
 } Mine;
 
-static int planted(const char *name) { return strcmp(bug, name) == 0; }
+static int planted(const char *name) {
+    for (char **bug = bugs; *bug; bug++)
+        if (strcmp(*bug, name) == 0)
+            return 1;
+    return 0;
+}
 
 static void start(const HeaptapeVulkan *given) {
     vulkan = *given;
     VK(GetPhysicalDeviceProperties)(vulkan.physicalDevice, &gpu);
     VK(GetPhysicalDeviceMemoryProperties)(vulkan.physicalDevice, &memory);
+    VkPhysicalDeviceVulkan12Features newer;
+    memset(&newer, 0, sizeof newer);
+    newer.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES;
+    VkPhysicalDeviceFeatures2 features = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &newer, {0}};
+    VK(GetPhysicalDeviceFeatures2)(vulkan.physicalDevice, &features);
+    assert(newer.bufferDeviceAddress);
     printf("started on %s\n", gpu.deviceName);
 }
 
@@ -66,7 +77,8 @@ static VkResult allocate(const HeaptapeRequest *request, HeaptapeAllocation *out
     VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, NULL, request->requirements.size, 0};
     if (choose(request, &info.memoryTypeIndex) != VK_SUCCESS)
         return VK_ERROR_FEATURE_NOT_PRESENT;
-    if (blocks == gpu.limits.maxMemoryAllocationCount)
+    assert(!planted("no-upper") || !request->upper);
+    if (blocks == gpu.limits.maxMemoryAllocationCount && !planted("uncounted"))
         return VK_ERROR_TOO_MANY_OBJECTS;
     if (info.allocationSize > memory.memoryHeaps[memory.memoryTypes[info.memoryTypeIndex].heapIndex].size)
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
@@ -80,14 +92,32 @@ static VkResult allocate(const HeaptapeRequest *request, HeaptapeAllocation *out
         VK(GetImageMemoryRequirements)(vulkan.device, mine->image, &needs);
     }
     info.allocationSize = needs.size;
+    VkMemoryDedicatedAllocateInfo tie = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, NULL, mine->image,
+                                         mine->buffer};
+    if (planted("tied-to-another"))
+        tie.buffer = request->buffer;
+    if (planted("tied-to-two"))
+        tie.image = mine->buffer ? (VkImage)mine->buffer : mine->image;
+    info.pNext = planted("untied") || planted("spanning") ? NULL : &tie;
     VkDeviceMemory block = VK_NULL_HANDLE;
     VkResult result = VK(AllocateMemory)(vulkan.device, &info, NULL, &block);
+    if (result != VK_SUCCESS && planted("exit-when-full"))
+        _Exit(3);
     if (result != VK_SUCCESS) {
         discard(mine);
         return result;
     }
     blocks++;
     out->user = mine;
+    if (mine->buffer && planted("bound-twice"))
+        VK(BindBufferMemory)(vulkan.device, mine->buffer, block, 0);
+    if (mine->buffer && planted("spanning")) {
+        VkBufferCreateInfo larger = request->bufferInfo;
+        VkBuffer spanning;
+        larger.size++;
+        VK(CreateBuffer)(vulkan.device, &larger, NULL, &spanning);
+        VK(BindBufferMemory)(vulkan.device, spanning, block, 0);
+    }
     if (mine->buffer)
         return VK(BindBufferMemory)(vulkan.device, mine->buffer, block, 0);
     if (mine->image)
@@ -109,14 +139,18 @@ static void destroy(HeaptapeAllocation *allocation) {
 static VkResult map(HeaptapeAllocation *allocation, void **out) {
     Mine *mine = (Mine *)allocation->user;
     if (mine->maps == 0) {
-        VkResult result = VK(MapMemory)(vulkan.device, allocation->memory, 0, VK_WHOLE_SIZE, 0, out);
+        VkDeviceSize size = planted("short-map")   ? 64
+                            : planted("long-map")  ? 1 << 30
+                            : planted("empty-map") ? 0
+                                                   : VK_WHOLE_SIZE;
+        VkResult result = VK(MapMemory)(vulkan.device, allocation->memory, 0, size, 0, out);
         if (result != VK_SUCCESS)
             return result;
         mine->bytes = (char *)*out;
         mine->bytes[0] = 1;
     }
     mine->maps++;
-    *out = mine->bytes + planted("pointer");
+    *out = planted("wild-pointer") ? (char *)mine : mine->bytes + planted("pointer");
     return VK_SUCCESS;
 }
 
@@ -131,12 +165,14 @@ static void flush(HeaptapeAllocation *allocation, VkDeviceSize offset, VkDeviceS
         range.offset = offset;
         range.size = size;
     }
-    VK(FlushMappedMemoryRanges)(vulkan.device, 1, &range);
+    if (planted("short-map"))
+        range.size = 128;
+    (planted("backwards") ? VK(InvalidateMappedMemoryRanges) : VK(FlushMappedMemoryRanges))(vulkan.device, 1, &range);
 }
 
 int main(int count, char **arguments) {
     static HeaptapeAllocator mine;
-    bug = count > 1 ? arguments[1] : "";
+    bugs = arguments + (count > 0);
     puts("printed before serving");
     fflush(stdout);
     mine.version = "planted \"1\"";

@@ -4,9 +4,12 @@ import io.heaptape.allocator.Request;
 import io.heaptape.device.Block;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceException;
+import io.heaptape.device.Kind;
 import io.heaptape.device.Mapping;
+import io.heaptape.device.model.Inspector;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Words;
+import java.math.BigInteger;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,13 +18,29 @@ import org.jspecify.annotations.Nullable;
 /** Passes a program's device calls on, and keeps its blocks and their mappings. */
 final class DeviceCalls {
     private final Device device;
+    private final Inspector inspector;
     private final Map<Long, Block> blocks = new HashMap<>();
     private final Map<Long, Mapping> mappings = new HashMap<>();
+
+    /** What it means that a block is not said to be dedicated. That is not known until the program has started. */
+    private Inspector.@Nullable Tie untied;
 
     private boolean refused;
 
     DeviceCalls(Device device) {
         this.device = device;
+        this.inspector = Inspector.of(device);
+    }
+
+    /** The program has started, and has or has not promised to say {@code dedicated} of each block that is. */
+    void started(boolean statesTies) {
+        Inspector.Tie tie = statesTies ? Inspector.Tie.UNTIED : Inspector.Tie.UNSTATED;
+        untied = tie;
+        blocks.values().forEach(block -> inspector.allocated(block, tie));
+    }
+
+    Inspector inspector() {
+        return inspector;
     }
 
     boolean hasRefused() {
@@ -53,13 +72,22 @@ final class DeviceCalls {
         try {
             switch (op) {
                 case "block-allocate" -> {
-                    Device.Dedication tie = call.flag("dedicated") && placing != null ? placing.dedication() : null;
-                    Block block = device.allocate(call.bits("type"), call.number("size"), tie);
+                    Request tiedTo = call.flag("dedicated") ? placing : null;
+                    Block block = device.allocate(
+                            call.bits("type"), call.number("size"), tiedTo == null ? null : tiedTo.dedication());
+                    if (untied != null) {
+                        inspector.allocated(
+                                block, tiedTo == null || tiedTo.kind() == Kind.UNKNOWN ? untied : Inspector.Tie.TIED);
+                    }
                     blocks.put(block.id(), block);
                     return Map.of("block", block.id());
                 }
                 case "block-map" -> {
-                    mappings.put(call.number("block"), device.map(block(call.number("block"))));
+                    Block block = block(call.number("block"));
+                    long offset = call.has("offset") ? bits(call, "offset") : 0;
+                    long size = call.has("size") ? bits(call, "size") : Math.max(0, block.size() - offset);
+                    mappings.put(block.id(), device.map(block));
+                    inspector.mapped(block, offset, size);
                     return Map.of("result", 0);
                 }
                 case "block-free" -> {
@@ -73,6 +101,11 @@ final class DeviceCalls {
                     device.unmap(block(call.number("block")));
                 }
                 case "block-flush", "block-invalidate" -> sync(op, call);
+                case "misuse" ->
+                    inspector.misused(
+                            call.checked(() -> Words.choose(
+                                    "misuse", call.text("what"), List.of(Inspector.Misuse.values()), Words::of)),
+                            call.text("message"));
                 default ->
                     throw call.error(Words.unknown(
                             "op",
@@ -84,7 +117,8 @@ final class DeviceCalls {
                                     "block-map",
                                     "block-unmap",
                                     "block-flush",
-                                    "block-invalidate")));
+                                    "block-invalidate",
+                                    "misuse")));
             }
             return null;
         } catch (DeviceException refusal) {
@@ -96,12 +130,19 @@ final class DeviceCalls {
 
     private void sync(String op, Fields call) {
         Block block = block(call.number("block"));
-        long offset = call.number("offset", 0);
-        long size = call.number("size", block.size() - offset);
+        long offset = call.has("offset") ? bits(call, "offset") : 0;
+        long size = call.has("size") ? bits(call, "size") : block.size() - offset;
         if (op.equals("block-flush")) {
             device.flush(block, offset, size);
         } else {
             device.invalidate(block, offset, size);
         }
+    }
+
+    /** The low 64 bits of a number. One that has wrapped around is a wrong offset or size, and no fault of the protocol. */
+    static long bits(Fields line, String key) {
+        return line.value(key) instanceof Long || line.value(key) instanceof BigInteger
+                ? ((Number) line.value(key)).longValue()
+                : line.number(key);
     }
 }

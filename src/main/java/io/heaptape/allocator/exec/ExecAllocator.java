@@ -12,13 +12,13 @@ import io.heaptape.device.Device;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.Mapping;
 import io.heaptape.device.files.DeviceJson;
+import io.heaptape.device.model.Inspector;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.JsonLine;
 import io.heaptape.internal.Words;
 import io.heaptape.internal.process.Crashed;
 import io.heaptape.internal.process.Peer;
-import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
@@ -59,10 +59,10 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> {
         this.peer = peer;
         this.device = new DeviceCalls(device);
         try {
-            version = call(
-                    op("header").put("protocol", 1).put("device", DeviceJson.write(limits())),
-                    null,
-                    done -> done.text("version", ""));
+            version = call(op("header").put("protocol", 1).put("device", DeviceJson.write(limits())), null, done -> {
+                this.device.started(done.flag("ties"));
+                return done.text("version", "");
+            });
         } catch (Crashed e) {
             crash = e.after("as it started, ");
         }
@@ -185,15 +185,8 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> {
                         id,
                         request,
                         device.block(granted(done).number("block")),
-                        signed(done, "offset"),
+                        DeviceCalls.bits(done, "offset"),
                         done.number("granted", request.size())));
-    }
-
-    /** An offset that has wrapped around is a wrong placement, and no fault of the protocol. */
-    private static long signed(Fields done, String key) {
-        return done.value(key) instanceof Long || done.value(key) instanceof BigInteger
-                ? ((Number) done.value(key)).longValue()
-                : done.number(key);
     }
 
     @Override
@@ -228,14 +221,19 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> {
             }
             Mapping mapping = device.mapping(placed.block());
             long placedAt = placed.offset() + offset;
-            long at = done.has("offset") ? signed(done, "offset") : placedAt;
-            if (mapping == null || (at == placedAt && isOutside(placed.block(), at, size))) {
+            long at = done.has("offset") ? DeviceCalls.bits(done, "offset") : placedAt;
+            if (mapping == null || isOutside(placed.block(), placedAt, size)) {
                 // The checker reports a block that is not mapped, and has reported a placement outside its block.
                 return ByteBuffer.allocate(0);
             }
             if (isOutside(placed.block(), at, size)) {
-                throw done.error(
-                        "the mapped range is not within block " + placed.block().id());
+                device.inspector()
+                        .misused(
+                                Inspector.Misuse.POINTER_OUTSIDE,
+                                "the pointer for " + placed.request() + " at offset " + placed.offset()
+                                        + " is not within block "
+                                        + placed.block().id());
+                return mapping.range(placedAt, size);
             }
             return mapping.range(at, size);
         });

@@ -14,6 +14,10 @@ public abstract class ForwardingDevice implements Device {
         this.device = device;
     }
 
+    final Device wrapped() {
+        return device;
+    }
+
     @Override
     public DeviceProfile profile() {
         return device.profile();

@@ -6,6 +6,7 @@ import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Mapping;
 import io.heaptape.device.MemoryFlags;
+import io.heaptape.device.model.Inspector;
 import io.heaptape.internal.Words;
 import java.util.List;
 import java.util.function.LongSupplier;
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * Checks an allocator's calls to the device, and keeps the layout's blocks. A call that would be undefined behaviour
  * on a real driver is reported and not passed on.
  */
-public final class CheckedDevice implements Device {
+public final class CheckedDevice implements Device, Inspector {
     private final Device device;
     private final DeviceProfile profile;
     private final Layout layout;
@@ -107,7 +108,50 @@ public final class CheckedDevice implements Device {
         }
         Mapping mapping = device.map(block);
         live.mapping = standsIn ? new StandInMapping(mapping, block.size()) : mapping;
+        live.mapStart = 0;
+        live.mapEnd = block.size();
         return live.mapping;
+    }
+
+    @Override
+    public void allocated(Block block, Tie tie) {
+        live(block, "allocated").statedTie = tie;
+    }
+
+    /** A range that is wrong counts as all of the block, so that one mistake is one finding. */
+    @Override
+    public void mapped(Block block, long offset, long size) {
+        String what = Long.toUnsignedString(size) + " B at offset " + Long.toUnsignedString(offset) + " of block "
+                + block.id() + " are mapped";
+        LiveBlock live = live(block, "mapped");
+        if (offset < 0 || offset >= block.size()) {
+            violations.add(
+                    Flaw.MAPPED_OUTSIDE,
+                    what + ", and the block has " + block.size() + " B [VUID-vkMapMemory-offset-00679]");
+        } else if (size < 0 || size > block.size() - offset) {
+            violations.add(
+                    Flaw.MAPPED_OUTSIDE,
+                    what + ", and the block has " + block.size() + " B [VUID-vkMapMemory-size-00681]");
+        } else if (size == 0) {
+            violations.add(Flaw.EMPTY_MAP, what + " [VUID-vkMapMemory-size-00680]");
+        } else {
+            live.mapStart = offset;
+            live.mapEnd = offset + size;
+        }
+    }
+
+    @Override
+    public void misused(Misuse misuse, String message) {
+        violations.add(
+                switch (misuse) {
+                    case BOUND_TWICE -> Flaw.BOUND_TWICE;
+                    case BOUND_OUTSIDE -> Flaw.BOUND_OUTSIDE;
+                    case BOUND_TO_DEAD_BLOCK -> Flaw.DEAD_BLOCK;
+                    case BOUND_TO_DEDICATED -> Flaw.IN_DEDICATED_BLOCK;
+                    case DEDICATED_TO_TWO -> Flaw.DEDICATED_TO_TWO;
+                    case POINTER_OUTSIDE -> Flaw.POINTER_ELSEWHERE;
+                },
+                message);
     }
 
     @Override
@@ -129,23 +173,25 @@ public final class CheckedDevice implements Device {
 
     @Override
     public void flush(Block block, long offset, long size) {
-        if (checkRange(block, offset, size, "flushed")) {
+        if (checkRange(block, offset, size, true)) {
             device.flush(block, offset, size);
         }
     }
 
     @Override
     public void invalidate(Block block, long offset, long size) {
-        if (checkRange(block, offset, size, "invalidated")) {
+        if (checkRange(block, offset, size, false)) {
             device.invalidate(block, offset, size);
         }
     }
 
-    private boolean checkRange(Block block, long offset, long size, String verb) {
+    private boolean checkRange(Block block, long offset, long size, boolean flush) {
+        String verb = flush ? "flushed" : "invalidated";
         LiveBlock live = live(block, verb);
         long atom = profile.limits().nonCoherentAtomSize();
-        live.syncStart = offset;
-        live.syncEnd = offset + size;
+        if (live.sync != null) {
+            live.sync.add(flush, offset, offset + size);
+        }
         Flaw flaw = Flaw.PART_OF_ATOM;
         String fault;
         if (live.mapping == null) {
@@ -154,6 +200,9 @@ public final class CheckedDevice implements Device {
         } else if (offset < 0 || size < 0 || size > block.size() - offset) {
             flaw = Flaw.SYNCED_OUTSIDE;
             fault = "the block has " + block.size() + " B [VUID-VkMappedMemoryRange-size-00685]";
+        } else if (offset < live.mapStart || offset + size > live.mapEnd) {
+            flaw = Flaw.SYNCED_OUTSIDE;
+            fault = "only " + live.mappedRange() + " are mapped [VUID-VkMappedMemoryRange-size-00685]";
         } else if (offset % atom != 0) {
             fault = "the offset is not a multiple of nonCoherentAtomSize " + atom
                     + " [VUID-VkMappedMemoryRange-offset-00687]";

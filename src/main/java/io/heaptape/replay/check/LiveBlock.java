@@ -6,6 +6,7 @@ import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
 import io.heaptape.device.Mapping;
 import io.heaptape.device.MemoryFlags;
+import io.heaptape.device.model.Inspector;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -31,6 +32,10 @@ public final class LiveBlock {
     @Nullable
     Mapping mapping;
 
+    // The part of it that is mapped, if it is.
+    long mapStart;
+    long mapEnd;
+
     long mappedAllocations;
     boolean freed;
     /** Whether the allocation that came to it empty requires a block of its own. */
@@ -39,13 +44,16 @@ public final class LiveBlock {
     /** The resource that it was allocated for alone. */
     Device.@Nullable Dedication tie;
 
+    /** What an allocator that calls Vulkan itself has said of that. */
+    Inspector.@Nullable Tie statedTie;
+
     long padding;
     /** The end of the highest allocation. */
     long top;
 
-    // The range last flushed or invalidated.
-    long syncStart;
-    long syncEnd;
+    /** The flush or invalidate that the allocator is being asked for, if there is one. */
+    @Nullable
+    SyncedRanges sync;
 
     LiveBlock(Block block, DeviceProfile profile, long born) {
         this.block = block;
@@ -83,6 +91,10 @@ public final class LiveBlock {
             end = allocation.end;
         }
         return Math.max(gap, block.size() - end);
+    }
+
+    String mappedRange() {
+        return (mapEnd - mapStart) + " B at offset " + mapStart;
     }
 
     /** The number of the event that made it. */

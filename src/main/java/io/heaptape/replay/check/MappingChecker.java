@@ -37,6 +37,11 @@ public final class MappingChecker {
                     Flaw.POINTER_ELSEWHERE,
                     allocation + " is given a buffer that does not start at byte " + start + " of block "
                             + block.block.id());
+        } else if (start < block.mapStart || start + size > block.mapEnd) {
+            violations.add(
+                    Flaw.MAPPED_TOO_LITTLE,
+                    allocation + " is given a pointer for " + size + " B at byte " + start + " of block "
+                            + block.block.id() + ", of which only " + block.mappedRange() + " are mapped");
         } else {
             return true;
         }
@@ -63,23 +68,20 @@ public final class MappingChecker {
     }
 
     /** Readies the check of a flush or invalidate that the allocator is about to be asked for. */
-    public void syncing(LiveAllocation allocation) {
-        allocation.block.syncStart = 0;
-        allocation.block.syncEnd = 0;
+    public void syncing(LiveAllocation allocation, boolean flush) {
+        allocation.block.sync = !captured && allocation.block.nonCoherent ? new SyncedRanges(flush) : null;
     }
 
     /** Checks that a flush or invalidate of non-coherent memory reached the device, for the whole of its range. */
     public void synced(LiveAllocation allocation, long offset, long size) {
         LiveBlock block = allocation.block;
         long start = allocation.offset + offset;
-        if (!captured
-                && block.nonCoherent
-                && !block.freed
-                && (block.syncStart > start || block.syncEnd < start + size)) {
+        if (block.sync != null && !block.freed && !block.sync.covers(start, start + size)) {
             violations.add(
                     Flaw.NOT_SYNCED,
-                    "the device is not asked to flush or invalidate all " + size + " B at byte " + start + " of block "
-                            + block.block.id() + ", for " + allocation + " in non-coherent memory");
+                    "the device is not asked to " + block.sync.verb() + " all " + size + " B at byte " + start
+                            + " of block " + block.block.id() + ", for " + allocation + " in non-coherent memory");
         }
+        block.sync = null;
     }
 }

@@ -2,10 +2,11 @@ package io.heaptape.replay.check;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.Block;
-import io.heaptape.device.Device;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
+import io.heaptape.device.model.Inspector;
 import java.util.function.BiPredicate;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Checks each placement that an allocator returns, and adds it to the layout. */
@@ -16,10 +17,12 @@ public final class PlacementChecker {
     private final boolean captured;
     private final Layout layout;
     private final Findings violations;
+    private final Consumer<String> unstatedTie;
 
     /**
      * Checks the placements of one run.
      *
+     * @param unstatedTie takes a warning of a required block that a program has not said is dedicated
      * @param alike whether the engine has promised that two resources are both linear, or both not
      * @param captured whether the placements are a trace's own, made by one who knew more of the resources than it says
      */
@@ -27,8 +30,10 @@ public final class PlacementChecker {
             DeviceProfile profile,
             Layout layout,
             Findings violations,
+            Consumer<String> unstatedTie,
             BiPredicate<Request, Request> alike,
             boolean captured) {
+        this.unstatedTie = unstatedTie;
         this.captured = captured;
         this.alike = alike;
         this.profile = profile;
@@ -198,7 +203,7 @@ public final class PlacementChecker {
      * tied to a resource.
      */
     private void checkDedication(LiveAllocation allocation, @Nullable LiveAllocation neighbour) {
-        Device.Dedication tie = allocation.block.tie;
+
         boolean requires = allocation.request.dedicated() == Request.Dedicated.REQUIRED;
         if (neighbour != null && (requires || allocation.block.dedicated)) {
             report(
@@ -211,15 +216,42 @@ public final class PlacementChecker {
                     Flaw.NO_OWN_BLOCK,
                     allocation,
                     "requires a block of its own, from offset 0" + BindRule.NEEDS_DEDICATED.of(allocation.request));
-        } else if (tie != null && (allocation.offset != 0 || !tie.equals(allocation.request.dedication()))) {
+        } else if (isInAnothersBlock(allocation)) {
             report(
                     Flaw.IN_DEDICATED_BLOCK,
                     allocation,
                     "is not the resource that the block is dedicated to, at offset 0"
                             + BindRule.IS_DEDICATED.of(allocation.request));
+        } else if (requires && allocation.kind != Kind.UNKNOWN) {
+            // A request of unknown kind has no resource to name.
+            checkTie(allocation);
         }
         if (neighbour == null) {
             allocation.block.dedicated = requires;
+        }
+    }
+
+    /** A simulated resource has no handle. It is the one that was being placed when the block was allocated. */
+    private static boolean isInAnothersBlock(LiveAllocation allocation) {
+        LiveBlock block = allocation.block;
+        return block.tie != null
+                ? allocation.offset != 0 || !block.tie.equals(allocation.request.dedication())
+                : block.statedTie == Inspector.Tie.TIED
+                        && (allocation.offset != 0 || allocation.born() != block.born());
+    }
+
+    private void checkTie(LiveAllocation allocation) {
+        String vuid = BindRule.NEEDS_DEDICATED.of(allocation.request);
+        if (allocation.block.statedTie == Inspector.Tie.UNTIED) {
+            report(
+                    Flaw.NOT_TIED,
+                    allocation,
+                    "requires a dedicated block, and its block was allocated with no VkMemoryDedicatedAllocateInfo for it"
+                            + vuid);
+        } else if (allocation.block.statedTie == Inspector.Tie.UNSTATED) {
+            unstatedTie.accept(allocation
+                    + " requires a dedicated block, and the program did not say \"dedicated\":true for block "
+                    + allocation.block.block.id() + vuid);
         }
     }
 

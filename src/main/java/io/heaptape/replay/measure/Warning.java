@@ -17,5 +17,6 @@ public enum Warning {
     OVERCOMMIT,
     DIVIDED_BUFFER,
     ALIAS_MISFIT,
+    NOT_DEDICATED,
     INPUT
 }

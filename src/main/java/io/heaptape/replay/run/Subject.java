@@ -241,7 +241,7 @@ final class Subject {
     }
 
     void sync(Held held, long offset, long size, boolean flush) {
-        mappings.syncing(held);
+        mappings.syncing(held, flush);
         try {
             if (flush) {
                 allocator().flush(held.allocation, offset, size);

@@ -117,17 +117,28 @@ class HeaderTest {
         "leak,shutdown: the allocator exited,leaked in",
         "double-free,allocator-error,is freed while it is not live",
         "pointer,out-of-bounds,does not start at byte",
-        "atoms,atom-size,nonCoherentAtomSize"
+        "atoms,atom-size,nonCoherentAtomSize",
+        "wild-pointer,out-of-bounds,is not within block 1",
+        "untied,not-dedicated,no VkMemoryDedicatedAllocateInfo",
+        "tied-to-another,not-dedicated,which is dedicated to another resource",
+        "tied-to-two,not-dedicated,both a buffer and an image",
+        "bound-twice,allocator-error,is bound a second time",
+        "spanning,out-of-bounds,a buffer of 1001 B is bound at offset 0 of block 1",
+        "short-map,too-small,of which only 64 B at offset 0 are mapped",
+        "short-map,out-of-bounds,and only 64 B at offset 0 are mapped",
+        "long-map,out-of-bounds,'1073741824 B at offset 0 of block 1 are mapped, and the block has 1000 B'",
+        "empty-map,too-small,VUID-vkMapMemory-size-00680",
+        "backwards,atom-size,the device is not asked to flush"
     })
     void aPlantedBugIsNamed(String bug, String how, String why) {
         Path trace = Runs.write(folder.resolve(bug + ".jsonl"), """
-            {'op':'allocate','id':1,'size':1000,'hostAccess':'random'}
-            {'op':'map','id':1,'size':10}
+            {'op':'allocate','id':1,'size':1000,'hostAccess':'random','typeBits':2}
+            {'op':'map','id':1,'size':100}
             {'op':'flush','id':1,'size':10}
             {'op':'destroy','id':1}
-            {'op':'allocate','id':2,'size':1000,'kind':'optimal-image'}
+            {'op':'allocate','id':2,'size':1000,'kind':'optimal-image','dedicated':'required'}
             {'op':'release'}""");
-        assertThat(Cli.run("replay", trace, "--allocator", Native.exec(sanitized, bug))
+        assertThat(Cli.run("replay", trace, "--allocator", Native.exec(sanitized, bug), "--device", "mali-g52")
                         .expect(1)
                         .out())
                 .contains(how, why);

@@ -11,6 +11,7 @@ import io.heaptape.replay.measure.Result;
 import io.heaptape.testing.Runs;
 import io.heaptape.testing.ScriptedPeer;
 import java.nio.file.Path;
+import java.util.Collections;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -148,6 +149,43 @@ class ProtocolTest {
         Result result =
                 replay(ONE, "{'op':'done'}\n{'op':'block-allocate','type':1,'size':4096}\n" + answer + "\n" + END);
         assertThat(Runs.rules(result.violations())).containsExactly(rule);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"false,false,0,1", "true,false,1,0", "true,true,0,0", "false,true,0,0"})
+    void aRequiredBlockThatIsNotSaidToBeDedicatedIsAViolationOnlyIfTiesWerePromised(
+            boolean ties, boolean dedicated, int violations, int warnings) {
+        Result result = replay(
+                "{'op':'allocate','id':1,'size':256,'dedicated':'required'}\n{'op':'destroy','id':1}",
+                "{'op':'done','ties':" + ties + "}\n{'op':'block-allocate','type':0,'size':256,'dedicated':" + dedicated
+                        + "}\n{'op':'done','block':1,'offset':0}\n" + END);
+        assertThat(Runs.rules(result.violations())).isEqualTo(Collections.nCopies(violations, "not-dedicated"));
+        assertThat(Runs.rules(result.warnings())).isEqualTo(Collections.nCopies(warnings, "not-dedicated"));
+    }
+
+    @Test
+    void aDedicatedBlockCannotBeGivenToTheNextRequest() {
+        Result result = replay(
+                ONE + "{'op':'destroy','id':7}\n" + ONE,
+                PLACED.replace("4096", "4096,'dedicated':true") + "{'op':'done'}\n{'op':'done','block':1,'offset':0}\n"
+                        + END);
+        assertThat(result.violations().kept())
+                .map(found -> found.rule() + " " + found.event())
+                .containsExactly("not-dedicated 3");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"128,0", "192,1"})
+    void aFlushMayReachTheDeviceInSeveralRangesThatLeaveNoGap(int second, int violations) {
+        peer = new ScriptedPeer(Runs.json(
+                PLACED + "{'op':'block-map','block':1}\n{'op':'done'}\n{'op':'block-flush','block':1,'offset':" + second
+                        + ",'size':128}\n{'op':'block-flush','block':1,'offset':0,'size':128}\n{'op':'done'}\n{'op':'done'}\n"
+                        + END));
+        Result result = Runs.replay(
+                ONE + "{'op':'map','id':7}\n{'op':'flush','id':7}",
+                device -> new ExecAllocator(device, peer),
+                Profiles.named("mali-g52"));
+        assertThat(Runs.rules(result.violations())).isEqualTo(Collections.nCopies(violations, "atom-size"));
     }
 
     @Test
