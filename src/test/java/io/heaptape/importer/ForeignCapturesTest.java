@@ -170,7 +170,7 @@ class ForeignCapturesTest {
         assertThat(Cli.run("explain", Runs.write(folder.resolve("c.jsonl"), capture.toString()))
                         .expect(0)
                         .out())
-                .contains("20.0 MiB is reserved", "20.0 MiB in 20 blocks is empty at the end")
+                .contains("20.0 MiB is reserved", "+1.0 MiB a frame,  to 20.0 MiB  device memory with nothing in it")
                 .doesNotContain("Nothing keeps growing");
     }
 
