@@ -133,7 +133,7 @@ static inline int heaptape_serve(const HeaptapeAllocator *allocator);
 
 /* The rest is the implementation. First, what it knows: the device, and tables of what is live. */
 
-enum { HEAPTAPE_BUCKETS = 1 << 14 };
+enum { HEAPTAPE_BUCKETS = 1 << 14, HEAPTAPE_MEMBERS = 48 };
 
 typedef struct HeaptapeEntry {
     struct HeaptapeEntry *next;
@@ -152,7 +152,9 @@ typedef struct HeaptapeEntry {
 static struct {
     int in, out; /* The pipes. */
     char *input;
-    size_t capacity, taken, filled;
+    size_t capacity, taken, filled, calledAhead; /* So many bytes after those taken are known to be calls. */
+    int ahead;                                   /* Whether Heaptape sends calls before earlier ones are answered. */
+    const char *call, *members[HEAPTAPE_MEMBERS + 1]; /* The line being served, and where its keys start. */
     VkPhysicalDeviceProperties properties;
     VkPhysicalDeviceMemoryProperties memory;
     VkDeviceSize largestBlock, used[VK_MAX_MEMORY_HEAPS];
@@ -250,28 +252,63 @@ static void heaptape_say(const char *format, ...) {
 #define HEAPTAPE_MISUSE(what, format, ...)                                                                             \
     heaptape_say("{\"op\":\"misuse\",\"what\":\"" what "\",\"message\":\"" format "\"}", __VA_ARGS__)
 
-/* The next line, which lasts until the one after it is asked for. */
-static const char *heaptape_hear(void) {
-    size_t start = heaptape.taken;
-    for (;; heaptape.taken++) {
-        if (heaptape.taken == heaptape.filled) {
-            if (start == heaptape.filled)
-                start = heaptape.taken = heaptape.filled = 0;
-            if (heaptape.filled == heaptape.capacity) {
-                heaptape.capacity = 2 * heaptape.capacity + 4096;
-                heaptape.input = (char *)heaptape_present(realloc(heaptape.input, heaptape.capacity));
-            }
-            unsigned room = (unsigned)(heaptape.capacity - heaptape.filled);
-            long count = (long)HEAPTAPE_SYSTEM(read)(heaptape.in, heaptape.input + heaptape.filled, room);
-            if (count <= 0)
-                heaptape_fail("the input has ended; this program is for heaptape's --allocator exec:COMMAND");
-            heaptape.filled += (size_t)count;
+/* Reads on until the input has a whole line at an offset from what is taken, and returns its length. */
+static size_t heaptape_line_at(size_t offset) {
+    for (;;) {
+        size_t start = heaptape.taken + offset;
+        const char *end = start < heaptape.filled
+                              ? (const char *)memchr(heaptape.input + start, '\n', heaptape.filled - start)
+                              : NULL;
+        if (end)
+            return (size_t)(end - heaptape.input) - start;
+        heaptape.filled -= heaptape.taken;
+        if (heaptape.taken > 0)
+            memmove(heaptape.input, heaptape.input + heaptape.taken, heaptape.filled);
+        heaptape.taken = 0;
+        if (heaptape.filled == heaptape.capacity) {
+            heaptape.capacity = 2 * heaptape.capacity + (1 << 16);
+            heaptape.input = (char *)heaptape_present(realloc(heaptape.input, heaptape.capacity));
         }
-        if (heaptape.input[heaptape.taken] == '\n') {
-            heaptape.input[heaptape.taken++] = 0;
-            return heaptape.input + start;
-        }
+        unsigned room = (unsigned)(heaptape.capacity - heaptape.filled);
+        long count = (long)HEAPTAPE_SYSTEM(read)(heaptape.in, heaptape.input + heaptape.filled, room);
+        if (count <= 0)
+            heaptape_fail("the input has ended; this program is for heaptape's --allocator exec:COMMAND");
+        heaptape.filled += (size_t)count;
     }
+}
+
+/* The next call, which lasts until another line is asked for. */
+static const char *heaptape_next_call(void) {
+    size_t length = heaptape_line_at(0) + 1;
+    char *line = heaptape.input + heaptape.taken;
+    line[length - 1] = 0;
+    heaptape.taken += length;
+    heaptape.calledAhead -= heaptape.calledAhead > 0 ? length : 0;
+    heaptape.call = NULL;
+    return line;
+}
+
+/* The answer to a device call. It comes after any calls that were sent ahead, which stay where they are. */
+static const char *heaptape_answer(void) {
+    static char answer[128];
+    for (;;) {
+        size_t length = heaptape_line_at(heaptape.calledAhead) + 1, at = heaptape.taken + heaptape.calledAhead;
+        char *line = heaptape.input + at;
+        if (strncmp(line, "{\"op\"", length < 5 ? length : 5) != 0) {
+            snprintf(answer, sizeof answer, "%.*s", (int)length - 1, line);
+            memmove(line, line + length, heaptape.filled - at - length);
+            heaptape.filled -= length;
+            return answer;
+        }
+        heaptape.calledAhead += length;
+    }
+}
+
+/* Answers that a call has failed or is unsupported. The calls that were sent ahead counted on its success. */
+static void heaptape_decline(const char *key, const char *value) {
+    heaptape_say("{\"op\":\"done\",\"%s\":%s}", key, value);
+    while (heaptape.ahead && strcmp(heaptape_next_call(), "{\"op\":\"resume\"}") != 0)
+        continue;
 }
 
 /* JSON as Heaptape writes it, with no spaces. A value is a pointer to its first character, or null if it is absent. */
@@ -299,10 +336,20 @@ static int heaptape_is(const char *value, const char *text) {
     return value && *value == '"' && !strncmp(value + 1, text, strlen(text)) && value[strlen(text) + 1] == '"';
 }
 
+/* Finds a call's keys once, since many are asked for. */
+static const char *heaptape_index(const char *call) {
+    size_t count = 0;
+    for (const char *at = heaptape_first(call); at && count < HEAPTAPE_MEMBERS; at = heaptape_next(at))
+        heaptape.members[count++] = at;
+    heaptape.members[count] = NULL;
+    return heaptape.call = call;
+}
+
 static const char *heaptape_get(const char *object, const char *key) {
+    int indexed = object && object == heaptape.call;
     const char *member = heaptape_first(object);
-    while (member && !heaptape_is(member, key))
-        member = heaptape_next(member);
+    for (size_t i = 1; member && (member[1] != *key || !heaptape_is(member, key)); i++)
+        member = indexed ? heaptape.members[i] : heaptape_next(member);
     return member ? member + strlen(key) + 3 : NULL;
 }
 
@@ -423,7 +470,7 @@ HEAPTAPE_DEFINE(VkResult, AllocateMemory)
     int forRequest = tied && heaptape.request && (!own || heaptape.request->requiresDedicated);
     heaptape_say("{\"op\":\"block-allocate\",\"type\":%u,\"size\":%llu,\"dedicated\":%s}", info->memoryTypeIndex,
                  (unsigned long long)info->allocationSize, forRequest ? "true" : "false");
-    const char *answer = heaptape_hear();
+    const char *answer = heaptape_answer();
     if (!heaptape_get(answer, "block"))
         return (VkResult)(int32_t)heaptape_number(answer, "result", 0);
     HeaptapeEntry *block = heaptape_add(heaptape.blocks, heaptape_number(answer, "block", 0));
@@ -482,7 +529,7 @@ HEAPTAPE_DEFINE(VkResult, MapMemory)
         snprintf(range, sizeof range, ",\"size\":%llu", (unsigned long long)size);
     heaptape_say("{\"op\":\"block-map\",\"block\":%llu,\"offset\":%llu%s}", (unsigned long long)HEAPTAPE_ID(memory),
                  (unsigned long long)offset, range);
-    VkResult result = (VkResult)(int32_t)heaptape_number(heaptape_hear(), "result", 0);
+    VkResult result = (VkResult)(int32_t)heaptape_number(heaptape_answer(), "result", 0);
     if (block && result == VK_SUCCESS) {
         /* Heaptape has reported a range that is wrong, and takes the whole block for mapped. */
         int within = offset < block->needs.size && size > 0 && size <= block->needs.size - offset;
@@ -877,6 +924,7 @@ static void heaptape_start(const HeaptapeAllocator *allocator, const char *heade
     VkPhysicalDeviceProperties *properties = &heaptape.properties;
     if (heaptape_number(header, "protocol", 0) != 1)
         heaptape_fail("this header is for protocol 1; print it again with 'heaptape header'");
+    heaptape.ahead = heaptape_number(header, "ahead", 0) != 0;
     heaptape_text(heaptape_get(device, "name"), properties->deviceName);
     properties->apiVersion = VK_API_VERSION_1_3;
     properties->deviceType = VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU;
@@ -918,7 +966,13 @@ static void heaptape_start(const HeaptapeAllocator *allocator, const char *heade
         char c = allocator->version[i];
         version[i] = (char)(c < ' ' || c > '~' || c == '"' || c == '\\' ? '?' : c);
     }
-    heaptape_say("{\"op\":\"done\",\"version\":\"%s\",\"ties\":true}", version);
+    char lacks[96];
+    snprintf(lacks, sizeof lacks, "%s%s%s%s%s%s%s", allocator->select ? "" : ",\"select\"",
+             allocator->map ? "" : ",\"map\"", allocator->unmap ? "" : ",\"unmap\"",
+             allocator->flush ? "" : ",\"flush\"", allocator->invalidate ? "" : ",\"invalidate\"",
+             allocator->release ? "" : ",\"release\"", allocator->frame ? "" : ",\"frame\"");
+    heaptape_say("{\"op\":\"done\",\"version\":\"%s\",\"ties\":true,\"ahead\":true,\"lacks\":[%s]}", version,
+                 lacks + (*lacks != 0));
 }
 
 static void heaptape_choose_type(HeaptapeRequest *request) {
@@ -1002,11 +1056,11 @@ static void heaptape_place(const HeaptapeAllocator *allocator, const char *call,
     heaptape_unlink(heaptape_link(heaptape.resources, HEAPTAPE_ID(request.buffer) | HEAPTAPE_ID(request.image)));
     if (result != VK_SUCCESS) {
         int full = result == VK_ERROR_OUT_OF_DEVICE_MEMORY || result == VK_ERROR_OUT_OF_HOST_MEMORY;
-        heaptape_say("{\"op\":\"done\",\"failed\":\"%s\"}", full                                     ? "heap-full"
-                                                            : result == VK_ERROR_TOO_MANY_OBJECTS    ? "count-limit"
-                                                            : result == VK_ERROR_OUT_OF_POOL_MEMORY  ? "pool-full"
-                                                            : result == VK_ERROR_FEATURE_NOT_PRESENT ? "no-such-type"
-                                                                                                     : "unsupported");
+        heaptape_decline("failed", full                                     ? "\"heap-full\""
+                                   : result == VK_ERROR_TOO_MANY_OBJECTS    ? "\"count-limit\""
+                                   : result == VK_ERROR_OUT_OF_POOL_MEMORY  ? "\"pool-full\""
+                                   : result == VK_ERROR_FEATURE_NOT_PRESENT ? "\"no-such-type\""
+                                                                            : "\"unsupported\"");
     } else if (id) {
         if (heaptape.bound.memory) {
             placed->memory = heaptape.bound.memory;
@@ -1028,7 +1082,7 @@ static void heaptape_map(const HeaptapeAllocator *allocator, HeaptapeAllocation 
     HeaptapeEntry *block = *heaptape_link(heaptape.blocks, HEAPTAPE_ID(allocation->memory));
     uint64_t inBlock = (uint64_t)(uintptr_t)start - (uintptr_t)(block ? block->bytes : NULL) + offset;
     if (result != VK_SUCCESS)
-        heaptape_say("{\"op\":\"done\",\"failed\":true}");
+        heaptape_decline("failed", "true");
     else
         heaptape_say("{\"op\":\"done\",\"offset\":%lld}", (long long)inBlock);
 }
@@ -1063,9 +1117,9 @@ static inline int heaptape_serve(const HeaptapeAllocator *allocator) {
     heaptape_open();
     if (!allocator->allocate || !allocator->destroy)
         heaptape_fail("heaptape_serve needs allocate and destroy");
-    heaptape_start(allocator, heaptape_hear());
+    heaptape_start(allocator, heaptape_next_call());
     for (;;) {
-        const char *call = heaptape_hear(), *op = heaptape_get(call, "op");
+        const char *call = heaptape_index(heaptape_next_call()), *op = heaptape_get(call, "op");
         uint64_t id = heaptape_number(call, "id", 0);
         HeaptapeEntry *target = *heaptape_link(heaptape.allocations, id);
         heaptape.calls++;
@@ -1078,7 +1132,7 @@ static inline int heaptape_serve(const HeaptapeAllocator *allocator) {
         else if (heaptape_act(allocator, call, target))
             heaptape_say("{\"op\":\"done\"}");
         else
-            heaptape_say("{\"op\":\"done\",\"unsupported\":true}");
+            heaptape_decline("unsupported", "true");
     }
     if (allocator->shutdown)
         allocator->shutdown();

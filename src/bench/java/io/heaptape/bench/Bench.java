@@ -105,6 +105,12 @@ public final class Bench {
                     millis(11, "tools/heaptape", "replay", trace));
         }
         Path tape = scratch.resolve("long.tape");
+        millis(1, "tools/heaptape", "generate", "streaming", "--events", 1_000_000, "-o", tape);
+        row(
+                table,
+                "the same for a million events of streaming",
+                millis(7, "tools/heaptape", "replay", tape, "--allocator", "exec:'" + adapter + "'"),
+                millis(7, "tools/heaptape", "replay", tape));
         List<Double> times = new ArrayList<>();
         for (long events : List.of(10_000_000L, 100_000_000L)) {
             millis(1, "tools/heaptape", "generate", "churn", "--events", events, "-o", tape);

@@ -21,6 +21,11 @@ public final class ScriptedPeer implements Peer {
     }
 
     @Override
+    public void sendAhead(String text) {
+        text.lines().forEach(heard::add);
+    }
+
+    @Override
     public String receive() {
         if (!lines.hasNext()) {
             throw new Crashed("the script has ended");

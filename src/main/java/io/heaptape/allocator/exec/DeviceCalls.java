@@ -1,5 +1,6 @@
 package io.heaptape.allocator.exec;
 
+import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.Request;
 import io.heaptape.device.Block;
 import io.heaptape.device.Device;
@@ -17,6 +18,34 @@ import org.jspecify.annotations.Nullable;
 
 /** Passes a program's device calls on, and keeps its blocks and their mappings. */
 final class DeviceCalls {
+    /** An error that is the harness's own and not the program's, such as a recording that cannot be written. */
+    static final class HarnessError extends RuntimeException {
+        private static final long serialVersionUID = 1;
+
+        final HeaptapeException error;
+
+        HarnessError(HeaptapeException error) {
+            super(error);
+            this.error = error;
+        }
+    }
+
+    /** A call whose line has been read whole, so that no error from here on is the program's. */
+    private interface Action {
+        @Nullable
+        Map<String, Object> make();
+    }
+
+    private static final List<String> OPS = List.of(
+            "done",
+            "block-allocate",
+            "block-free",
+            "block-map",
+            "block-unmap",
+            "block-flush",
+            "block-invalidate",
+            "misuse");
+
     private final Device device;
     private final Inspector inspector;
     private final Map<Long, Block> blocks = new HashMap<>();
@@ -69,74 +98,83 @@ final class DeviceCalls {
      */
     @Nullable
     Map<String, Object> make(String op, Fields call, @Nullable Request placing) {
+        Action action = switch (op) {
+            case "block-allocate" ->
+                allocate(call.bits("type"), call.number("size"), call.flag("dedicated") ? placing : null);
+            case "block-map" -> map(block(call.number("block")), call);
+            case "block-free" -> free(block(call.number("block")));
+            case "block-unmap" -> unmap(block(call.number("block")));
+            case "block-flush", "block-invalidate" -> sync(op.equals("block-flush"), block(call.number("block")), call);
+            case "misuse" -> misuse(call);
+            default -> throw call.error(Words.unknown("op", op, OPS));
+        };
         try {
-            switch (op) {
-                case "block-allocate" -> {
-                    Request tiedTo = call.flag("dedicated") ? placing : null;
-                    Block block = device.allocate(
-                            call.bits("type"), call.number("size"), tiedTo == null ? null : tiedTo.dedication());
-                    if (untied != null) {
-                        inspector.allocated(
-                                block, tiedTo == null || tiedTo.kind() == Kind.UNKNOWN ? untied : Inspector.Tie.TIED);
-                    }
-                    blocks.put(block.id(), block);
-                    return Map.of("block", block.id());
-                }
-                case "block-map" -> {
-                    Block block = block(call.number("block"));
-                    long offset = call.has("offset") ? bits(call, "offset") : 0;
-                    long size = call.has("size") ? bits(call, "size") : Math.max(0, block.size() - offset);
-                    mappings.put(block.id(), device.map(block));
-                    inspector.mapped(block, offset, size);
-                    return Map.of("result", 0);
-                }
-                case "block-free" -> {
-                    Block block = block(call.number("block"));
-                    blocks.remove(block.id());
-                    mappings.remove(block.id());
-                    device.free(block);
-                }
-                case "block-unmap" -> {
-                    mappings.remove(call.number("block"));
-                    device.unmap(block(call.number("block")));
-                }
-                case "block-flush", "block-invalidate" -> sync(op, call);
-                case "misuse" ->
-                    inspector.misused(
-                            call.checked(() -> Words.choose(
-                                    "misuse", call.text("what"), List.of(Inspector.Misuse.values()), Words::of)),
-                            call.text("message"));
-                default ->
-                    throw call.error(Words.unknown(
-                            "op",
-                            op,
-                            List.of(
-                                    "done",
-                                    "block-allocate",
-                                    "block-free",
-                                    "block-map",
-                                    "block-unmap",
-                                    "block-flush",
-                                    "block-invalidate",
-                                    "misuse")));
-            }
-            return null;
+            return action.make();
         } catch (DeviceException refusal) {
             refused = true;
             // Vulkan's other calls cannot fail. A checked device has reported one that breaks a rule.
             return op.equals("block-allocate") || op.equals("block-map") ? Map.of("result", refusal.result()) : null;
+        } catch (HeaptapeException e) {
+            throw new HarnessError(e);
         }
     }
 
-    private void sync(String op, Fields call) {
-        Block block = block(call.number("block"));
+    private Action allocate(int type, long size, @Nullable Request tiedTo) {
+        return () -> {
+            Block block = device.allocate(type, size, tiedTo == null ? null : tiedTo.dedication());
+            if (untied != null) {
+                inspector.allocated(
+                        block, tiedTo == null || tiedTo.kind() == Kind.UNKNOWN ? untied : Inspector.Tie.TIED);
+            }
+            blocks.put(block.id(), block);
+            return Map.of("block", block.id());
+        };
+    }
+
+    private Action map(Block block, Fields call) {
+        long offset = call.has("offset") ? bits(call, "offset") : 0;
+        long size = call.has("size") ? bits(call, "size") : Math.max(0, block.size() - offset);
+        return () -> {
+            mappings.put(block.id(), device.map(block));
+            inspector.mapped(block, offset, size);
+            return Map.of("result", 0);
+        };
+    }
+
+    private Action free(Block block) {
+        return unanswered(() -> {
+            blocks.remove(block.id());
+            mappings.remove(block.id());
+            device.free(block);
+        });
+    }
+
+    private Action unmap(Block block) {
+        return unanswered(() -> {
+            mappings.remove(block.id());
+            device.unmap(block);
+        });
+    }
+
+    private Action sync(boolean flush, Block block, Fields call) {
         long offset = call.has("offset") ? bits(call, "offset") : 0;
         long size = call.has("size") ? bits(call, "size") : block.size() - offset;
-        if (op.equals("block-flush")) {
-            device.flush(block, offset, size);
-        } else {
-            device.invalidate(block, offset, size);
-        }
+        return unanswered(
+                flush ? () -> device.flush(block, offset, size) : () -> device.invalidate(block, offset, size));
+    }
+
+    private Action misuse(Fields call) {
+        Inspector.Misuse misuse = call.checked(
+                () -> Words.choose("misuse", call.text("what"), List.of(Inspector.Misuse.values()), Words::of));
+        String message = call.text("message");
+        return unanswered(() -> inspector.misused(misuse, message));
+    }
+
+    private static Action unanswered(Runnable call) {
+        return () -> {
+            call.run();
+            return null;
+        };
     }
 
     /** The low 64 bits of a number. One that has wrapped around is a wrong offset or size, and no fault of the protocol. */

@@ -1,42 +1,31 @@
 package io.heaptape.allocator.exec;
 
-import io.heaptape.HeaptapeException;
+import io.heaptape.allocator.Allocation;
 import io.heaptape.allocator.AllocationException;
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.base.BaseAllocation;
 import io.heaptape.allocator.base.BaseAllocator;
+import io.heaptape.allocator.base.TakesCallsAhead;
 import io.heaptape.allocator.base.Unsupported;
-import io.heaptape.allocator.config.RequestJson;
 import io.heaptape.device.Block;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.Mapping;
-import io.heaptape.device.files.DeviceJson;
 import io.heaptape.device.model.Inspector;
 import io.heaptape.internal.Fields;
-import io.heaptape.internal.Json;
-import io.heaptape.internal.JsonLine;
 import io.heaptape.internal.Words;
 import io.heaptape.internal.process.Crashed;
 import io.heaptape.internal.process.Peer;
 import java.nio.ByteBuffer;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The harness's side of the protocol in docs/protocol.md. */
-public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> {
-    /** The lines that one call may take, beside a few for each block that it may have to give back. */
-    static final int MAX_LINES = 10_000;
-
-    /** What errors call the line that was just read. */
-    private static final String LINE = "that line";
-
-    // Most answers are just this, and need no parsing.
-    private static final String DONE = "{\"op\":\"done\"}";
-    private static final Fields BARE_DONE = Json.parse(DONE, LINE, 0);
+public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> implements TakesCallsAhead {
+    /** The system property that, if it is false, has each call wait for the answer to the last. */
+    public static final String AHEAD = "heaptape.exec.ahead";
 
     static final class Placed extends BaseAllocation {
         private final long id;
@@ -49,23 +38,20 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> {
 
     private final Peer peer;
     private final DeviceCalls device;
-    private String version = "";
-    private @Nullable Crashed crash;
+    private final Conversation conversation;
+    private final String version;
     private long lastId;
+
+    /** The id of the last allocate that has been announced, or 0 if announcing has ended. */
+    private long lastAnnouncedId;
 
     /** Sends the header. If the peer fails at that, {@link #crash} says how, and so does every later call. */
     public ExecAllocator(Device device, Peer peer) {
         super(Placed.class, device.profile());
         this.peer = peer;
         this.device = new DeviceCalls(device);
-        try {
-            version = call(op("header").put("protocol", 1).put("device", DeviceJson.write(limits())), null, done -> {
-                this.device.started(done.flag("ties"));
-                return done.text("version", "");
-            });
-        } catch (Crashed e) {
-            crash = e.after("as it started, ");
-        }
+        this.conversation = new Conversation(peer, this.device);
+        this.version = conversation.start(limits(), !"false".equalsIgnoreCase(System.getProperty(AHEAD)));
     }
 
     String version() {
@@ -74,7 +60,7 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> {
 
     @Nullable
     Crashed crash() {
-        return crash;
+        return conversation.crash();
     }
 
     /** Whether the device has refused one of its calls. */
@@ -82,86 +68,75 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> {
         return device.hasRefused();
     }
 
-    private static JsonLine op(String name) {
-        return new JsonLine().put("op", name);
+    @Override
+    public boolean takesCallsAhead() {
+        return conversation.takesCallsAhead();
     }
 
-    /** Sends a call, serves the device calls that follow, and reads the answer. */
-    private <T> T call(JsonLine call, @Nullable Request placing, Function<Fields, T> answer) {
-        if (crash != null) {
-            throw crash;
+    @Override
+    public long idOf(Allocation allocation) {
+        return ((Placed) allocation).id;
+    }
+
+    @Override
+    public long announce(Call call, Request request) {
+        long id = 0;
+        if (call == Call.ALLOCATE) {
+            id = Math.max(lastAnnouncedId, lastId) + 1;
+            lastAnnouncedId = id;
         }
-        String text = "";
-        try {
-            peer.send(Json.line(call.values()));
-            long most = MAX_LINES + 4L * device.blockCount();
-            for (long lines = 0; lines <= most; lines++) {
-                text = peer.receive().replace('\uFEFF', ' ');
-                if (text.isBlank()) {
-                    continue;
-                }
-                Fields line = text.equals(DONE) ? BARE_DONE : Json.parse(text, LINE, 0);
-                String op = line.text("op");
-                if (op.equals("done")) {
-                    return answer.apply(line);
-                }
-                Map<String, Object> result = device.make(op, line, placing);
-                if (result != null) {
-                    peer.send(Json.line(result));
-                }
-            }
-            throw peer.abandon("made more than " + most + " device calls in one call");
-        } catch (HeaptapeException e) {
-            String message = String.valueOf(e.getMessage());
-            crash = peer.abandon("wrote " + Words.quote(text) + message.replaceFirst("^" + LINE + "(:\\d+)?", ""));
-            // Any other error is the harness's, such as a recording that cannot be written.
-            throw message.startsWith(LINE) ? crash : e;
-        } catch (Crashed e) {
-            crash = e.in(String.valueOf(call.values().get("op")));
-            throw crash;
-        }
+        conversation.announce(call, id, 0, request.size(), request);
+        return id;
+    }
+
+    @Override
+    public boolean announce(Call call, long id, long offset, long size) {
+        return conversation.announce(call, id, offset, size, null);
+    }
+
+    @Override
+    public void endAnnouncing() {
+        lastAnnouncedId = 0;
+        conversation.endAnnouncing();
+    }
+
+    @Override
+    public long cancellations() {
+        return conversation.cancellations();
     }
 
     /** Makes a call that a program need not know. */
-    private <T> T optional(JsonLine call, Function<Fields, T> answer) {
-        return call(call, null, done -> {
-            if (done.flag("unsupported")) {
-                throw new Unsupported(String.valueOf(call.values().get("op")));
+    private <T> T optional(
+            Call call, long id, long offset, long size, @Nullable Request request, Function<Done, T> answer) {
+        return conversation.call(call, id, offset, size, request, done -> {
+            if (done.unsupported()) {
+                throw new Unsupported(Words.of(call));
             }
             return answer.apply(done);
         });
     }
 
-    private void required(JsonLine call) {
-        call(call, null, ExecAllocator::supported);
+    private void optional(Call call, long id, long offset, long size) {
+        optional(call, id, offset, size, null, done -> done);
     }
 
-    private static Fields supported(Fields done) {
-        if (done.flag("unsupported")) {
-            throw done.error("every allocator must know allocate, destroy and shutdown");
+    private void required(Call call, long id) {
+        conversation.call(call, id, 0, 0, null, ExecAllocator::supported);
+    }
+
+    private static Fields supported(Done done) {
+        if (done.unsupported()) {
+            throw done.fields.error("every allocator must know allocate, destroy and shutdown");
         }
-        return done;
-    }
-
-    private static JsonLine with(JsonLine call, Request request) {
-        call.put("size", request.size())
-                .put("alignment", request.alignment())
-                .put("kind", Words.of(request.kind()))
-                .put("typeBits", Integer.toUnsignedLong(request.typeBits()));
-        RequestJson.write(request, call);
-        return call;
-    }
-
-    private static boolean failed(Fields done) {
-        return done.has("failed") && !done.value("failed").equals(false);
+        return done.fields;
     }
 
     /** A cause that is not one of ours is still a refusal. */
-    private static Fields granted(Fields done) {
-        if (!failed(done)) {
+    private static Fields granted(Done done) {
+        if (!done.failed()) {
             return supported(done);
         }
-        String cause = done.text("failed");
+        String cause = done.fields.text("failed");
         throw new AllocationException(
                 Stream.of(AllocationException.Reason.values())
                         .filter(reason -> Words.fold(reason.name()).equals(Words.fold(cause)))
@@ -172,35 +147,43 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> {
 
     @Override
     public synchronized int select(Request request) {
-        return optional(with(op("select"), request), done -> granted(done).bits("type"));
+        return optional(
+                Call.SELECT,
+                0,
+                0,
+                request.size(),
+                request,
+                done -> granted(done).bits("type"));
     }
 
     @Override
     protected Placed place(Request request) {
         long id = ++lastId;
-        return call(
-                with(op("allocate").put("id", id), request),
-                request,
-                done -> new Placed(
-                        id,
-                        request,
-                        device.block(granted(done).number("block")),
-                        DeviceCalls.bits(done, "offset"),
-                        done.number("granted", request.size())));
+        return conversation.call(Call.ALLOCATE, id, 0, request.size(), request, done -> {
+            long[] at = done.placement;
+            return at != null
+                    ? new Placed(id, request, device.block(at[0]), at[1], at[2])
+                    : new Placed(
+                            id,
+                            request,
+                            device.block(granted(done).number("block")),
+                            DeviceCalls.bits(done.fields, "offset"),
+                            done.fields.number("granted", request.size()));
+        });
     }
 
     @Override
     protected void free(Placed placed) {
-        required(op("destroy").put("id", placed.id));
+        required(Call.DESTROY, placed.id);
     }
 
     @Override
     protected void freeAll(List<Placed> allocations) {
-        if (!isClosed() && !call(op("release"), null, done -> done.flag("unsupported"))) {
+        if (!isClosed() && released()) {
             return;
         }
         for (Placed placed : allocations) {
-            boolean wasUp = crash == null;
+            boolean wasUp = crash() == null;
             try {
                 free(placed);
             } catch (Crashed e) {
@@ -212,16 +195,27 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> {
         }
     }
 
+    private boolean released() {
+        try {
+            optional(Call.RELEASE, 0, 0, 0);
+            return true;
+        } catch (Unsupported e) {
+            return false;
+        }
+    }
+
     @Override
     protected ByteBuffer addMap(Placed placed, long offset, int size) {
         requireHostVisible(limits(), placed);
-        return optional(op("map").put("id", placed.id).put("offset", offset).put("size", size), done -> {
-            if (failed(done)) {
+        return optional(Call.MAP, placed.id, offset, size, null, done -> {
+            if (done.failed()) {
                 throw new DeviceException(DeviceException.MEMORY_MAP_FAILED, "the allocator could not map it");
             }
             Mapping mapping = device.mapping(placed.block());
             long placedAt = placed.offset() + offset;
-            long at = done.has("offset") ? DeviceCalls.bits(done, "offset") : placedAt;
+            long at = done.placement != null
+                    ? done.placement[1]
+                    : done.fields.has("offset") ? DeviceCalls.bits(done.fields, "offset") : placedAt;
             if (mapping == null || isOutside(placed.block(), placedAt, size)) {
                 // The checker reports a block that is not mapped, and has reported a placement outside its block.
                 return ByteBuffer.allocate(0);
@@ -245,27 +239,22 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> {
 
     @Override
     protected void dropMap(Placed placed) {
-        optional(op("unmap").put("id", placed.id), done -> done);
+        optional(Call.UNMAP, placed.id, 0, 0);
     }
 
     @Override
     protected void sync(Placed placed, long offset, long size, boolean flush) {
-        optional(
-                op(flush ? "flush" : "invalidate")
-                        .put("id", placed.id)
-                        .put("offset", offset)
-                        .put("size", size),
-                done -> done);
+        optional(flush ? Call.FLUSH : Call.INVALIDATE, placed.id, offset, size);
     }
 
     @Override
     public synchronized void frameEnded() {
-        optional(op("frame"), done -> done);
+        optional(Call.FRAME, 0, 0, 0);
     }
 
     @Override
     protected void freeBlocks() {
-        required(op("shutdown"));
+        required(Call.SHUTDOWN, 0);
         peer.finish();
     }
 }

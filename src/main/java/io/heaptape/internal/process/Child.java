@@ -8,10 +8,14 @@ import java.io.IOException;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.Map;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** A process that is asked things in lines. Reads and writes block, and a watchdog ends them by killing it. */
 public final class Child implements Peer {
@@ -30,7 +34,11 @@ public final class Child implements Peer {
     private final ErrorTail errors;
     private final Thread watchdog = new Thread(this::watch, "heaptape-exec-watchdog");
     private final ByteArrayOutputStream line = new ByteArrayOutputStream();
-    private final byte[] buffer = new byte[1 << 13];
+    private final byte[] buffer = new byte[MAX_LINE_BYTES];
+    /** How many writes the writer has yet to finish. */
+    private final AtomicInteger queued = new AtomicInteger();
+
+    private @Nullable ExecutorService writer;
     private int read;
     private int filled;
     private volatile Duration patience;
@@ -87,18 +95,50 @@ public final class Child implements Peer {
 
     @Override
     public void send(String text) {
+        if (queued.get() > 0) {
+            sendAhead(text + "\n");
+            return;
+        }
         beginWait();
+        write(text + "\n");
+        waiting = false;
+    }
+
+    /** A thread of its own writes them, since the program may take no more until its answers have been read. */
+    @Override
+    public void sendAhead(String lines) {
+        if (writer == null) {
+            writer = Executors.newSingleThreadExecutor(work -> {
+                Thread thread = new Thread(work, "heaptape-exec-writer");
+                thread.setDaemon(true);
+                return thread;
+            });
+        }
+        queued.incrementAndGet();
+        writer.execute(() -> {
+            write(lines);
+            queued.decrementAndGet();
+        });
+    }
+
+    private void write(String text) {
         try {
-            process.getOutputStream().write((text + "\n").getBytes(UTF_8));
+            process.getOutputStream().write(text.getBytes(UTF_8));
             process.getOutputStream().flush();
         } catch (IOException e) {
             // It may have said more before it went. The next read gets that, or else finds it gone.
         }
-        waiting = false;
     }
 
     @Override
     public String receive() {
+        for (int end = read; end < filled; end++) {
+            if (buffer[end] == '\n') {
+                String text = new String(buffer, read, end - read, UTF_8);
+                read = end + 1;
+                return text;
+            }
+        }
         beginWait();
         line.reset();
         try {
@@ -190,7 +230,17 @@ public final class Child implements Peer {
         closeInput();
     }
 
+    /** A write that is held up would hold up the close too. */
     private void closeInput() {
+        if (writer == null) {
+            closeNow();
+        } else if (!writer.isShutdown()) {
+            writer.execute(this::closeNow);
+            writer.shutdown();
+        }
+    }
+
+    private void closeNow() {
         try {
             process.getOutputStream().close();
         } catch (IOException e) {

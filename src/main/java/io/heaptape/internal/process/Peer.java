@@ -4,6 +4,9 @@ package io.heaptape.internal.process;
 public interface Peer {
     void send(String line);
 
+    /** Sends lines, each with its line end, and does not wait for the peer to take them. Later lines come after them. */
+    void sendAhead(String lines);
+
     String receive();
 
     /** Waits for it to end by itself, without complaint. */

@@ -47,4 +47,8 @@ final class Held extends LiveAllocation implements Resource {
         }
         return maps;
     }
+
+    long openMaps() {
+        return maps == null ? 0 : maps.open;
+    }
 }

@@ -5,6 +5,7 @@ import io.heaptape.allocator.Allocator;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.base.BaseAllocator;
 import io.heaptape.allocator.base.CustomPools;
+import io.heaptape.allocator.base.TakesCallsAhead;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.files.Gpu;
@@ -137,11 +138,18 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                 violations);
         Replayer replayer = new Replayer(subject, restatement, progress, observers, warnings, device::injectedRefusals);
         Follower follower = created instanceof Follower own ? own : event -> {};
+        // A driver's requirements for a request are not known until its turn.
+        Lookahead lookahead = created instanceof TakesCallsAhead far && realism.equals(Realism.NONE)
+                ? new Lookahead(far, replayer.resources, restatement)
+                : null;
         long micros = 0;
         try (ReadAhead ahead = new ReadAhead(reader)) {
             for (ReadAhead.Batch batch = ahead.next(); !batch.events.isEmpty(); batch = ahead.next()) {
                 for (int i = 0; i < batch.events.size(); i++) {
                     replayer.resources.prefetch(batch.events, i);
+                    if (lookahead != null) {
+                        lookahead.before(batch.events, i);
+                    }
                     Event event = progress.advance(batch, i);
                     observers.read(event);
                     progress.divided().read(event, progress.event());

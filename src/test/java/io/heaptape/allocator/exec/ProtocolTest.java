@@ -133,7 +133,7 @@ class ProtocolTest {
                 ONE,
                 "{'op':'done'}\n"
                         + "{'op':'block-allocate','type':0,'size':1125899906842624}\n"
-                                .repeat(ExecAllocator.MAX_LINES + 1));
+                                .repeat(Conversation.MAX_LINES + 1));
         assertThat(result.violations().kept())
                 .anyMatch(found -> found.message().contains("more than 10000 device calls"));
     }

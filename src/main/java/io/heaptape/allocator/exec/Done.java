@@ -1,0 +1,59 @@
+package io.heaptape.allocator.exec;
+
+import io.heaptape.internal.Fields;
+import io.heaptape.internal.Json;
+import org.jspecify.annotations.Nullable;
+
+/** The line that ends a call. Nearly all are one of two, which are read without a parser. */
+final class Done {
+    /** What errors call the line that was just read. */
+    static final String LINE = "that line";
+
+    private static final String BARE_TEXT = "{\"op\":\"done\"}";
+    private static final Done BARE = new Done(Json.parse(BARE_TEXT, LINE, 0), null);
+    private static final String[] BEFORE_NUMBERS = {"{\"op\":\"done\",\"block\":", ",\"offset\":", ",\"granted\":"};
+    private static final int MOST_DIGITS = 18;
+
+    /** Its keys, unless it is a {@link #placement}. */
+    final Fields fields;
+
+    /** The block, the offset and the bytes granted, if it has just those, as heaptape.h writes them. */
+    final long @Nullable [] placement;
+
+    Done(Fields fields, long @Nullable [] placement) {
+        this.fields = fields;
+        this.placement = placement;
+    }
+
+    /** The line, if it is one of the two. */
+    static @Nullable Done usual(String text) {
+        if (text.equals(BARE_TEXT)) {
+            return BARE;
+        }
+        long[] numbers = new long[BEFORE_NUMBERS.length];
+        int at = 0;
+        for (int i = 0; i < numbers.length; i++) {
+            if (!text.startsWith(BEFORE_NUMBERS[i], at)) {
+                return null;
+            }
+            int start = at + BEFORE_NUMBERS[i].length();
+            for (at = start; at < text.length() && text.charAt(at) >= '0' && text.charAt(at) <= '9'; at++) {
+                numbers[i] = 10 * numbers[i] + text.charAt(at) - '0';
+            }
+            if (at == start || at > start + MOST_DIGITS) {
+                return null;
+            }
+        }
+        return at == text.length() - 1 && text.charAt(at) == '}' ? new Done(BARE.fields, numbers) : null;
+    }
+
+    boolean failed() {
+        return fields != BARE.fields
+                && fields.has("failed")
+                && !fields.value("failed").equals(false);
+    }
+
+    boolean unsupported() {
+        return fields != BARE.fields && fields.flag("unsupported");
+    }
+}
