@@ -6,6 +6,7 @@ import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
 import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.Words;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** What an engine wants of memory. It states intent, so that it means something on every device. */
@@ -199,13 +200,19 @@ public final class Request {
 
     /** Requests are equal when they ask for the same, whatever their handles. */
     @Override
+    @SuppressWarnings("ReferenceEquality") // Most equal traits are one object.
     public boolean equals(@Nullable Object other) {
-        return other instanceof Request r && size == r.size && traits.equals(r.traits);
+        return other instanceof Request r && size == r.size && (traits == r.traits || traits.equals(r.traits));
     }
 
+    /** It is of the parts that tell most requests apart. */
     @Override
     public int hashCode() {
-        return 31 * Long.hashCode(size) + traits.hashCode();
+        return 31 * Long.hashCode(size ^ traits.alignment << 40 ^ traits.usage << 20)
+                + traits.name.hashCode()
+                + traits.tag.hashCode()
+                + traits.site.hashCode()
+                + Objects.hashCode(traits.createInfo);
     }
 
     @Override
