@@ -30,6 +30,9 @@
  * HEAPTAPE_ALL_VK_SYMBOLS also defines the functions that only describe the device, such as
  * vkGetPhysicalDeviceFeatures2.
  *
+ * For another language, compile this file as C with HEAPTAPE_LIBRARY defined, and link it: the two serve functions are
+ * then external. HEAPTAPE_DECLARATIONS gives C only their declarations. The structures below keep their layout.
+ *
  * Standard output goes to standard error, so printing is safe. Call Vulkan from one thread at a time, and only while
  * one of your functions is being called.
  */
@@ -128,8 +131,36 @@ typedef struct HeaptapeAllocator {
     void (*frame)(void);
 } HeaptapeAllocator;
 
+/* For code that only finds offsets: a block to divide, and a range in it. */
+typedef struct HeaptapeBlock {
+    VkDeviceSize size;
+    void *user; /* Yours, and null at first. A block that has become empty comes again with it, so nothing is destroyed.
+                 */
+} HeaptapeBlock;
+
+typedef struct HeaptapeRange {
+    VkDeviceSize size;
+    VkDeviceSize alignment; /* A power of two. */
+    VkDeviceSize offset;    /* Yours to fill in. */
+    uint64_t user;          /* Yours. */
+} HeaptapeRange;
+
+typedef int (*HeaptapeAllocateRange)(HeaptapeBlock *block, HeaptapeRange *range); /* 0 if the block has no room. */
+typedef void (*HeaptapeFreeRange)(HeaptapeBlock *block, const HeaptapeRange *range);
+
+#if defined(HEAPTAPE_LIBRARY) || defined(HEAPTAPE_DECLARATIONS)
+#define HEAPTAPE_API extern
+#else
+#define HEAPTAPE_API static inline
+#endif
+
 /* Answers Heaptape's calls until it shuts the allocator down, and returns the exit status for main. */
-static inline int heaptape_serve(const HeaptapeAllocator *allocator);
+HEAPTAPE_API int heaptape_serve(const HeaptapeAllocator *allocator);
+
+/* The same for two functions that find offsets. It takes care of memory types, blocks, pages, atoms and mapping. */
+HEAPTAPE_API int heaptape_serve_ranges(HeaptapeAllocateRange allocate, HeaptapeFreeRange free_range);
+
+#ifndef HEAPTAPE_DECLARATIONS
 
 /* The rest is the implementation. First, what it knows: the device, and tables of what is live. */
 
@@ -975,19 +1006,21 @@ static void heaptape_start(const HeaptapeAllocator *allocator, const char *heade
                  lacks + (*lacks != 0));
 }
 
-static void heaptape_choose_type(HeaptapeRequest *request) {
+/* The best of some memory types for a request, or UINT32_MAX. */
+static uint32_t heaptape_best_type(const HeaptapeRequest *request, uint32_t types) {
     unsigned least = 64;
-    request->suitableType = UINT32_MAX;
+    uint32_t best = UINT32_MAX;
     for (uint32_t i = 0; i < heaptape.memory.memoryTypeCount; i++) {
         VkFlags has = heaptape.memory.memoryTypes[i].propertyFlags;
         unsigned misfits = 0;
         for (VkFlags bits = (request->preferred & ~has) | (request->unwanted & has); bits; bits &= bits - 1)
             misfits++;
-        if ((request->requirements.memoryTypeBits >> i & 1) && !(request->required & ~has) && misfits < least) {
-            request->suitableType = i;
+        if ((types >> i & 1) && !(request->required & ~has) && misfits < least) {
+            best = i;
             least = misfits;
         }
     }
+    return best;
 }
 
 /* Describes the resource, from the trace's create-info if it has one. */
@@ -1039,7 +1072,7 @@ static void heaptape_read_request(const char *call, HeaptapeRequest *request) {
     request->upper = heaptape_number(call, "upper", 0) ? VK_TRUE : VK_FALSE;
     heaptape_text(heaptape_get(call, "name"), request->name);
     heaptape_text(heaptape_get(call, "tag"), request->tag);
-    heaptape_choose_type(request);
+    request->suitableType = heaptape_best_type(request, request->requirements.memoryTypeBits);
 }
 
 /* Serves an allocate, or a select if the id is 0. */
@@ -1113,7 +1146,7 @@ static int heaptape_act(const HeaptapeAllocator *allocator, const char *call, He
     return 1;
 }
 
-static inline int heaptape_serve(const HeaptapeAllocator *allocator) {
+HEAPTAPE_API int heaptape_serve(const HeaptapeAllocator *allocator) {
     heaptape_open();
     if (!allocator->allocate || !allocator->destroy)
         heaptape_fail("heaptape_serve needs allocate and destroy");
@@ -1139,6 +1172,174 @@ static inline int heaptape_serve(const HeaptapeAllocator *allocator) {
     heaptape_say("{\"op\":\"done\"}");
     return 0;
 }
+
+/* The allocator around two range functions. A request that is large, or requires it, has a block to itself. */
+
+typedef struct HeaptapeChunk {
+    HeaptapeBlock block;
+    struct HeaptapeChunk *next;
+    VkDeviceMemory memory; /* Null while it is empty. */
+    uint32_t type, live;
+    int shared;
+    char *bytes;
+} HeaptapeChunk;
+
+typedef struct HeaptapePiece {
+    HeaptapeRange range;
+    HeaptapeChunk *chunk;
+} HeaptapePiece;
+
+static struct {
+    HeaptapeAllocateRange allocate;
+    HeaptapeFreeRange free_range;
+    HeaptapeChunk *shared[VK_MAX_MEMORY_TYPES];
+    uint32_t blocks;
+} heaptape_ranges;
+
+static VkDeviceSize heaptape_round_up(VkDeviceSize size, VkDeviceSize unit) { return (size + unit - 1) / unit * unit; }
+
+static int heaptape_needs_flush(uint32_t type) {
+    VkFlags flags = heaptape.memory.memoryTypes[type].propertyFlags;
+    return (flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) && !(flags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
+}
+
+static VkResult heaptape_back(HeaptapeChunk *chunk, const HeaptapeRequest *owner) {
+    VkMemoryDedicatedAllocateInfo tie = {VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, NULL, owner->image,
+                                         owner->buffer};
+    VkMemoryAllocateInfo info = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, chunk->shared ? NULL : &tie, chunk->block.size,
+                                 chunk->type};
+    if (heaptape_ranges.blocks == heaptape.properties.limits.maxMemoryAllocationCount)
+        return VK_ERROR_TOO_MANY_OBJECTS;
+    if (info.allocationSize > heaptape.memory.memoryHeaps[heaptape.memory.memoryTypes[chunk->type].heapIndex].size)
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    VkResult result = HEAPTAPE_VK(AllocateMemory)(NULL, &info, NULL, &chunk->memory);
+    heaptape_ranges.blocks += result == VK_SUCCESS;
+    return result;
+}
+
+static void heaptape_unback(HeaptapeChunk *chunk) {
+    heaptape_ranges.blocks -= chunk->memory != VK_NULL_HANDLE;
+    HEAPTAPE_VK(FreeMemory)(NULL, chunk->memory, NULL);
+    chunk->memory = VK_NULL_HANDLE;
+    chunk->bytes = NULL;
+    if (!chunk->shared)
+        free(chunk);
+}
+
+static HeaptapeChunk *heaptape_chunk(uint32_t type, VkDeviceSize size, int shared) {
+    HeaptapeChunk *chunk = (HeaptapeChunk *)heaptape_present(calloc(1, sizeof *chunk));
+    chunk->block.size = size;
+    chunk->type = type;
+    chunk->shared = shared;
+    return chunk;
+}
+
+/* The functions know no kinds, so what is not linear takes whole pages. */
+static VkResult heaptape_place_piece(const HeaptapeRequest *request, uint32_t type, HeaptapePiece *piece) {
+    VkDeviceSize unit = heaptape_needs_flush(type) ? heaptape.properties.limits.nonCoherentAtomSize : 1;
+    VkDeviceSize page = heaptape.properties.limits.bufferImageGranularity;
+    VkDeviceSize blockSize = 64 << 20,
+                 heap = heaptape.memory.memoryHeaps[heaptape.memory.memoryTypes[type].heapIndex].size;
+    while (blockSize > heap / 8 && blockSize > 1)
+        blockSize /= 2;
+    if (request->kind != HEAPTAPE_BUFFER && request->kind != HEAPTAPE_LINEAR_IMAGE && page > unit)
+        unit = page;
+    HeaptapeRange wanted = {heaptape_round_up(request->requirements.size, unit),
+                            request->requirements.alignment > unit ? request->requirements.alignment : unit, 0, 0};
+    int shared = !request->requiresDedicated && wanted.size <= blockSize / 2 && wanted.alignment <= blockSize / 4;
+    HeaptapeChunk **link = &heaptape_ranges.shared[type], *empty = NULL;
+    for (; shared && *link; link = &(*link)->next) {
+        piece->range = wanted;
+        piece->chunk = *link;
+        if ((*link)->memory && heaptape_ranges.allocate(&(*link)->block, &piece->range))
+            return VK_SUCCESS;
+        empty = empty || (*link)->memory ? empty : *link;
+    }
+    if (shared && !empty)
+        empty = *link = heaptape_chunk(type, blockSize, 1);
+    piece->range = wanted;
+    piece->range.size = shared ? wanted.size : request->requirements.size;
+    piece->chunk = shared ? empty : heaptape_chunk(type, piece->range.size, 0);
+    VkResult result = heaptape_back(piece->chunk, request);
+    /* An empty block with no room for half its size has lost some, and stress calls that a groundless refusal. */
+    if (result == VK_SUCCESS && shared && !heaptape_ranges.allocate(&piece->chunk->block, &piece->range))
+        result = VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    if (result != VK_SUCCESS)
+        heaptape_unback(piece->chunk);
+    return result;
+}
+
+static VkResult heaptape_allocate_piece(const HeaptapeRequest *request, HeaptapeAllocation *out) {
+    HeaptapePiece piece;
+    VkResult result = VK_ERROR_FEATURE_NOT_PRESENT;
+    uint32_t types = request->requirements.memoryTypeBits;
+    for (uint32_t type = request->suitableType; type != UINT32_MAX; type = heaptape_best_type(request, types)) {
+        result = heaptape_place_piece(request, type, &piece);
+        if (result == VK_SUCCESS) {
+            piece.chunk->live++;
+            out->memory = piece.chunk->memory;
+            out->offset = piece.range.offset;
+            out->size = piece.range.size;
+            out->user = memcpy(heaptape_present(malloc(sizeof piece)), &piece, sizeof piece);
+            break;
+        }
+        types &= ~(1u << type);
+    }
+    return result;
+}
+
+static void heaptape_destroy_piece(HeaptapeAllocation *allocation) {
+    HeaptapePiece *piece = (HeaptapePiece *)allocation->user;
+    if (piece->chunk->shared)
+        heaptape_ranges.free_range(&piece->chunk->block, &piece->range);
+    if (--piece->chunk->live == 0)
+        heaptape_unback(piece->chunk);
+    free(piece);
+}
+
+/* A block stays mapped until it is freed. */
+static VkResult heaptape_map_piece(HeaptapeAllocation *allocation, void **start) {
+    HeaptapeChunk *chunk = ((HeaptapePiece *)allocation->user)->chunk;
+    void *bytes = chunk->bytes;
+    VkResult result = bytes ? VK_SUCCESS : HEAPTAPE_VK(MapMemory)(NULL, chunk->memory, 0, VK_WHOLE_SIZE, 0, &bytes);
+    chunk->bytes = (char *)bytes;
+    *start = bytes ? chunk->bytes + allocation->offset : NULL;
+    return result;
+}
+
+static void heaptape_unmap_piece(HeaptapeAllocation *allocation) { (void)allocation; }
+
+/* It takes the whole block, which is right wherever the functions have put the piece. */
+static void heaptape_sync_piece(const char *op, const HeaptapeAllocation *allocation) {
+    VkMappedMemoryRange all = {VK_STRUCTURE_TYPE_MAPPED_MEMORY_RANGE, NULL, allocation->memory, 0, VK_WHOLE_SIZE};
+    if (heaptape_needs_flush(((HeaptapePiece *)allocation->user)->chunk->type))
+        heaptape_sync(op, 1, &all);
+}
+
+static void heaptape_flush_piece(HeaptapeAllocation *allocation, VkDeviceSize offset, VkDeviceSize size) {
+    (void)offset, (void)size;
+    heaptape_sync_piece("flush", allocation);
+}
+
+static void heaptape_invalidate_piece(HeaptapeAllocation *allocation, VkDeviceSize offset, VkDeviceSize size) {
+    (void)offset, (void)size;
+    heaptape_sync_piece("invalidate", allocation);
+}
+
+HEAPTAPE_API int heaptape_serve_ranges(HeaptapeAllocateRange allocate, HeaptapeFreeRange free_range) {
+    static HeaptapeAllocator around;
+    heaptape_ranges.allocate = allocate;
+    heaptape_ranges.free_range = free_range;
+    around.allocate = heaptape_allocate_piece;
+    around.destroy = heaptape_destroy_piece;
+    around.map = heaptape_map_piece;
+    around.unmap = heaptape_unmap_piece;
+    around.flush = heaptape_flush_piece;
+    around.invalidate = heaptape_invalidate_piece;
+    return heaptape_serve(&around);
+}
+
+#endif
 
 #ifdef __cplusplus
 }
