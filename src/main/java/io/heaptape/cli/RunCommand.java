@@ -10,6 +10,7 @@ import io.heaptape.trace.Trace;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import picocli.CommandLine.Mixin;
@@ -28,7 +29,10 @@ abstract class RunCommand extends Subcommand {
     /** The devices that some texts stand for, or the capture device for none. */
     List<DeviceChoice> devices(List<String> texts) {
         List<DeviceChoice> devices = texts.stream()
-                .flatMap(text -> DeviceChoice.parse(text, Path.of(""), validate, "--device " + text).stream())
+                .flatMap(text -> ownDevice(text)
+                        .map(List::of)
+                        .orElseGet(() -> DeviceChoice.parse(text, Path.of(""), validate, "--device " + text))
+                        .stream())
                 .toList();
         if (validate && devices.stream().noneMatch(DeviceChoice.Real.class::isInstance)) {
             throw new HeaptapeException("--validate", "needs a real device; add --device vulkan");
@@ -38,6 +42,11 @@ abstract class RunCommand extends Subcommand {
         return devices.isEmpty()
                 ? List.of(DeviceChoice.RECORDED)
                 : devices.stream().distinct().toList();
+    }
+
+    /** A device that only this command knows by a name. */
+    Optional<DeviceChoice> ownDevice(String name) {
+        return Optional.empty();
     }
 
     /** The files that a command reads, which it must not write. */

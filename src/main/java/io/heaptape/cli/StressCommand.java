@@ -23,6 +23,7 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -117,6 +118,11 @@ final class StressCommand extends RunCommand {
             main.say("wrote " + Words.printable(output.toString()));
         }
         return findings.isEmpty() ? Main.FINE : Main.FINDING;
+    }
+
+    @Override
+    Optional<DeviceChoice> ownDevice(String name) {
+        return StressDevices.named(name);
     }
 
     private Promises promises() {

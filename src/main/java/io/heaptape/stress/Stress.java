@@ -55,7 +55,9 @@ public final class Stress {
                     seeds,
                     names.length == 0
                             ? StressDevices.DEVICES
-                            : Stream.of(names).map(DeviceChoice::named).toList(),
+                            : Stream.of(names)
+                                    .map(name -> StressDevices.named(name).orElseGet(() -> DeviceChoice.named(name)))
+                                    .toList(),
                     promises);
         }
 

@@ -2,6 +2,7 @@ package io.heaptape.stress.hunt;
 
 import io.heaptape.internal.Words;
 import io.heaptape.replay.measure.Metric;
+import io.heaptape.replay.measure.Warning;
 import java.util.List;
 import java.util.SortedMap;
 import java.util.SortedSet;
@@ -21,6 +22,10 @@ public final class Coverage {
         runs++;
         events += run.result().get(Metric.EVENTS);
         placed += run.placed();
+        long maps = run.result().warnings().counts().getOrDefault(Words.of(Warning.MAP_FAILED), 0L);
+        if (maps > 0) {
+            refused.merge("map", maps, Long::sum);
+        }
         untested.addAll(run.result().unsupported());
         run.result().failures().counts().forEach((cause, count) -> refused.merge(cause, count, Long::sum));
     }

@@ -6,6 +6,7 @@ import io.heaptape.device.Profiles;
 import io.heaptape.internal.Sizes;
 import io.heaptape.replay.choice.DeviceChoice;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The devices that bring out bugs: real GPUs for their pages, atoms and odd types, and some with limits that are soon met. */
@@ -23,6 +24,11 @@ public final class StressDevices {
             .toList();
 
     private StressDevices() {}
+
+    /** One of those, by its name. Some are known nowhere else. */
+    public static Optional<DeviceChoice> named(String name) {
+        return DEVICES.stream().filter(device -> device.label().equals(name)).findFirst();
+    }
 
     /** A discrete GPU whose cached memory is not coherent, with a window of half a heap. */
     private static DeviceProfile made(String name, long page, long atom, long count, long heap) {
