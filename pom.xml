@@ -314,6 +314,10 @@
         <directory>src/main/c</directory>
         <targetPath>io/heaptape/c</targetPath>
       </resource>
+      <resource>
+        <directory>src/main/rust</directory>
+        <targetPath>io/heaptape/rust</targetPath>
+      </resource>
       <!-- Only tools/package puts anything there. -->
       <resource>
         <directory>${project.build.directory}/prebuilt</directory>
