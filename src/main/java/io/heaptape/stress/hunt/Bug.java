@@ -49,9 +49,13 @@ public record Bug(Trial trial, Finding finding, Cause cause, List<Set<Feature>> 
                 .findFirst();
     }
 
+    boolean isPlainerThan(Bug other) {
+        return needs.get(0).size() < other.needs.get(0).size();
+    }
+
     /** Two sightings of one cause as one, with the trial that needs less. */
     Bug and(Bug other) {
-        Bug plainer = other.needs.get(0).size() < needs.get(0).size() ? other : this;
+        Bug plainer = other.isPlainerThan(this) ? other : this;
         return new Bug(
                 plainer.trial,
                 plainer.finding,

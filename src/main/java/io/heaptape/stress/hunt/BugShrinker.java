@@ -5,6 +5,7 @@ import io.heaptape.allocator.Request;
 import io.heaptape.explore.shrink.Budget;
 import io.heaptape.explore.shrink.Shrinker;
 import io.heaptape.replay.check.Cause;
+import io.heaptape.trace.Event;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -41,15 +42,27 @@ final class BugShrinker {
         while (trial.simpler().anyMatch(simpler -> budget.allowsTry() && adopt(simpler))) {
             cut();
         }
+        List<Event> least = trial.events();
         dropFeatures();
-        adopt(trial.with(shrinker().withLowerSizes(trial.events())));
-        cut();
+        List<Event> plain = trial.events();
+        adopt(trial.with(shrinker().withLowerSizes(plain)));
+        // Lower sizes come with a cut of their own.
+        if (!plain.equals(least) && plain.equals(trial.events())) {
+            cut();
+        }
         Set<Feature> needs = dropFeatures();
         for (UnaryOperator<Request.Builder> plainer : PLAINER) {
             adopt(trial.withRequests(plainer));
         }
         return Optional.of(new Bug(trial, shown.of(cause).get(0), cause, List.of(needs)))
                 .filter(unused -> shown.startsWith(cause));
+    }
+
+    /** The bug with no more taken out than the features, which takes few runs. */
+    Bug withoutSpareFeatures() {
+        adopt(trial.with(trial.events().subList(0, (int) shown.of(cause).get(0).event())));
+        Set<Feature> needs = dropFeatures();
+        return new Bug(trial, shown.of(cause).get(0), cause, List.of(needs));
     }
 
     private void cut() {

@@ -1,6 +1,7 @@
 package io.heaptape.stress.hunt;
 
 import io.heaptape.internal.Words;
+import io.heaptape.replay.check.Rule;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Warning;
 import java.util.List;
@@ -28,6 +29,8 @@ public final class Coverage {
         }
         untested.addAll(run.result().unsupported());
         run.result().failures().counts().forEach((cause, count) -> refused.merge(cause, count, Long::sum));
+        // That is a violation, and no refusal.
+        refused.remove(Words.of(Rule.ALLOCATOR_ERROR));
     }
 
     public long runs() {

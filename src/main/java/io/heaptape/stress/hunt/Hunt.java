@@ -126,7 +126,12 @@ public final class Hunt {
             listener.found(new Bug(trial, run.violations().get(0), cause, List.of(Set.of())));
         }
         Budget budget = listener.startShrinking();
-        Optional<Bug> shrunk = new BugShrinker(allocator, trial, run, cause, budget).shrink();
+        BugShrinker shrinker = new BugShrinker(allocator, trial, run, cause, budget);
+        // Another way to a known bug is worth its trace only if it is a plainer one.
+        Optional<Bug> rough = Optional.ofNullable(known)
+                .map(unused -> shrinker.withoutSpareFeatures())
+                .filter(bug -> !bug.isPlainerThan(Objects.requireNonNull(known)));
+        Optional<Bug> shrunk = rough.or(shrinker::shrink);
         listener.endShrinking(budget);
         shrunk.ifPresent(bug -> listener.shrunk(bugs.merge(cause, bug, Bug::and)));
     }
