@@ -127,7 +127,7 @@ class WindowsLayerCheck {
                                         "sh",
                                         "-c",
                                         Wine.script(recording("pause")) + " 2> err & " + UNTIL_PAUSED
-                                                + "; sleep 3; kill -9 $!; sleep 1; touch go; until grep -q stopped err; do sleep 0.1; done; sleep 2; cat err"))
+                                                + "; until [ $(cat t.tape 2>/dev/null | wc -c) -gt 400 ]; do sleep 0.1; done; kill -9 $!; sleep 1; touch go; until grep -q stopped err; do sleep 0.1; done; sleep 2; cat err"))
                         .out())
                 .contains("recording has stopped, and the program goes on: heaptape record: the recorder has ended");
         assertThat(replay("t.tape").number("allocations")).isPositive();
