@@ -59,7 +59,7 @@ final class ShrinkCommand extends RunCommand {
                 Trace trace = Traces.open(input)) {
             ShrunkRun shrunk = ShrunkRun.of(new Run(trace, factory, device(device.text)), finding -> {
                         main.say("found at " + finding);
-                        budget = time.start(main.err());
+                        budget = time.start(main.err(), finding.rule());
                         return budget;
                     })
                     .orElseThrow(() -> new HeaptapeException(

@@ -28,7 +28,7 @@ final class ShrinkTime {
     }
 
     /** Starts the clock. Progress is one line that changes on a terminal, and a line now and then in a log. */
-    Budget start(PrintWriter err) {
+    Budget start(PrintWriter err, String rule) {
         StatusLine line = new StatusLine(err);
         status = line;
         nextLine = SECONDS_BETWEEN_LINES;
@@ -36,7 +36,7 @@ final class ShrinkTime {
         long began = System.nanoTime();
         return new Budget(limit(), events -> {
             long spent = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - began);
-            String text = "shrinking: " + Words.count(events, "event") + " after " + spent + " s";
+            String text = "shrinking " + rule + ": " + Words.count(events, "event") + " after " + spent + " s";
             if (terminal) {
                 line.show(text);
             } else if (spent >= nextLine) {

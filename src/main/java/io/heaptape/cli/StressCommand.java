@@ -200,9 +200,9 @@ final class StressCommand extends RunCommand {
         }
 
         @Override
-        public Budget startShrinking() {
+        public Budget startShrinking(Cause cause) {
             progress(1, 1);
-            return time.start(main.err());
+            return time.start(main.err(), Words.of(cause.rule()));
         }
 
         @Override

@@ -35,7 +35,7 @@ public final class Hunt {
         /** A trial starts with a violation of a new cause. It is about to be shrunk. */
         default void found(Bug bug) {}
 
-        default Budget startShrinking() {
+        default Budget startShrinking(Cause cause) {
             return Budget.usual();
         }
 
@@ -125,7 +125,7 @@ public final class Hunt {
         if (known == null && run.startsWith(cause)) {
             listener.found(new Bug(trial, run.violations().get(0), cause, List.of(Set.of())));
         }
-        Budget budget = listener.startShrinking();
+        Budget budget = listener.startShrinking(cause);
         BugShrinker shrinker = new BugShrinker(allocator, trial, run, cause, budget);
         // Another way to a known bug is worth its trace only if it is a plainer one.
         Optional<Bug> rough = Optional.ofNullable(known)
