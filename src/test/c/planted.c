@@ -80,7 +80,8 @@ static VkResult allocate(const HeaptapeRequest *request, HeaptapeAllocation *out
     assert(!planted("no-upper") || !request->upper);
     if (blocks == gpu.limits.maxMemoryAllocationCount && !planted("uncounted"))
         return VK_ERROR_TOO_MANY_OBJECTS;
-    if (info.allocationSize > memory.memoryHeaps[memory.memoryTypes[info.memoryTypeIndex].heapIndex].size)
+    if (info.allocationSize > memory.memoryHeaps[memory.memoryTypes[info.memoryTypeIndex].heapIndex].size ||
+        planted("lazy"))
         return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     Mine *mine = (Mine *)calloc(1, sizeof *mine);
     VkMemoryRequirements needs = request->requirements;
@@ -101,7 +102,17 @@ static VkResult allocate(const HeaptapeRequest *request, HeaptapeAllocation *out
     info.pNext = planted("untied") || planted("spanning") ? NULL : &tie;
     VkDeviceMemory block = VK_NULL_HANDLE;
     VkResult result = VK(AllocateMemory)(vulkan.device, &info, NULL, &block);
-    if (result != VK_SUCCESS && planted("exit-when-full"))
+    void *bytes = NULL;
+    if (result == VK_SUCCESS && request->hostAccess && planted("maps-at-once")) {
+        if (VK(MapMemory)(vulkan.device, block, 0, VK_WHOLE_SIZE, 0, &bytes) == VK_SUCCESS) {
+            VK(UnmapMemory)(vulkan.device, block);
+        } else {
+            VK(FreeMemory)(vulkan.device, block, NULL);
+            result = VK_ERROR_OUT_OF_DEVICE_MEMORY;
+        }
+    }
+    if ((result != VK_SUCCESS && planted("exit-when-full")) ||
+        (result == VK_ERROR_TOO_MANY_OBJECTS && planted("exit-at-limit")))
         _Exit(3);
     if (result != VK_SUCCESS) {
         discard(mine);

@@ -5,8 +5,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import example.allocator.FirstGap;
 import io.heaptape.HeaptapeException;
+import io.heaptape.allocator.Allocation;
+import io.heaptape.allocator.Allocator;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.Allocators;
+import io.heaptape.allocator.Request;
 import io.heaptape.allocator.config.Strategies;
 import io.heaptape.allocator.config.Strategy;
 import io.heaptape.allocator.exec.ExecAllocator;
@@ -14,20 +17,31 @@ import io.heaptape.cli.Main;
 import io.heaptape.device.Block;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceException;
+import io.heaptape.device.Kind;
 import io.heaptape.device.Mapping;
 import io.heaptape.device.model.ForwardingDevice;
+import io.heaptape.internal.Sizes;
 import io.heaptape.internal.TextInput;
-import io.heaptape.internal.process.Launch;
+import io.heaptape.stress.hunt.Bug;
+import io.heaptape.stress.hunt.Hunt;
+import io.heaptape.stress.hunt.Promises;
+import io.heaptape.stress.hunt.StressDevices;
 import io.heaptape.testing.Cli;
+import io.heaptape.testing.Commands;
 import io.heaptape.testing.Runs;
 import io.heaptape.testing.ScriptedPeer;
 import io.heaptape.trace.Event;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -41,13 +55,6 @@ class StressTest {
         return Stream.concat(
                 Strategies.BUILT_IN.stream().map(Strategy::name),
                 Stream.of("linear:max-blocks=1", "tlsf:max-blocks=1,block=1MiB", "tlsf:budget=64MiB"));
-    }
-
-    /** The words of the command that a run of stress prints. */
-    private static Object[] repeat(Cli stress) {
-        String command =
-                stress.expect(1).out().split("To repeat it, run: ", -1)[1].strip();
-        return Launch.parse(command, Path.of("")).words().stream().skip(1).toArray();
     }
 
     /** {@code tlsf}, on a device that is seen through a wrapper. */
@@ -73,7 +80,7 @@ class StressTest {
         assertThat(Runs.only(Event.Allocate.class, Runs.events(out)))
                 .hasSize(2)
                 .allMatch(event -> event.request().upper());
-        assertThat(Cli.run(repeat(stress)).expect(1).out())
+        assertThat(Commands.repeat(stress.expect(1)).expect(1).out())
                 .contains(stress.out().lines().toList().get(1), "granularity", "gtx1060");
     }
 
@@ -149,6 +156,128 @@ class StressTest {
         Stress.check(Allocators.ofRanges("first-gap", FirstGap::new), 1, 4);
         assertThatThrownBy(() -> Stress.check(Allocators.ofRanges("too-roomy", size -> new FirstGap(size + 1024))))
                 .hasMessageContaining("out-of-bounds");
+    }
+
+    /** An allocator that throws at every request of a sort. */
+    private static AllocatorFactory intolerantOf(Predicate<Request> sort) {
+        return device -> new Intolerant(Allocators.named("tlsf").create(device), sort);
+    }
+
+    private record Intolerant(Allocator allocator, Predicate<Request> sort) implements Allocator {
+        @Override
+        public int select(Request request) {
+            return allocator.select(request);
+        }
+
+        @Override
+        public Allocation allocate(Request request) {
+            if (sort.test(request)) {
+                throw new IllegalArgumentException("not promised");
+            }
+            return allocator.allocate(request);
+        }
+
+        @Override
+        public ByteBuffer map(Allocation it, long offset, int size) {
+            return allocator.map(it, offset, size);
+        }
+
+        @Override
+        public void unmap(Allocation it) {
+            allocator.unmap(it);
+        }
+
+        @Override
+        public void flush(Allocation it, long offset, long size) {
+            allocator.flush(it, offset, size);
+        }
+
+        @Override
+        public void invalidate(Allocation it, long offset, long size) {
+            allocator.invalidate(it, offset, size);
+        }
+
+        @Override
+        public void destroy(Allocation it) {
+            allocator.destroy(it);
+        }
+
+        @Override
+        public void release() {
+            allocator.release();
+        }
+
+        @Override
+        public List<Allocation> shutdown() {
+            return allocator.shutdown();
+        }
+    }
+
+    static Stream<Arguments> sorts() {
+        return Map.<String, Predicate<Request>>of(
+                        "unknown", request -> request.kind() == Kind.UNKNOWN,
+                        "linear-images", request -> request.kind() == Kind.LINEAR_IMAGE,
+                        "images", request -> request.kind().isImage(),
+                        "dedicated", request -> request.dedicated() != Request.Dedicated.NO,
+                        "upper", Request::upper,
+                        "flags", request -> (request.required() | request.preferred() | request.unwanted()) != 0,
+                        "type-bits", request -> request.typeBits() != Request.ANY_TYPE,
+                        "alignments", request -> request.alignment() > 256,
+                        "huge", request -> request.size() > 4 * Sizes.MIB)
+                .entrySet()
+                .stream()
+                .sorted(Map.Entry.comparingByKey())
+                .map(sort -> Arguments.of(sort.getKey(), sort.getValue()));
+    }
+
+    @ParameterizedTest
+    @MethodSource("sorts")
+    void whatIsLeftOutIsNeverAskedAndAFindingNamesWhatItNeeds(String feature, Predicate<Request> sort) {
+        List<Bug> bugs = new Hunt(intolerantOf(sort), Promises.ALL, new Hunt.Listener() {})
+                .run(StressDevices.DEVICES, 1, 2, true);
+        assertThat(bugs).singleElement().satisfies(bug -> {
+            assertThat(bug.leftOutBy()).contains(feature);
+            assertThat(bug.trial().events()).hasSize(1);
+        });
+        Stress.check(intolerantOf(sort), Stress.options().seeds(1, 4).without(feature));
+    }
+
+    @Test
+    void sizesAreLoweredToWhatTheBugNeedsAndCanBeCapped() {
+        AllocatorFactory small = intolerantOf(request -> request.size() > 100_000);
+        assertThatThrownBy(() -> Stress.check(
+                        small, Stress.options().without("Upper", "type_bits").devices("small-heaps")))
+                .hasMessageContainingAll("(buffer, 131072 B)", "Left out: upper, type-bits.");
+        Stress.check(small, Stress.options().seeds(1, 4).maxSize(100_000));
+        assertThatThrownBy(() -> Stress.options().without("uper")).hasMessageContaining("did you mean \"upper\"");
+    }
+
+    @Test
+    void whenTheTimeIsUpTheFindingIsStillThere() {
+        Cli stress = Cli.run(
+                        "stress",
+                        "--allocator",
+                        DOUBLE_STACK,
+                        "--shrink-time",
+                        "0.001",
+                        "-o",
+                        folder.resolve("bug.jsonl"))
+                .expect(1);
+        assertThat(stress.err()).containsSubsequence("found with seed 1", "granularity", "saved", "ran out of time");
+        assertThat(Commands.repeat(stress).expect(1).out()).contains("granularity");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "--without,'maps,uper',did you mean \"upper\"",
+        "--max-size,0,--max-size 0: ",
+        "--max-size,big,--max-size big: ",
+        "--shrink-time,soon,--shrink-time: "
+    })
+    void aWrongOptionIsRefused(String option, String value, String cause) {
+        assertThat(Cli.run("stress", "--allocator", "tlsf", option, value, "-o", folder.resolve("x"))
+                        .refusal())
+                .contains(cause);
     }
 
     @ParameterizedTest

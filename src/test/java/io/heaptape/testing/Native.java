@@ -22,6 +22,15 @@ public final class Native {
                 "g++ with Vulkan's headers");
     }
 
+    public static void requireRust() {
+        require();
+        Needs.installed(
+                Cli.process(Path.of(""), Map.of(), List.of("sh", "-c", "command -v cargo"))
+                                .status()
+                        == 0,
+                "cargo");
+    }
+
     public static Path build(String compiler, Path source, Path output, List<String> flags) {
         require();
         List<String> command = new ArrayList<>(

@@ -69,6 +69,27 @@ class HeaderTest {
     }
 
     @Test
+    void twoRangeFunctionsMakeASoundAllocatorAlsoWhenTheHeaderIsLinked() {
+        OutputFile.write(
+                folder.resolve("library.c"),
+                "#define HEAPTAPE_LIBRARY\n#define HEAPTAPE_ALL_VK_SYMBOLS\n#include \"heaptape.h\"\n");
+        Path library = Native.build(
+                "gcc",
+                folder.resolve("library.c"),
+                folder.resolve("heaptape.o"),
+                List.of("-c", "-std=c99", "-pedantic", "-Wconversion"));
+        Path source = Path.of("src/example/c/stack_ranges.c");
+        Path linked = Native.build(
+                "gcc", source, folder.resolve("linked"), List.of("-DHEAPTAPE_DECLARATIONS", library.toString()));
+        Stress.check(Allocators.named(Native.exec(linked, "")), 4, 1);
+        Stress.check(
+                Allocators.named(
+                        Native.exec(Native.build("g++", source, folder.resolve("ranges"), Native.SANITIZERS), "")),
+                7,
+                2);
+    }
+
+    @Test
     void namesReachTheAllocatorAsText() {
         Path trace = folder.resolve("names.jsonl");
         OutputFile.write(

@@ -15,7 +15,7 @@ import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Follows docs/native.md in an empty folder, with the runnable jar. */
+/** Follows docs/native.md and docs/rust.md in an empty folder, with the runnable jar. */
 class NativePageIT {
     @TempDir
     Path folder;
@@ -25,15 +25,29 @@ class NativePageIT {
         return Cli.process(folder, Map.of("PATH", path), List.of("sh", "-ec", script));
     }
 
-    @Test
-    void aCppAllocatorGetsASuiteThatAOneLineChangeFails() throws IOException {
-        Native.require();
-        List<String> blocks = Pattern.compile("(?s)```\\w+\n(.*?)```")
-                .matcher(TextInput.read(Path.of("docs/native.md")))
+    /** Puts the jar in the folder, and returns a page's blocks of code. */
+    private List<String> start(String page) throws IOException {
+        Files.copy(Path.of(System.getProperty("heaptape.jars") + "-all.jar"), folder.resolve("heaptape.jar"));
+        return Pattern.compile("(?s)```\\w+\n(.*?)```")
+                .matcher(TextInput.read(Path.of(page)))
                 .results()
                 .map(block -> block.group(1))
                 .toList();
-        Files.copy(Path.of(System.getProperty("heaptape.jars") + "-all.jar"), folder.resolve("heaptape.jar"));
+    }
+
+    @Test
+    void aRustAllocatorGetsToItsFindings() throws IOException {
+        Native.requireRust();
+        List<String> blocks = start("docs/rust.md");
+        shell(blocks.get(0)).expect(0);
+        Files.writeString(folder.resolve("src/main.rs"), blocks.get(1));
+        assertThat(shell(blocks.get(2)).expect(1).out()).contains(blocks.get(3));
+    }
+
+    @Test
+    void aCppAllocatorGetsASuiteThatAOneLineChangeFails() throws IOException {
+        Native.require();
+        List<String> blocks = start("docs/native.md");
         Files.writeString(folder.resolve("bump.cpp"), blocks.get(0));
         shell(blocks.get(1)).expect(0);
         assertThat(folder.resolve("golden/levels/exec_bump.gtx1060.approved.txt"))
