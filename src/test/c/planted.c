@@ -19,6 +19,7 @@ typedef struct Mine {
     VkBuffer buffer;
     VkImage image;
     unsigned maps;
+    int lost;
     char *bytes;
 } Mine;
 
@@ -139,8 +140,11 @@ static VkResult allocate(const HeaptapeRequest *request, HeaptapeAllocation *out
 
 static void destroy(HeaptapeAllocation *allocation) {
     justDestroyed = ((Mine *)allocation->user)->buffer != VK_NULL_HANDLE;
+    int lost = ((Mine *)allocation->user)->lost;
     if (!planted("leak"))
         discard((Mine *)allocation->user);
+    if (lost)
+        return;
     VK(FreeMemory)(vulkan.device, allocation->memory, NULL);
     if (planted("double-free"))
         VK(FreeMemory)(vulkan.device, allocation->memory, NULL);
@@ -149,12 +153,13 @@ static void destroy(HeaptapeAllocation *allocation) {
 
 static VkResult map(HeaptapeAllocation *allocation, void **out) {
     Mine *mine = (Mine *)allocation->user;
-    if (mine->maps == 0) {
+    if (mine->maps == 0 || planted("double-map")) {
         VkDeviceSize size = planted("short-map")   ? 64
                             : planted("long-map")  ? 1 << 30
                             : planted("empty-map") ? 0
                                                    : VK_WHOLE_SIZE;
         VkResult result = VK(MapMemory)(vulkan.device, allocation->memory, 0, size, 0, out);
+        mine->lost |= result == VK_ERROR_MEMORY_MAP_FAILED && planted("lost-when-unmappable");
         if (result != VK_SUCCESS)
             return result;
         mine->bytes = (char *)*out;

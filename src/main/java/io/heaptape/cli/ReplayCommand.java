@@ -6,7 +6,6 @@ import io.heaptape.allocator.config.Strategies;
 import io.heaptape.explore.Comparison;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.OutputFile;
-import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.choice.Faults;
 import io.heaptape.replay.measure.Result;
@@ -55,19 +54,13 @@ final class ReplayCommand extends RunCommand {
     @Option(names = "--json", description = JSON)
     private boolean json;
 
-    @Option(
-            names = "--fail-allocation",
-            paramLabel = "N",
-            description = "Make the simulated device refuse its N-th allocation.")
-    private @Nullable Long failAllocation;
-
-    @Option(names = "--fail-map", paramLabel = "N", description = "Make the simulated device refuse its N-th map.")
-    private @Nullable Long failMap;
+    @Mixin
+    private InjectedFaults injected = new InjectedFaults();
 
     @Override
     public Integer call() {
         AllocatorFactory factory = sources.allocator(allocator);
-        DeviceChoice chosen = withFaults(device(device.text), factory);
+        DeviceChoice chosen = injected.on(device(device.text), factory);
         if (html != null
                 && record != null
                 && html.toAbsolutePath()
@@ -89,25 +82,6 @@ final class ReplayCommand extends RunCommand {
             }
             return result.hasFinding() ? Main.FINDING : Main.FINE;
         }
-    }
-
-    private DeviceChoice withFaults(DeviceChoice chosen, AllocatorFactory factory) {
-        if (failAllocation == null && failMap == null) {
-            return chosen;
-        }
-        if (chosen instanceof DeviceChoice.Real || AllocatorChoice.isRecorded(factory)) {
-            throw new HeaptapeException(
-                    failMap == null ? "--fail-allocation" : "--fail-map",
-                    "needs a simulated device, and an allocator other than recorded");
-        }
-        return new Faults(chosen, nth("--fail-allocation", failAllocation), nth("--fail-map", failMap));
-    }
-
-    private static long nth(String option, @Nullable Long given) {
-        if (given != null && given < 1) {
-            throw new HeaptapeException(option + " " + given, "must be at least 1");
-        }
-        return given == null ? 0 : given;
     }
 
     private Result run(Run replay) {

@@ -1,10 +1,12 @@
 package io.heaptape.cli;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.allocator.exec.Exec;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Shell;
 import io.heaptape.internal.Words;
+import io.heaptape.internal.process.Launch;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.trace.Trace;
 import java.nio.file.Path;
@@ -51,10 +53,25 @@ abstract class RunCommand extends Subcommand {
 
     /** The files that a command reads, which it must not write. */
     static Path[] inputs(List<Path> traces, List<String> allocators, List<String> devices) {
-        return FilePaths.existing(Stream.of(traces, allocators, devices)
+        return FilePaths.existing(Stream.of(
+                        traces,
+                        allocators,
+                        allocators.stream().flatMap(RunCommand::programFiles).toList(),
+                        devices)
                 .flatMap(List::stream)
                 .map(Object::toString)
                 .toArray(String[]::new));
+    }
+
+    /** The words of an exec allocator's command, which name its program and perhaps its script. */
+    private static Stream<String> programFiles(String allocator) {
+        try {
+            return Exec.command(allocator).stream()
+                    .flatMap(command -> Launch.parse(command, Path.of("")).words().stream());
+        } catch (IllegalArgumentException e) {
+            // Whoever reads the allocator says what is wrong with it.
+            return Stream.empty();
+        }
     }
 
     /** Opens traces, does some work with them, and closes them. */

@@ -10,6 +10,7 @@ import io.heaptape.internal.Words;
 import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Trace;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -48,6 +49,9 @@ final class ShrinkCommand extends RunCommand {
     @Mixin
     private ShrinkTime time = new ShrinkTime();
 
+    @Mixin
+    private InjectedFaults injected = new InjectedFaults();
+
     private @Nullable Budget budget;
 
     @Override
@@ -57,11 +61,12 @@ final class ShrinkCommand extends RunCommand {
         try (OutputFile file =
                         OutputFile.create(output, inputs(List.of(input), List.of(allocator), List.of(device.text)));
                 Trace trace = Traces.open(input)) {
-            ShrunkRun shrunk = ShrunkRun.of(new Run(trace, factory, device(device.text)), finding -> {
-                        main.say("found at " + finding);
-                        budget = time.start(main.err(), finding.rule());
-                        return budget;
-                    })
+            ShrunkRun shrunk = ShrunkRun.of(
+                            new Run(trace, factory, injected.on(device(device.text), factory)), finding -> {
+                                main.say("found at " + finding);
+                                budget = time.start(main.err(), finding.rule());
+                                return budget;
+                            })
                     .orElseThrow(() -> new HeaptapeException(
                             input.toString(),
                             "does not fail with " + allocator + " on " + device.text
@@ -69,9 +74,11 @@ final class ShrinkCommand extends RunCommand {
             time.end(Objects.requireNonNull(budget));
             shrunk.trace().copyTo(writer(file, shrunk.trace().header()));
             file.commit();
+            List<String> options = new ArrayList<>(injected.words());
+            options.addAll(shrunk.needsDevice() ? List.of("--device", device.text) : List.of());
             main.print("Shrank " + Words.count(shrunk.eventsBefore(), "event") + " to "
                     + shrunk.trace().events().size() + ". They fail at " + shrunk.finding() + "\nTo repeat it, run: "
-                    + repeat(output, allocator, shrunk.needsDevice() ? List.of("--device", device.text) : List.of())
+                    + repeat(output, allocator, options)
                     + "\n");
         }
         main.say("wrote " + Words.printable(output.toString()));

@@ -3,6 +3,7 @@ package io.heaptape.cli;
 import io.heaptape.HeaptapeException;
 import io.heaptape.explore.Workers;
 import io.heaptape.explore.shrink.Budget;
+import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
@@ -117,6 +118,12 @@ final class StressCommand extends RunCommand {
         if (!all && !findings.isEmpty()) {
             main.say("wrote " + Words.printable(output.toString()));
         }
+        if (all && Files.isDirectory(output)) {
+            FilePaths.below(output, 1).stream()
+                    .filter(file -> file.toString().endsWith(".jsonl") && !files.containsValue(file))
+                    .forEach(
+                            file -> main.say("warning: " + Words.printable(file.toString()) + " is not from this run"));
+        }
         return findings.isEmpty() ? Main.FINE : Main.FINDING;
     }
 
@@ -146,6 +153,9 @@ final class StressCommand extends RunCommand {
 
     /** Finds out before the hunt that nothing could be written. A pipe is left alone, since its reader would see it end. */
     private void checkOutput() {
+        if (output.toString().isEmpty()) {
+            throw new HeaptapeException("-o", "is empty; name a " + (all ? "folder" : "file"));
+        }
         if (all && Files.exists(output) && !Files.isDirectory(output)) {
             throw new HeaptapeException(output.toString(), "is a file; with --all, name a folder");
         }

@@ -52,6 +52,7 @@ public record StressReport(Hunt hunt, Promises promises, List<Saved> findings) {
                 .put("findings", findings.stream().map(StressReport::json).toList())
                 .put("followers", followers())
                 .put("runs", hunt.coverage().runs())
+                .put("runsCutShort", hunt.coverage().cutShort())
                 .put("untested", hunt.coverage().untested())
                 .put("without", promises.names())
                 .put("maxSize", promises.maxSize(), Long.MAX_VALUE);

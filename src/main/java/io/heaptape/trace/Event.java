@@ -3,6 +3,7 @@ package io.heaptape.trace;
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.base.CustomPools;
 import io.heaptape.allocator.config.RequestJson;
+import io.heaptape.device.DeviceException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -16,10 +17,11 @@ public sealed interface Event {
 
     Op op();
 
-    /** Whether it is a call that the device refused. */
+    /** Whether it is a call that the device refused, though it broke no rule. */
     default boolean isRefusal() {
-        return (this instanceof BlockAllocate block && block.result != 0)
-                || (this instanceof BlockCall call && call.result != 0);
+        int result =
+                this instanceof BlockAllocate block ? block.result : this instanceof BlockCall call ? call.result : 0;
+        return result != 0 && result != DeviceException.VALIDATION_FAILED;
     }
 
     /** An event that has a request. */

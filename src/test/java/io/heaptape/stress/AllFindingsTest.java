@@ -99,6 +99,48 @@ class AllFindingsTest {
     }
 
     @Test
+    void leavingOutRefusalsHidesNoCallThatBreaksARule() {
+        assertThat(stress("double-map", "--without", "refusals", "--json")
+                        .expect(1)
+                        .json()
+                        .objects("findings"))
+                .map(found -> found.text("rule") + " " + found.texts("without"))
+                .containsExactly("double-map [nested-maps, maps]");
+    }
+
+    @Test
+    void aBugThatAlwaysComesAfterAnotherIsFoundWithoutIt() {
+        assertThat(stress("double-map lost-when-unmappable", "--json")
+                        .expect(1)
+                        .json()
+                        .objects("findings"))
+                .map(found -> found.text("cause"))
+                .containsExactly("a mapped block is mapped again", "blocks are left after shutdown");
+    }
+
+    @Test
+    void theProgramUnderTestIsNeverWrittenOver() {
+        assertThat(Cli.run("stress", "--allocator", Native.exec(planted, "untied"), "-o", planted)
+                        .refusal())
+                .contains("is also an input");
+    }
+
+    @Test
+    void shrinkTakesTheRefusalThatAFindingNeeds() {
+        Cli shrink = Cli.run(
+                        "shrink",
+                        "traces/vkcube.tape",
+                        "--allocator",
+                        "exec:" + planted + " exit-when-full",
+                        "--fail-allocation",
+                        2,
+                        "-o",
+                        folder.resolve("x.jsonl"))
+                .expect(0);
+        assertThat(Commands.repeat(shrink).expect(1).out()).contains("event 2: allocator-error");
+    }
+
+    @Test
     void aRefusedMapIsAGroundForRefusing() {
         stress("maps-at-once").expect(0);
     }

@@ -73,4 +73,13 @@ public final class Rewrites {
                         .filter(part -> part.get(0) < count)
                         .toList());
     }
+
+    /** The events without the allocations that those of some numbers, from 1, concern. */
+    public static List<Event> withoutAllocationsOf(List<Event> events, List<Long> numbers) {
+        return Parts.without(
+                events,
+                Parts.allocations(events).stream()
+                        .filter(part -> part.stream().anyMatch(index -> numbers.contains(index + 1L)))
+                        .toList());
+    }
 }

@@ -6,6 +6,7 @@ import io.heaptape.replay.Finding;
 import io.heaptape.replay.check.Flaw;
 import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.choice.Faults;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.restate.RestatedCopy;
 import io.heaptape.replay.run.Run;
@@ -84,7 +85,15 @@ public record ShrunkRun(EventList trace, long eventsBefore, Finding finding, boo
         DeviceProfile captured = run.trace().header().device();
         boolean moved = !result.device().equals(captured) && !AllocatorChoice.isRecorded(run.allocator());
         EventList alone = saved(run, result.device(), moved ? restated : events);
-        return Optional.of(symptom.in(new Run(alone, run.allocator(), DeviceChoice.RECORDED).run()).stream()
+        return Optional.of(symptom
+                .in(new Run(
+                                alone,
+                                run.allocator(),
+                                run.device() instanceof Faults faults
+                                        ? faults.on(DeviceChoice.RECORDED)
+                                        : DeviceChoice.RECORDED)
+                        .run())
+                .stream()
                 .findFirst()
                 .map(finding -> new ShrunkRun(alone, before, finding, false))
                 .orElseGet(() -> new ShrunkRun(saved(run, captured, events), before, shown.get(0), true)));

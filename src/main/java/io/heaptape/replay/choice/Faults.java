@@ -27,6 +27,11 @@ public final class Faults implements DeviceChoice {
         this.failingMap = failingMap;
     }
 
+    /** The same refusals on another device. */
+    public Faults on(DeviceChoice other) {
+        return new Faults(other, failingAllocation, failingMap);
+    }
+
     @Override
     public String label() {
         return simulated.label();

@@ -37,6 +37,8 @@ final class GroundlessRefusals implements Observer {
     private final DeviceProfile device;
     private @Nullable Progress progress;
     private boolean deviceRefused;
+    /** A call that was stopped for breaking a rule is a ground too, and a finding already. */
+    private long violationsBefore;
 
     GroundlessRefusals(DeviceProfile device, Findings violations) {
         this.violations = violations;
@@ -51,6 +53,7 @@ final class GroundlessRefusals implements Observer {
     @Override
     public void read(Event event) {
         deviceRefused = false;
+        violationsBefore = violations.count();
     }
 
     @Override
@@ -64,6 +67,7 @@ final class GroundlessRefusals implements Observer {
         if (allocate.outcome() instanceof Outcome.Failed failed
                 && BLAMING_THE_DEVICE.contains(failed.cause())
                 && !deviceRefused
+                && violations.count() == violationsBefore
                 && isPlain(request)
                 && hasRoom(now.layout(), request)) {
             violations.add(

@@ -120,7 +120,8 @@ public final class Shortage {
                 .mapToLong(LiveBlock::largestGap)
                 .reduce(reachable, Math::max);
         return new Space(
-                "heap " + heap,
+                (cause == Reason.COUNT_LIMIT ? "it may take no further block, and what it holds of heap " : "heap ")
+                        + heap,
                 usage.live(),
                 Math.max(0, usage.reserved() - usage.live()) + reachable,
                 gap,

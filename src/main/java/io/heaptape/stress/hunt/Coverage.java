@@ -16,11 +16,13 @@ public final class Coverage {
     private long runs;
     private long events;
     private long placed;
+    private long cutShort;
     private final SortedSet<String> untested = new TreeSet<>();
     private final SortedMap<String, Long> refused = new TreeMap<>();
 
     void add(TrialRun run) {
         runs++;
+        cutShort += run.cutShort() ? 1 : 0;
         events += run.result().get(Metric.EVENTS);
         placed += run.placed();
         long maps = run.result().warnings().counts().getOrDefault(Words.of(Warning.MAP_FAILED), 0L);
@@ -35,6 +37,10 @@ public final class Coverage {
 
     public long runs() {
         return runs;
+    }
+
+    public long cutShort() {
+        return cutShort;
     }
 
     long placed() {
@@ -57,6 +63,10 @@ public final class Coverage {
         return (findings == 0 ? "No finding" : Words.count(findings, "finding")) + " in " + Words.count(runs, "run")
                 + " of " + events + " events in all. It placed "
                 + Words.count(placed, "request") + (refused.isEmpty() ? "" : ", and refused " + refusals()) + ".\n"
+                + (cutShort == 0
+                        ? ""
+                        : "In " + Words.count(cutShort, "run")
+                                + " the device refused a call, and the rest did not count.\n")
                 + (untested.isEmpty()
                         ? ""
                         : "Not tested, since it does not support them: " + String.join(", ", untested) + ".\n");

@@ -6,6 +6,7 @@ import io.heaptape.allocator.config.Impatient;
 import io.heaptape.explore.shrink.Budget;
 import io.heaptape.explore.shrink.Rewrites;
 import io.heaptape.internal.Words;
+import io.heaptape.replay.Finding;
 import io.heaptape.replay.check.Cause;
 import io.heaptape.replay.check.Flaw;
 import io.heaptape.replay.choice.AllocatorChoice;
@@ -24,8 +25,8 @@ public final class Hunt {
     /** How often a trial is tried again, with less in it, to get past what it showed. */
     private static final int RERUNS = 6;
 
-    /** How often a cause that comes after another is shrunk, in the hope that it can stand alone. */
-    private static final int TRIES_TO_ISOLATE = 2;
+    /** How often a cause that comes after another is tried without that one's allocations. Only the first time is it shrunk too. */
+    private static final int TRIES_TO_ISOLATE = 40;
 
     /** Hears of a hunt as it goes. */
     public interface Listener {
@@ -50,6 +51,7 @@ public final class Hunt {
     private final Coverage coverage = new Coverage();
     private final Map<Cause, Bug> bugs = new LinkedHashMap<>();
     private final Map<Cause, Integer> followers = new LinkedHashMap<>();
+    private final AllocatorFactory patient;
     private AllocatorFactory allocator;
     private int turn;
 
@@ -58,6 +60,7 @@ public final class Hunt {
             throw new HeaptapeException(
                     "allocator \"recorded\"", "cannot be stressed, since it only follows a trace's own placements");
         }
+        this.patient = allocator;
         this.allocator = allocator;
         this.promises = promises;
         this.listener = listener;
@@ -101,27 +104,60 @@ public final class Hunt {
         Optional<Trial> next = Optional.of(start);
         for (int reruns = 0; next.isPresent() && reruns <= RERUNS; reruns++) {
             Trial trial = next.get();
-            TrialRun run = TrialRun.of(trial, allocator);
+            TrialRun run = tryOut(trial);
             coverage.add(run);
             List<Cause> causes = run.causes();
             if (causes.stream().anyMatch(cause -> cause.way() == Flaw.HUNG)) {
                 // Waiting out every silence in full would take hours.
-                allocator = Impatient.of(allocator);
+                allocator = Impatient.of(patient);
             }
             causes.stream().limit(all ? Long.MAX_VALUE : 1).forEach(cause -> consider(trial, run, cause));
             next = all && !causes.isEmpty() ? past(trial, run) : Optional.empty();
         }
     }
 
+    /** A new silence is a hang only if it lasts for the whole time limit. */
+    private TrialRun tryOut(Trial trial) {
+        TrialRun run = TrialRun.of(trial, allocator);
+        boolean doubtful = !allocator.equals(patient)
+                && run.causes().stream()
+                        .anyMatch(cause ->
+                                cause.way() == Flaw.HUNG && !bugs.containsKey(cause) && !followers.containsKey(cause));
+        return doubtful ? TrialRun.of(trial, patient) : run;
+    }
+
     /** Shrinks a cause that is new, or that has come about without what it was thought to need. */
     private void consider(Trial trial, TrialRun run, Cause cause) {
         Bug known = bugs.get(cause);
-        boolean worthIt = run.startsWith(cause)
-                ? known == null || known.wayIn(trial).isEmpty()
-                : known == null && followers.merge(cause, 1, Integer::sum) <= TRIES_TO_ISOLATE;
-        if (!worthIt) {
-            return;
+        if (run.startsWith(cause)) {
+            if (known == null || known.wayIn(trial).isEmpty()) {
+                shrink(trial, run, cause);
+            }
+        } else if (known == null) {
+            int tries = followers.merge(cause, 1, Integer::sum);
+            if (tries <= TRIES_TO_ISOLATE && !isolate(trial, run, cause) && tries == 1) {
+                shrink(trial, run, cause);
+            }
         }
+    }
+
+    /** Takes out the allocations of the violations before a cause, until it is first, or gone with them. */
+    private boolean isolate(Trial start, TrialRun startRun, Cause cause) {
+        Trial trial = start;
+        TrialRun run = startRun;
+        for (int reruns = 0; reruns < RERUNS && run.causes().indexOf(cause) > 0; reruns++) {
+            trial = trial.with(Rewrites.withoutAllocationsOf(trial.events(), run.eventsBefore(cause)))
+                    .without(Set.of());
+            run = TrialRun.of(trial, allocator);
+        }
+        if (run.startsWith(cause)) {
+            shrink(trial, run, cause);
+        }
+        return run.startsWith(cause);
+    }
+
+    private void shrink(Trial trial, TrialRun run, Cause cause) {
+        Bug known = bugs.get(cause);
         if (known == null && run.startsWith(cause)) {
             listener.found(new Bug(trial, run.violations().get(0), cause, List.of(Set.of())));
         }
@@ -133,7 +169,16 @@ public final class Hunt {
                 .filter(bug -> !bug.isPlainerThan(Objects.requireNonNull(known)));
         Optional<Bug> shrunk = rough.or(shrinker::shrink);
         listener.endShrinking(budget);
-        shrunk.ifPresent(bug -> listener.shrunk(bugs.merge(cause, bug, Bug::and)));
+        shrunk.map(bug -> cause.way() == Flaw.HUNG && rough.isEmpty() ? waitedOut(bug, trial, run) : bug)
+                .ifPresent(bug -> listener.shrunk(bugs.merge(cause, bug, Bug::and)));
+    }
+
+    /** A shrunk hang as its command will show it; or the trial that it came from, if the shrunk one is only slow. */
+    private Bug waitedOut(Bug bug, Trial whole, TrialRun ofWhole) {
+        List<Finding> shown = TrialRun.of(bug.trial(), patient).of(bug.cause());
+        return shown.isEmpty()
+                ? new Bug(whole, ofWhole.of(bug.cause()).get(0), bug.cause(), bug.needs())
+                : new Bug(bug.trial(), shown.get(0), bug.cause(), bug.needs());
     }
 
     /**

@@ -29,7 +29,7 @@ public record Promises(Set<Feature> without, long maxSize) {
     public String text() {
         List<String> all = new ArrayList<>(names());
         if (maxSize < Long.MAX_VALUE) {
-            all.add("requests above " + Sizes.exact(maxSize));
+            all.add("requests above " + Sizes.exact(maxSize).replaceFirst("\\d$", "$0 B"));
         }
         return all.isEmpty() ? "" : "Left out: " + String.join(", ", all) + ".\n";
     }

@@ -22,8 +22,9 @@ import java.util.stream.Stream;
  *
  * @param violations those that count, in order
  * @param placed how many requests were placed
+ * @param cutShort whether its end does not count, since the device refused a call
  */
-record TrialRun(Result result, List<Finding> violations, long placed) {
+record TrialRun(Result result, List<Finding> violations, long placed, boolean cutShort) {
     private static final Set<String> ENGINE_MISTAKES = Stream.of(
                     Warning.DOUBLE_DESTROY,
                     Warning.USE_AFTER_DESTROY,
@@ -71,7 +72,8 @@ record TrialRun(Result result, List<Finding> violations, long placed) {
                                                         .causeOf(found)
                                                         .way()))))
                         .toList(),
-                watch.placed);
+                watch.placed,
+                end < Long.MAX_VALUE);
     }
 
     /** The distinct causes, in the order in which they first show. */
@@ -95,5 +97,12 @@ record TrialRun(Result result, List<Finding> violations, long placed) {
                 .filter(cause -> cause.way() == Flaw.CRASHED || cause.way() == Flaw.HUNG)
                 .map(cause -> of(cause).get(0).event())
                 .findFirst();
+    }
+
+    /** The events of the violations that come before a cause first shows. */
+    List<Long> eventsBefore(Cause cause) {
+        return violations.subList(0, violations.indexOf(of(cause).get(0))).stream()
+                .map(Finding::event)
+                .toList();
     }
 }
