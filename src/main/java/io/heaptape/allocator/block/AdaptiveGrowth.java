@@ -5,26 +5,28 @@ import io.heaptape.allocator.block.AdaptiveSettings.Rule;
 import io.heaptape.allocator.placement.Pages;
 import io.heaptape.allocator.placement.Slot;
 import io.heaptape.internal.Sizes;
+import java.util.BitSet;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The blocks of {@code adaptive}: how large a new one is, and which empty one serves in its place. */
 final class AdaptiveGrowth implements Growth {
-    /** What a device allocation is taken to cost, as in the ranking. */
-    private static final double CALL_COST = 256 * Sizes.KIB;
-
     private static final long LEAST = Sizes.MIB;
     private static final long MOST = 128 * Sizes.MIB;
 
     private final AdaptiveSettings settings;
     private final BlockSupply supply;
-    private final Shelf shelf;
+    private final EmptyBlockPolicy empties;
+    private final LossLimit limit;
     private final boolean lanes;
+    /** The memory types whose heap has been short of room. */
+    private final BitSet tight = new BitSet();
 
     AdaptiveGrowth(AdaptiveSettings settings, BlockSupply supply, List<Pool> pools) {
         this.settings = settings;
         this.supply = supply;
-        this.shelf = new Shelf(settings, supply, pools);
+        this.limit = new LossLimit(pools.size(), settings.has(Rule.REGRET));
+        this.empties = new EmptyBlockPolicy(settings, supply, pools, limit);
         this.lanes = settings.has(Rule.LANES);
     }
 
@@ -36,7 +38,7 @@ final class AdaptiveGrowth implements Growth {
 
     @Override
     public @Nullable Slot place(Pool pool, Request request) {
-        shelf.called();
+        empties.called();
         return pool.place(request, lane(request));
     }
 
@@ -44,16 +46,46 @@ final class AdaptiveGrowth implements Growth {
     public boolean grow(Pool pool, Request request) {
         long size = request.size();
         long usual = usualSize(pool.bytes() - pool.emptyBytes());
-        HeldBlock block = pool.smallestEmpty(size);
-        // A small request would pin a large block, and keep out the large request that it is there for.
-        if (block == null || (settings.has(Rule.FIT) && block.size() > Math.max(2 * size, 4 * usual))) {
-            HeldBlock taken = supply.allows(pool.type, size) ? take(pool, size, usual) : null;
-            block = taken == null ? pool.smallestEmpty(size) : taken;
+        if (supply.isShortOfRoom(pool.type, size)) {
+            tight.set(pool.type);
         }
+        HeldBlock block = tight.get(pool.type) ? onTightHeap(pool, size, usual) : withRoom(pool, size, usual);
+        block = block == null ? pool.smallestEmpty(size) : block;
         if (block != null) {
+            empties.needed(block);
             pool.use(block, lane(request));
         }
         return block != null;
+    }
+
+    private @Nullable HeldBlock withRoom(Pool pool, long size, long usual) {
+        // No second request of this size would fit behind it, and small ones there would pin the block.
+        long wanted = size > usual / 2 ? size : usual;
+        HeldBlock empty = pool.smallestEmpty(size);
+        // A small request would pin a large block, and keep out the large request that it is there for.
+        boolean passes = empty != null
+                && settings.has(Rule.FIT)
+                && empty.size() > Math.max(2 * size, 4 * usual)
+                && limit.allowsSecondBlock(wanted, supply.bytes() - pool.emptyBytesBelow(size) + wanted);
+        return empty != null && !passes ? empty : supply.allows(pool.type, size) ? take(pool, size, wanted) : null;
+    }
+
+    /**
+     * Here bytes cannot be bought at any price, and the unused end of each block may cost a failure. So small requests share
+     * a few large blocks, others have their own, and an empty block serves only if it is about what would be taken anew.
+     */
+    private @Nullable HeldBlock onTightHeap(Pool pool, long size, long usual) {
+        long shared = Math.max(usual, Math.min(2 * MOST, supply.heapSize(pool.type) / 6));
+        long wanted = size > shared / 5 ? size : shared;
+        HeldBlock empty = pool.smallestEmpty(Math.max(size, wanted - wanted / 8));
+        if (empty != null && empty.size() <= wanted + wanted / 8) {
+            return empty;
+        }
+        if (!supply.allows(pool.type, size)) {
+            return null;
+        }
+        pool.spare(0).stream().filter(held -> held.size() < shared - shared / 8).forEach(supply::drop);
+        return take(pool, size, wanted);
     }
 
     /**
@@ -61,19 +93,18 @@ final class AdaptiveGrowth implements Growth {
      * sum least. A sixteenth takes over in large pools, so that the count of blocks grows only with the log of their size.
      */
     private long usualSize(long used) {
-        double size = Math.max(Math.sqrt(2 * CALL_COST * used), used / 16.0);
+        double size = Math.max(Math.sqrt(2.0 * LossLimit.CALL_COST * used), used / 16.0);
         return (long) (settings.scale() * Math.min(MOST, Math.max(LEAST, size)));
     }
 
-    private @Nullable HeldBlock take(Pool pool, long size, long usual) {
-        // No second request of this size would fit behind it, and small ones there would pin the block.
-        long wanted = size > usual / 2 ? size : usual;
+    private @Nullable HeldBlock take(Pool pool, long size, long planned) {
+        long wanted = planned;
         HeldBlock outgrown = pool.largestEmptyBelow(size);
         if (settings.has(Rule.HEADROOM) && outgrown != null && outgrown.size() >= size - size / 8) {
-            wanted = Math.max(wanted, size + size / 8);
+            wanted = Math.max(wanted, size + limit.headroom(size / 8));
         }
         wanted = Pages.alignUp(wanted, BlockSettings.DRIVER_PAGE);
-        shelf.makeRoom(pool, size, wanted);
+        empties.makeRoom(pool, size, wanted);
         HeldBlock block = supply.take(pool.type, size, wanted, null);
         if (block != null) {
             pool.add(block);
@@ -83,11 +114,11 @@ final class AdaptiveGrowth implements Growth {
 
     @Override
     public void emptied(HeldBlock block) {
-        shelf.emptied(block);
+        empties.emptied(block);
     }
 
     @Override
     public void frameEnded() {
-        shelf.frameEnded();
+        empties.frameEnded();
     }
 }

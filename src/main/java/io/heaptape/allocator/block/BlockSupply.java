@@ -56,6 +56,20 @@ final class BlockSupply {
         return Math.min(profile.heapOf(type).size(), profile.limits().maxMemoryAllocationSize());
     }
 
+    long heapSize(int type) {
+        return profile.heapOf(type).size();
+    }
+
+    /** Whether a type's heap would be mostly taken with a request, and have room for few more of its size. */
+    boolean isShortOfRoom(int type, long size) {
+        return isShortOfRoom(heapBytes[heap(type)], size, heapSize(type));
+    }
+
+    static boolean isShortOfRoom(long reserved, long request, long heapSize) {
+        long left = heapSize - reserved - request;
+        return left < heapSize / 3 && left / 32 < request;
+    }
+
     private long room(int type) {
         return profile.heapOf(type).size() - heapBytes[heap(type)];
     }

@@ -31,6 +31,7 @@ public final class Headroom {
     public static boolean allowsInHeap(DeviceProfile device, int heap, long peakReserved, long largestBlock) {
         long size = device.heaps().get(heap).size();
         return peakReserved <= size
+                && !BlockSupply.isShortOfRoom(peakReserved, largestBlock, size)
                 && largestBlock <= device.limits().maxMemoryAllocationSize()
                 && !BlockSettings.isMuchOf(largestBlock, size);
     }

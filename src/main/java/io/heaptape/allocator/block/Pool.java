@@ -59,6 +59,13 @@ final class Pool {
         return emptyBytes;
     }
 
+    long emptyBytesBelow(long size) {
+        return empty.stream()
+                .mapToLong(HeldBlock::size)
+                .filter(each -> each < size)
+                .sum();
+    }
+
     /** The empty blocks that can go without leaving fewer than a minimum of blocks, smallest first. */
     List<HeldBlock> spare(long minBlocks) {
         return empty.isEmpty()

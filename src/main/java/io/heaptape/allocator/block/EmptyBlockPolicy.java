@@ -6,8 +6,8 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** When {@code adaptive} gives empty blocks back. Its only clocks are the counts of requests and of frames. */
-final class Shelf {
+/** When {@code adaptive} gives empty blocks back, within its {@link LossLimit}. Its only clocks are the counts of requests and of frames. */
+final class EmptyBlockPolicy {
     /** So much may stay empty for good. */
     private static final long KEPT = 32 * Sizes.MIB;
 
@@ -32,12 +32,16 @@ final class Shelf {
     private final AdaptiveSettings settings;
     private final BlockSupply supply;
     private final List<Pool> pools;
+    private final LossLimit limit;
     private final Regret[] regrets;
     private long calls;
     private long frames;
-    private long peak;
+    // The longest that an empty block has waited, or would have had to, before it was needed.
+    private long longestCalls;
+    private long longestFrames;
 
-    Shelf(AdaptiveSettings settings, BlockSupply supply, List<Pool> pools) {
+    EmptyBlockPolicy(AdaptiveSettings settings, BlockSupply supply, List<Pool> pools, LossLimit limit) {
+        this.limit = limit;
         this.settings = settings;
         this.supply = supply;
         this.pools = pools;
@@ -61,8 +65,17 @@ final class Shelf {
         block.emptyFrame = frames;
     }
 
+    /** Notes that an empty block is needed. One that has never been used has not waited. */
+    void needed(HeldBlock block) {
+        if (block.emptySince > 0) {
+            longestCalls = Math.max(longestCalls, calls - block.emptySince);
+            longestFrames = Math.max(longestFrames, frames - block.emptyFrame);
+        }
+    }
+
     /** Before a pool takes a block for a request, gives back what the request outgrew, and what would raise the peak. */
     void makeRoom(Pool pool, long request, long block) {
+        limit.regrets(pool.type, request).ifPresent(this::needed);
         Regret regret = regrets[pool.type];
         if (settings.has(Rule.REGRET) && regret.lostSize >= request && frames - regret.lostFrame <= SOON) {
             regret.lostSize = 0;
@@ -71,21 +84,30 @@ final class Shelf {
                 regret.patience = 2 * Math.max(regret.patience, calls - regret.lostSince);
             }
         }
-        pool.spare(0).stream().filter(held -> held.size() < request).forEach(supply::drop);
+        limit.willUse(supply.bytes() - emptyBytes() + block);
+        long most = limit.mostToHold();
+        long mostOnAGuess = limit.mostToHoldOnAGuess();
+        pool.spare(0).stream().filter(held -> held.size() < request).forEach(this::giveBack);
         for (HeldBlock held : settings.has(Rule.TRADE) ? oldestFirst() : List.<HeldBlock>of()) {
-            if (supply.bytes() + block > peak && outOfPatience(held)) {
+            if (supply.bytes() + block > (outOfPatience(held) ? most : mostOnAGuess)) {
                 lose(held);
             }
         }
-        peak = Math.max(peak, supply.bytes() + block);
+        limit.willHold(supply.bytes() + block);
     }
 
+    private long emptyBytes() {
+        return pools.stream().mapToLong(Pool::emptyBytes).sum();
+    }
+
+    /** Once blocks are being kept, one is old only after twice the longest wait that has ended in its use. */
     private void age() {
-        long empty = pools.stream().mapToLong(Pool::emptyBytes).sum();
+        long empty = emptyBytes();
+        long margin = limit.isBuying() ? 2 : 0;
         for (HeldBlock held : empty > KEPT && settings.has(Rule.AGE) ? oldestFirst() : List.<HeldBlock>of()) {
             boolean old = frames > 0
-                    ? frames - held.emptyFrame >= OLD_FRAMES
-                    : calls - held.emptySince >= OLD_CALLS && outOfPatience(held);
+                    ? frames - held.emptyFrame >= Math.max(OLD_FRAMES, margin * longestFrames)
+                    : calls - held.emptySince >= Math.max(OLD_CALLS, margin * longestCalls) && outOfPatience(held);
             if (old && empty > KEPT) {
                 empty -= held.size();
                 lose(held);
@@ -110,6 +132,11 @@ final class Shelf {
         regret.lostSince = afresh ? held.emptySince : Math.min(regret.lostSince, held.emptySince);
         regret.lostSize = afresh ? held.size() : Math.max(regret.lostSize, held.size());
         regret.lostFrame = frames;
+        giveBack(held);
+    }
+
+    private void giveBack(HeldBlock held) {
+        limit.gaveBack(held);
         supply.drop(held);
     }
 }
