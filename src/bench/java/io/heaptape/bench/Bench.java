@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 public final class Bench {
     static final List<String> GAMES = List.of("warzone2100-skirmish", "supertuxkart-lighthouse", "zink-glmark2");
 
-    private static final List<String> PARTS = List.of("memory", "growth", "speed", "process", "record");
+    private static final List<String> PARTS = List.of("memory", "worst", "growth", "speed", "process", "record");
 
     private Bench() {}
 
@@ -32,6 +32,9 @@ public final class Bench {
                         .filter(arg -> !PARTS.contains(arg))
                         .map(Path::of)
                         .toList());
+            }
+            if (parts.contains("worst")) {
+                WorstCases.report();
             }
             if (parts.contains("growth")) {
                 growth();

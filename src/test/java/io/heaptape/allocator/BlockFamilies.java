@@ -81,7 +81,11 @@ public final class BlockFamilies {
 
     /** Peak reserved bytes, and 256 KiB for each device allocation; or infinity if an allocation fails. */
     public static double cost(Trace trace, String allocator) {
-        Result result = new Run(trace, Allocators.named(allocator), DeviceChoice.RECORDED).run();
+        return cost(trace, allocator, DeviceChoice.RECORDED);
+    }
+
+    public static double cost(Trace trace, String allocator, DeviceChoice device) {
+        Result result = new Run(trace, Allocators.named(allocator), device).run();
         return result.hasFinding()
                 ? Double.POSITIVE_INFINITY
                 : result.get(Metric.PEAK_RESERVED_BYTES) + 256.0 * KIB * result.get(Metric.DEVICE_ALLOCATIONS);
