@@ -17,6 +17,10 @@ public class BaseAllocation implements Allocation {
     BaseAllocator<?> owner;
 
     long maps;
+    /** How many allocations its owner had made before it. */
+    long born;
+    /** Its index in its owner's list. */
+    int place;
 
     protected BaseAllocation(Request request, Block block, long offset, long size) {
         this.request = request;

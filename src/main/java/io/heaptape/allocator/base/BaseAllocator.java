@@ -10,6 +10,7 @@ import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.process.Crashed;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Predicate;
@@ -19,15 +20,14 @@ import java.util.function.Predicate;
  * live, counting their maps, and refusing the engine's mistakes. Subclasses are called with the lock held.
  */
 public abstract class BaseAllocator<A extends BaseAllocation> implements Allocator, Serial {
-    private static final int SWEEP_SLACK = 64;
 
     private final Class<A> allocationClass;
     private final DeviceProfile limits;
     private final TypeSelection selection;
-    /** The live allocations, oldest first, among dead ones that are swept out once they are most of it. */
-    private final List<A> log = new ArrayList<>();
+    /** The live allocations, in no order. Each knows its place here. */
+    private final List<A> allocations = new ArrayList<>();
 
-    private int liveCount;
+    private long born;
     private boolean closed;
 
     protected BaseAllocator(Class<A> allocationClass, DeviceProfile profile) {
@@ -63,8 +63,8 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
     protected abstract void freeBlocks();
 
     /** Frees every live allocation, none of them mapped. */
-    protected void freeAll(List<A> allocations) {
-        allocations.forEach(this::free);
+    protected void freeAll(List<A> all) {
+        all.forEach(this::free);
     }
 
     protected final boolean isClosed() {
@@ -99,11 +99,9 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
         requireOpen();
         A allocation = place(request);
         allocation.owner = this;
-        if (log.size() > 2L * liveCount + SWEEP_SLACK) {
-            log.removeIf(each -> each.owner == null);
-        }
-        log.add(allocation);
-        liveCount++;
+        allocation.born = born++;
+        allocation.place = allocations.size();
+        allocations.add(allocation);
         return allocation;
     }
 
@@ -165,8 +163,10 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
 
     /** Ends the lives and maps of some allocations without freeing them, and returns them oldest first. */
     protected final List<A> retireAll(Predicate<A> which) {
-        List<A> all =
-                log.stream().filter(each -> each.owner != null).filter(which).toList();
+        List<A> all = allocations.stream()
+                .filter(which)
+                .sorted(Comparator.comparingLong(each -> each.born))
+                .toList();
         all.forEach(this::retire);
         return all;
     }
@@ -181,7 +181,11 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
             // next call.
             allocation.maps = 0;
         }
-        liveCount--;
+        A last = allocations.remove(allocations.size() - 1);
+        if (allocation.place < allocations.size()) {
+            last.place = allocation.place;
+            allocations.set(last.place, last);
+        }
         allocation.owner = null;
         return allocation;
     }

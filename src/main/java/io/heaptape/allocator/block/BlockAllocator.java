@@ -9,6 +9,7 @@ import io.heaptape.allocator.base.BaseAllocator;
 import io.heaptape.allocator.base.Trimmable;
 import io.heaptape.allocator.placement.Pages;
 import io.heaptape.allocator.placement.Placement;
+import io.heaptape.allocator.placement.Range;
 import io.heaptape.allocator.placement.Slot;
 import io.heaptape.allocator.placement.Tlsf;
 import io.heaptape.device.Device;
@@ -23,21 +24,36 @@ import org.jspecify.annotations.Nullable;
 
 /** Owns memory types, blocks, growth, dedicated allocations, fallback and mapping, for every strategy. */
 public final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> implements PooledAllocator, Trimmable {
-    static final class Placed extends BaseAllocation {
+    /** Where it can, it is its own slot, which saves a live object and a visit to it. */
+    static final class Placed extends BaseAllocation implements Slot {
         private final HeldBlock held;
         /** Null in a dedicated block. */
         private final @Nullable Slot slot;
 
+        private final int span;
+
         private Placed(Request request, Slot slot) {
             super(request, ((HeldBlock) slot.range()).block, slot.offset(), slot.size());
             this.held = (HeldBlock) slot.range();
-            this.slot = slot;
+            this.span = slot.span();
+            this.slot = span != 0 ? this : slot;
         }
 
         private Placed(Request request, HeldBlock dedicated) {
             super(request, dedicated.block, 0, dedicated.size());
             this.held = dedicated;
+            this.span = 0;
             this.slot = null;
+        }
+
+        @Override
+        public Range range() {
+            return held;
+        }
+
+        @Override
+        public int span() {
+            return span;
         }
     }
 

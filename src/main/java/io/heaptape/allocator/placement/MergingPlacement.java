@@ -59,7 +59,7 @@ abstract class MergingPlacement implements Placement {
 
     @Override
     public final void free(Slot slot) {
-        int span = ((Used) slot).span;
+        int span = slot.span();
         int lower = spans.link(span, LOWER);
         int higher = spans.link(span, HIGHER);
         if (higher != NONE && spans.link(span, HIGHER_KIND) == 0) {
