@@ -151,7 +151,7 @@ class BrokenAllocatorTest {
         assertThat(violations(Fault.DROPS_FLUSHES, BOTH_MAPPED + "{'op':'flush','id':2}", NON_COHERENT))
                 .singleElement()
                 .asString()
-                .startsWith("event 5: atom-size: the device is not asked to flush or invalidate all 100 B at byte 128");
+                .startsWith("event 5: atom-size: the device is not asked to flush all 100 B at byte 128");
     }
 
     @Test

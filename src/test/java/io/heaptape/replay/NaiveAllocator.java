@@ -158,17 +158,23 @@ public final class NaiveAllocator implements Allocator {
 
     @Override
     public void flush(Allocation allocation, long offset, long size) {
+        sync(allocation, offset, size, true);
+    }
+
+    private void sync(Allocation allocation, long offset, long size, boolean flush) {
         long atom = fault == Fault.IGNORES_ATOMS ? 1 : 64;
         long start = (allocation.offset() + offset) / atom * atom;
         long end = Math.min(allocation.block().size(), (allocation.offset() + offset + size + atom - 1) / atom * atom);
-        if (fault != Fault.DROPS_FLUSHES) {
+        if (!flush) {
+            device.invalidate(allocation.block(), start, end - start);
+        } else if (fault != Fault.DROPS_FLUSHES) {
             device.flush(allocation.block(), start, end - start);
         }
     }
 
     @Override
     public void invalidate(Allocation allocation, long offset, long size) {
-        flush(allocation, offset, size);
+        sync(allocation, offset, size, false);
     }
 
     @Override
