@@ -4,6 +4,7 @@ import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.Allocators;
 import io.heaptape.allocator.config.Strategies;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.explore.Workers;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.check.Findings;
@@ -87,8 +88,12 @@ public record Difference(
 
     /** Compares the moments of one name. With no device, each has the sizes of its capture. */
     public static Difference of(Trace before, Trace after, @Nullable DeviceChoice device, String at) {
-        Measured old = measure(before, device, at, 0, true);
-        Measured now = measure(after, device, at, 0, true);
+        List<Measured> both = new ArrayList<>();
+        // A real device is opened by one run at a time.
+        new Workers(device instanceof DeviceChoice.Real ? 1 : 2, (what, done, total) -> {})
+                .map("comparing", List.of(before, after), trace -> measure(trace, device, at, 0, true), both::add);
+        Measured old = both.get(0);
+        Measured now = both.get(1);
         List<Figure> figures = new ArrayList<>(List.of(
                 new Figure(Sort.FLOOR, "the floor", old.side.floor, now.side.floor),
                 new Figure(
@@ -159,23 +164,22 @@ public record Difference(
                 Allocators.named(Strategies.DEFAULT),
                 device == null ? Explanation.roomy(trace.header()) : device);
         Landmarks landmarks = new Landmarks(at, after);
-        Result result = run.run(landmarks);
-        if (result.newFailures() > 0) {
-            throw new HeaptapeException(
-                    trace.name(),
-                    "does not fit the device, so its groups would be too small: "
-                            + result.firstFinding().orElseThrow());
-        }
+        // With the capture's own sizes, the moments do not depend on where anything is placed.
+        Result first = device == null
+                ? Run.counting(trace)
+                        .run(landmarks)
+                        .on(run.device().gpu(trace.header()).profile())
+                : fitting(run.run(landmarks));
         Moment moment = Moment.after(
-                result,
+                first,
                 !highest && Words.fold(at).equals("end")
                         ? landmarks.endOfPlay()
-                        : landmarks.event(result, landmarks.fullest()));
-        Moment end = Moment.after(result, landmarks.endOfPlay());
+                        : landmarks.event(first, landmarks.fullest()));
+        Moment end = Moment.after(first, landmarks.endOfPlay());
         Levels levels = new Levels(
                 highest ? Levels.HIGHEST : moment.event(),
-                result.device().heaps().size());
-        run.run(moment, end, levels);
+                first.device().heaps().size());
+        Result result = fitting(run.run(moment, end, levels));
         DeviceProfile captured = trace.header().device();
         DeviceProfile sizes = device != null && device.driver() != null ? result.device() : captured;
         Side side = new Side(
@@ -192,6 +196,16 @@ public record Difference(
                                 .findAny(),
                 result.warnings());
         return new Measured(side, moment, end, levels, result.device(), device == null ? captured : result.device());
+    }
+
+    private static Result fitting(Result result) {
+        if (result.newFailures() > 0) {
+            throw new HeaptapeException(
+                    result.trace(),
+                    "does not fit the device, so its groups would be too small: "
+                            + result.firstFinding().orElseThrow());
+        }
+        return result;
     }
 
     private static List<Change> changes(Moment before, Moment after) {

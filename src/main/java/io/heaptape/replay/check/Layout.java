@@ -87,7 +87,9 @@ public final class Layout {
     void add(LiveAllocation allocation, boolean stray) {
         LiveBlock block = allocation.block;
         if (stray) {
-            block.strays.add(allocation);
+            if (allocation.isPlaced()) {
+                block.strays.add(allocation);
+            }
             change(block, bytes(allocation), 0, 0, 0, 0);
         } else {
             account(allocation, 1);
@@ -103,7 +105,7 @@ public final class Layout {
         LiveBlock block = allocation.block;
         block.mappedAllocations -= allocation.maps > 0 ? 1 : 0;
         allocation.maps = 0;
-        if (!block.strays.isEmpty() && block.strays.remove(allocation)) {
+        if (!allocation.isPlaced() || (!block.strays.isEmpty() && block.strays.remove(allocation))) {
             change(block, -bytes(allocation), 0, 0, 0, 0);
         } else {
             block.index.seek(allocation.offset);
@@ -120,7 +122,7 @@ public final class Layout {
         long padding = block.padding;
         long top = block.top;
         if (!block.freed) {
-            block.account(block.index.below(), allocation, block.index.above(), sign);
+            block.account(block.index.below(), Extent.of(allocation), block.index.above(), sign);
         }
         change(block, sign * bytes(allocation), 0, 0, block.padding - padding, block.top - top);
     }

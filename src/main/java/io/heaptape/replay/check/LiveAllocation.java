@@ -8,6 +8,9 @@ import org.jspecify.annotations.Nullable;
 
 /** An allocation, as the harness saw it placed. */
 public class LiveAllocation implements Claim {
+    /** The granted size of an allocation that is only counted, by a run that has no use for places. */
+    public static final long UNPLACED = Long.MIN_VALUE;
+
     private final long id;
     final Request request;
     final LiveBlock block;
@@ -15,7 +18,7 @@ public class LiveAllocation implements Claim {
     /** The end of the bytes that were asked for. */
     final long end;
 
-    // Copied from the request, so that a neighbour is one object to visit.
+    // Copied from the request, so that a destroy need not visit that.
     final Kind kind;
     final long alignment;
 
@@ -44,6 +47,10 @@ public class LiveAllocation implements Claim {
         this.born = born;
         this.name = request.name();
         this.distinct = kind != Kind.UNKNOWN || !request.inferred();
+    }
+
+    boolean isPlaced() {
+        return granted != UNPLACED;
     }
 
     /** Notes that its own resource is gone, and only aliases keep it. */

@@ -121,27 +121,27 @@ public final class LiveBlock {
     }
 
     /** Accounts for an allocation that has come between two neighbours (+1) or has gone from there (-1). */
-    void account(@Nullable LiveAllocation below, LiveAllocation allocation, @Nullable LiveAllocation above, int sign) {
+    void account(Extent below, Extent allocation, Extent above, int sign) {
         padding +=
                 sign * (paddingAfter(below, allocation) + paddingAfter(allocation, above) - paddingAfter(below, above));
-        if (above == null) {
-            LiveAllocation highest = sign > 0 ? allocation : below;
-            top = highest == null ? 0 : highest.end + paddingAfter(highest, null);
+        if (!above.exists()) {
+            top = sign > 0
+                    ? allocation.end() + paddingAfter(allocation, above)
+                    : below.end() + paddingAfter(below, above);
         }
     }
 
     /** What was granted beyond the request, and the whole gap if the next allocation could start no lower. */
-    private long paddingAfter(@Nullable LiveAllocation allocation, @Nullable LiveAllocation next) {
-        if (allocation == null) {
+    private long paddingAfter(Extent allocation, Extent next) {
+        if (!allocation.exists()) {
             return 0;
         }
-        long asked = allocation.end - allocation.offset;
-        long gap = (next == null ? block.size() : next.offset) - allocation.end;
-        long extra = Math.min(gap, Math.max(allocation.granted, asked) - asked);
-        if (next == null) {
+        long gap = (next.exists() ? next.offset() : block.size()) - allocation.end();
+        long extra = Math.min(gap, allocation.extra());
+        if (!next.exists()) {
             return extra;
         }
-        long step = Math.max(next.alignment, mayDiffer(allocation.kind, next.kind) ? Math.max(page, atom) : atom);
+        long step = Math.max(next.alignment(), mayDiffer(allocation.kind(), next.kind()) ? Math.max(page, atom) : atom);
         return gap - extra < step ? gap : extra;
     }
 }

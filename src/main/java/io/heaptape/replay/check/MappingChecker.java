@@ -19,7 +19,7 @@ public final class MappingChecker {
     public boolean mapped(LiveAllocation allocation, long offset, int size, ByteBuffer buffer) {
         LiveBlock block = allocation.block;
         block.mappedAllocations += allocation.maps++ == 0 ? 1 : 0;
-        if (block.freed || block.strays.contains(allocation)) {
+        if (!allocation.isPlaced() || block.freed || block.strays.contains(allocation)) {
             return false;
         }
         long start = allocation.offset + offset;

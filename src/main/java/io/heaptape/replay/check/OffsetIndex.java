@@ -1,88 +1,159 @@
 package io.heaptape.replay.check;
 
+import com.carrotsearch.hppc.IntStack;
+import io.heaptape.device.Kind;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Allocations with distinct offsets, in order. They sit in short sorted arrays, which for the sizes that occur are
  * several times faster than a tree, and still cheap to change when a block holds a million.
+ *
+ * <p>A leaf is one array of longs: its count, then its offsets, then two longs for each. Those are its end, and the rest
+ * of its {@link Extent} packed together. So a change touches a few neighbouring cache lines, and moves no references.
  */
 final class OffsetIndex {
-    private static final int LEAF = 64;
+    private static final int LEAF = 32;
+    private static final Kind[] KINDS = Kind.values();
 
-    private static final class Leaf {
-        long[] offsets;
-        LiveAllocation[] allocations;
-        int size;
+    // The packed fields, from the lowest bit: row, kind, the alignment's logarithm, and extra.
+    private static final int KIND = 24;
+    private static final int ALIGNMENT = 26;
+    private static final int EXTRA = 32;
+    /** An extra of this or more is read from the allocation. */
+    private static final long MOST_EXTRA = 0xffffffffL;
 
-        Leaf(int capacity) {
-            offsets = new long[capacity];
-            allocations = new LiveAllocation[capacity];
-        }
-    }
-
-    private Leaf[] leaves = {new Leaf(2)};
-    /** For each leaf, an offset above all in the leaves before it and at or below all of its own. */
-    private long[] bounds = {Long.MIN_VALUE};
+    private long[][] leaves = {leaf(1)};
+    /** For each leaf but the first, an offset above all in the leaves before it and at or below all of its own. */
+    private long[] bounds = {0};
 
     private int leafCount = 1;
+
+    private @Nullable LiveAllocation[] rows = new LiveAllocation[1];
+    private int rowsUsed;
+    private final IntStack spareRows = new IntStack(0);
+
     // Where the last seek ended: at the first allocation at or above its offset, or at the end of a leaf.
     private int leaf;
     private int slot;
 
-    /** Finds the place of an offset, for the methods below. */
+    private static long[] leaf(int capacity) {
+        return new long[1 + 3 * capacity];
+    }
+
+    private static int count(long[] leaf) {
+        return (int) leaf[0];
+    }
+
+    private static int capacity(long[] leaf) {
+        return leaf.length / 3;
+    }
+
+    /** Where the two longs of a slot are. */
+    private static int details(long[] leaf, int slot) {
+        return 1 + capacity(leaf) + 2 * slot;
+    }
+
+    private static void copy(long[] from, int first, long[] to, int at, int count) {
+        System.arraycopy(from, 1 + first, to, 1 + at, count);
+        System.arraycopy(from, details(from, first), to, details(to, at), 2 * count);
+    }
+
+    /** Finds the place of an offset within the block, for the methods below. It has no branch that depends on the offset, which none could predict. */
     void seek(long offset) {
-        int found = Arrays.binarySearch(bounds, 0, leafCount, offset);
-        leaf = found >= 0 ? found : -found - 2;
-        found = Arrays.binarySearch(leaves[leaf].offsets, 0, leaves[leaf].size, offset);
-        slot = found >= 0 ? found : -found - 1;
+        int found = 0;
+        for (int left = leafCount; left > 1; left -= left / 2) {
+            found += left / 2 & (int) (bounds[found + left / 2] - offset - 1 >> 63);
+        }
+        long[] target = leaves[found];
+        int lower = 0;
+        for (int i = count(target); i > 0; i--) {
+            lower += (int) (target[i] - offset >>> 63);
+        }
+        leaf = found;
+        slot = lower;
     }
 
     /** The last allocation below the offset. */
-    @Nullable
-    LiveAllocation below() {
+    Extent below() {
         if (slot > 0) {
-            return leaves[leaf].allocations[slot - 1];
+            return extent(leaves[leaf], slot - 1);
         }
-        return leaf == 0 ? null : leaves[leaf - 1].allocations[leaves[leaf - 1].size - 1];
+        return leaf == 0 ? Extent.NONE : extent(leaves[leaf - 1], count(leaves[leaf - 1]) - 1);
     }
 
     /** The first allocation at or above the offset. */
-    @Nullable
-    LiveAllocation above() {
-        if (slot < leaves[leaf].size) {
-            return leaves[leaf].allocations[slot];
+    Extent above() {
+        if (slot < count(leaves[leaf])) {
+            return extent(leaves[leaf], slot);
         }
-        return leaf + 1 == leafCount ? null : leaves[leaf + 1].allocations[0];
+        return leaf + 1 == leafCount ? Extent.NONE : extent(leaves[leaf + 1], 0);
+    }
+
+    private Extent extent(long[] in, int at) {
+        long packed = in[details(in, at) + 1];
+        int row = row(packed);
+        long extra = packed >>> EXTRA;
+        return new Extent(
+                in[1 + at],
+                in[details(in, at)],
+                extra < MOST_EXTRA ? extra : Extent.of(allocation(row)).extra(),
+                1L << (packed >> ALIGNMENT & 63),
+                KINDS[(int) (packed >> KIND & 3)],
+                row);
+    }
+
+    private static int row(long packed) {
+        return (int) packed & (1 << KIND) - 1;
+    }
+
+    LiveAllocation allocation(Extent extent) {
+        return allocation(extent.row());
+    }
+
+    private LiveAllocation allocation(int row) {
+        return Objects.requireNonNull(rows[row]);
     }
 
     /** Adds an allocation at the offset. */
     void insert(LiveAllocation allocation) {
-        if (leaves[leaf].size == LEAF) {
-            split();
+        Extent extent = Extent.of(allocation);
+        if (count(leaves[leaf]) == capacity(leaves[leaf])) {
+            makeRoom();
             seek(allocation.offset);
         }
-        Leaf target = leaves[leaf];
-        if (target.size == target.offsets.length) {
-            target.offsets = Arrays.copyOf(target.offsets, 2 * target.size);
-            target.allocations = Arrays.copyOf(target.allocations, 2 * target.size);
+        int row = spareRows.isEmpty() ? rowsUsed++ : spareRows.pop();
+        if (row == rows.length) {
+            rows = Arrays.copyOf(rows, 2 * row);
         }
-        System.arraycopy(target.offsets, slot, target.offsets, slot + 1, target.size - slot);
-        System.arraycopy(target.allocations, slot, target.allocations, slot + 1, target.size - slot);
-        target.offsets[slot] = allocation.offset;
-        target.allocations[slot] = allocation;
-        target.size++;
+        rows[row] = allocation;
+        long[] target = leaves[leaf];
+        copy(target, slot, target, slot + 1, count(target) - slot);
+        target[0]++;
+        target[1 + slot] = extent.offset();
+        target[details(target, slot)] = extent.end();
+        target[details(target, slot) + 1] = Math.min(extent.extra(), MOST_EXTRA) << EXTRA
+                | (long) Long.numberOfTrailingZeros(extent.alignment()) << ALIGNMENT
+                | (long) extent.kind().ordinal() << KIND
+                | row;
     }
 
-    private void split() {
-        Leaf lower = leaves[leaf];
-        Leaf upper = new Leaf(LEAF);
-        upper.size = LEAF / 2;
-        lower.size = LEAF / 2;
-        System.arraycopy(lower.offsets, lower.size, upper.offsets, 0, upper.size);
-        System.arraycopy(lower.allocations, lower.size, upper.allocations, 0, upper.size);
+    /** Doubles a full leaf that is small, and splits any other. */
+    private void makeRoom() {
+        long[] full = leaves[leaf];
+        if (count(full) < LEAF) {
+            leaves[leaf] = leaf(2 * count(full));
+            copy(full, 0, leaves[leaf], 0, count(full));
+            leaves[leaf][0] = count(full);
+            return;
+        }
+        long[] upper = leaf(LEAF);
+        copy(full, LEAF / 2, upper, 0, LEAF / 2);
+        upper[0] = LEAF / 2;
+        full[0] = LEAF / 2;
         if (leafCount == leaves.length) {
             leaves = Arrays.copyOf(leaves, 2 * leafCount);
             bounds = Arrays.copyOf(bounds, 2 * leafCount);
@@ -90,22 +161,23 @@ final class OffsetIndex {
         System.arraycopy(leaves, leaf + 1, leaves, leaf + 2, leafCount - leaf - 1);
         System.arraycopy(bounds, leaf + 1, bounds, leaf + 2, leafCount - leaf - 1);
         leaves[leaf + 1] = upper;
-        bounds[leaf + 1] = upper.offsets[0];
+        bounds[leaf + 1] = upper[1];
         leafCount++;
     }
 
     /** Removes the allocation at the offset. Its neighbours are then below and above. */
     void remove() {
-        Leaf target = leaves[leaf];
-        long offset = target.offsets[slot];
-        target.size--;
-        System.arraycopy(target.offsets, slot + 1, target.offsets, slot, target.size - slot);
-        System.arraycopy(target.allocations, slot + 1, target.allocations, slot, target.size - slot);
-        if (target.size == 0 && leafCount > 1) {
+        long[] target = leaves[leaf];
+        long offset = target[1 + slot];
+        int row = row(target[details(target, slot) + 1]);
+        rows[row] = null;
+        spareRows.push(row);
+        target[0]--;
+        copy(target, slot + 1, target, slot, count(target) - slot);
+        if (count(target) == 0 && leafCount > 1) {
             leafCount--;
             System.arraycopy(leaves, leaf + 1, leaves, leaf, leafCount - leaf);
             System.arraycopy(bounds, leaf + 1, bounds, leaf, leafCount - leaf);
-            bounds[0] = Long.MIN_VALUE;
             seek(offset);
         }
     }
@@ -113,7 +185,9 @@ final class OffsetIndex {
     List<LiveAllocation> toList() {
         List<LiveAllocation> all = new ArrayList<>();
         for (int i = 0; i < leafCount; i++) {
-            all.addAll(Arrays.asList(leaves[i].allocations).subList(0, leaves[i].size));
+            for (int at = 0; at < count(leaves[i]); at++) {
+                all.add(allocation(row(leaves[i][details(leaves[i], at) + 1])));
+            }
         }
         return all;
     }

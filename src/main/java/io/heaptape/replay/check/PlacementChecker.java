@@ -56,6 +56,10 @@ public final class PlacementChecker {
     public void check(LiveAllocation allocation) {
         Request request = allocation.request;
         Block block = allocation.block.block;
+        if (!allocation.isPlaced()) {
+            layout.add(allocation, true);
+            return;
+        }
         if (allocation.block.freed) {
             report(Flaw.PLACED_IN_FREED, allocation, "is in a block that was freed, or that the device never gave");
             layout.add(allocation, true);
@@ -104,9 +108,11 @@ public final class PlacementChecker {
     private boolean checkNeighbours(LiveAllocation allocation) {
         LiveBlock block = allocation.block;
         block.index.seek(allocation.offset);
-        LiveAllocation below = block.index.below();
-        LiveAllocation above = block.index.above();
-        LiveAllocation hit = overlaps(allocation, below) ? below : overlaps(allocation, above) ? above : null;
+        Extent below = block.index.below();
+        Extent above = block.index.above();
+        LiveAllocation hit = below.exists() && allocation.offset < below.end()
+                ? block.index.allocation(below)
+                : above.exists() && above.offset() < allocation.end ? block.index.allocation(above) : null;
         if (hit == null && !block.strays.isEmpty()) {
             hit = block.strays.stream()
                     .filter(stray -> overlaps(allocation, stray))
@@ -117,18 +123,32 @@ public final class PlacementChecker {
             report(Flaw.OVERLAP, allocation, "overlaps " + hit);
             return false;
         }
-        if (below != null) {
-            checkPair(allocation, below, below.end - 1, allocation.offset);
+        if (below.exists() && mayClash(allocation, below.kind(), below.end() - 1, allocation.offset)) {
+            checkPair(allocation, block.index.allocation(below), below.end() - 1, allocation.offset);
         }
-        if (above != null) {
-            checkPair(allocation, above, allocation.end - 1, above.offset);
+        if (above.exists() && mayClash(allocation, above.kind(), allocation.end - 1, above.offset())) {
+            checkPair(allocation, block.index.allocation(above), allocation.end - 1, above.offset());
         }
-        checkDedication(allocation, below != null ? below : above);
+        boolean alone = !below.exists() && !above.exists();
+        if (alone
+                || block.dedicated
+                || block.tie != null
+                || block.statedTie == Inspector.Tie.TIED
+                || allocation.request.dedicated() == Request.Dedicated.REQUIRED) {
+            checkDedication(allocation, alone ? null : block.index.allocation(below.exists() ? below : above));
+        }
         return true;
     }
 
-    private static boolean overlaps(LiveAllocation a, @Nullable LiveAllocation b) {
-        return b != null && a.offset < b.end && b.offset < a.end;
+    /** Whether a neighbour is near enough, and of such a kind, to be worth a visit. */
+    private boolean mayClash(LiveAllocation allocation, Kind other, long lastByte, long firstByte) {
+        long page =
+                LiveBlock.mayDiffer(allocation.kind, other) ? profile.limits().bufferImageGranularity() : 1;
+        return firstByte - lastByte < Math.max(page, allocation.block.atom);
+    }
+
+    private static boolean overlaps(LiveAllocation a, LiveAllocation b) {
+        return a.offset < b.end && b.offset < a.end;
     }
 
     /** Checks two neighbours, given the last byte of the lower and the first of the higher. */
@@ -164,9 +184,15 @@ public final class PlacementChecker {
         }
     }
 
+    private void checkAtom(LiveAllocation allocation, Extent neighbour) {
+        if (neighbour.exists()) {
+            checkAtom(allocation, allocation.block.index.allocation(neighbour));
+        }
+    }
+
     @SuppressWarnings("ReferenceEquality") // Allocations are told apart by identity.
-    private void checkAtom(LiveAllocation allocation, @Nullable LiveAllocation other) {
-        if (other == null || !canJudge(allocation, other)) {
+    private void checkAtom(LiveAllocation allocation, LiveAllocation other) {
+        if (!canJudge(allocation, other)) {
             return;
         }
         long atom = allocation.block.atom;

@@ -19,6 +19,7 @@ import io.heaptape.replay.check.MappingChecker;
 import io.heaptape.replay.check.PlacementChecker;
 import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.BadEventException;
+import io.heaptape.replay.choice.CountingAllocator;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.choice.Follower;
 import io.heaptape.replay.driver.DriverClient;
@@ -55,6 +56,11 @@ import java.util.stream.Stream;
 public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, boolean onAnyLimits) {
     public Run(Trace trace, AllocatorFactory allocator, DeviceChoice device) {
         this(trace, allocator, device, false);
+    }
+
+    /** A run with the {@link CountingAllocator}. */
+    public static Run counting(Trace trace) {
+        return new Run(trace, CountingAllocator.factory(), CountingAllocator.device());
     }
 
     /**

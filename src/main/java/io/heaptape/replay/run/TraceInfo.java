@@ -18,6 +18,7 @@ import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.Op;
 import io.heaptape.trace.Trace;
+import io.heaptape.trace.TraceReader;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
@@ -73,7 +74,7 @@ public record TraceInfo(
         AllocatorFactory allocator = new AllocatorChoice.Recorded(true);
         DeviceChoice device =
                 trace.header().device() == null ? new DeviceChoice.Simulated(ANY_DEVICE) : DeviceChoice.RECORDED;
-        Result result = new Run(trace, allocator, device).run(census);
+        Result result = (lacksPlacements(trace) ? Run.counting(trace) : new Run(trace, allocator, device)).run(census);
         Map<Metric, Long> figures = new EnumMap<>(result.totals());
         figures.remove(Metric.SKIPPED_EVENTS);
         figures.put(Metric.REFUSED_DEVICE_ALLOCATIONS, census.refused);
@@ -85,11 +86,15 @@ public record TraceInfo(
         } else if (trace.header().device() == null) {
             result.violations().drop(Rule.WRONG_TYPE);
         }
+        Map<Op, Long> ops = new EnumMap<>(Op.class);
+        Stream.of(Op.values())
+                .filter(op -> census.ops[op.number() - 1] > 0)
+                .forEach(op -> ops.put(op, census.ops[op.number() - 1]));
         return new TraceInfo(
                 trace.name(),
                 trace.header(),
                 figures,
-                census.ops,
+                ops,
                 census.inferred,
                 census.threads.size(),
                 Math.max(0, census.last - census.first),
@@ -98,8 +103,19 @@ public record TraceInfo(
                 result.warnings());
     }
 
+    /** Whether the first allocation has no outcome. A trace can also lose its placements later. */
+    private static boolean lacksPlacements(Trace trace) {
+        try (TraceReader reader = trace.open()) {
+            return Stream.generate(reader::next)
+                    .takeWhile(Objects::nonNull)
+                    .filter(Event.Allocate.class::isInstance)
+                    .limit(1)
+                    .anyMatch(first -> ((Event.Allocate) first).outcome() == null);
+        }
+    }
+
     private static final class Census implements Observer {
-        final Map<Op, Long> ops = new EnumMap<>(Op.class);
+        final long[] ops = new long[Op.values().length];
         final LongHashSet threads = new LongHashSet();
 
         @Nullable
@@ -119,7 +135,7 @@ public record TraceInfo(
         @Override
         public void read(Event event) {
             Progress now = Objects.requireNonNull(progress);
-            ops.merge(event.op(), 1L, Long::sum);
+            ops[event.op().number() - 1]++;
             if (now.thread() != 0) {
                 threads.add(now.thread());
             }

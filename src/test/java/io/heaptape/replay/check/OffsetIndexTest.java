@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.Block;
+import io.heaptape.device.Kind;
 import io.heaptape.testing.Devices;
 import java.util.Map;
 import java.util.Random;
@@ -22,21 +23,30 @@ class OffsetIndexTest {
             long offset = random.nextInt(2000);
             index.seek(offset);
             if (growing && !model.containsKey(offset)) {
-                model.put(offset, new LiveAllocation(step, Request.builder(1).build(), block, offset, 0, 1, step));
+                Request request = Request.builder(1L << random.nextInt(51))
+                        .alignment(1L << random.nextInt(51))
+                        .kind(Kind.values()[step % 4])
+                        .build();
+                model.put(offset, new LiveAllocation(step, request, block, offset, 0, 1L << random.nextInt(51), step));
                 index.insert(model.get(offset));
                 index.seek(offset);
             } else if (model.remove(offset) != null) {
                 index.remove();
             }
-            assertThat(index.below()).isSameAs(value(model.lowerEntry(offset)));
-            assertThat(index.above()).isSameAs(value(model.ceilingEntry(offset)));
+            assertIs(index, index.below(), model.lowerEntry(offset));
+            assertIs(index, index.above(), model.ceilingEntry(offset));
             if (step % 5000 == 0) {
                 assertThat(index.toList()).containsExactlyElementsOf(model.values());
             }
         }
     }
 
-    private static LiveAllocation value(Map.Entry<Long, LiveAllocation> entry) {
-        return entry == null ? null : entry.getValue();
+    private static void assertIs(OffsetIndex index, Extent found, Map.Entry<Long, LiveAllocation> expected) {
+        assertThat(found.exists()).isEqualTo(expected != null);
+        if (expected != null) {
+            assertThat(index.allocation(found)).isSameAs(expected.getValue());
+            assertThat(new Extent(found.offset(), found.end(), found.extra(), found.alignment(), found.kind(), 0))
+                    .isEqualTo(Extent.of(expected.getValue()));
+        }
     }
 }
