@@ -114,6 +114,15 @@ public final class Bench {
                 "the same for a million events of streaming",
                 millis(7, "tools/heaptape", "replay", tape, "--allocator", "exec:'" + adapter + "'"),
                 millis(7, "tools/heaptape", "replay", tape));
+        millis(1, "tools/heaptape", "generate", "churn", "--events", 5_000_000, "-o", tape);
+        double replay = millis(3, "tools/heaptape", "replay", tape);
+        row(table, "info of five million events of churn / replay", millis(3, "tools/heaptape", "info", tape), replay);
+        row(table, "diff of two such traces / one replay", millis(3, "tools/heaptape", "diff", tape, tape), replay);
+        row(
+                table,
+                "explain until its findings are printed / replay",
+                millisToFirstOutput("tools/heaptape", "explain", tape),
+                replay);
         List<Double> times = new ArrayList<>();
         for (long events : List.of(10_000_000L, 100_000_000L)) {
             millis(1, "tools/heaptape", "generate", "churn", "--events", events, "-o", tape);
@@ -131,13 +140,34 @@ public final class Bench {
                 String.format(Locale.ROOT, "%.2f", ours / peer));
     }
 
-    /** The median time of a command that must succeed. */
-    static double millis(int runs, Object... command) throws IOException, InterruptedException {
+    private static ProcessBuilder builder(Object... command) {
         ProcessBuilder builder = new ProcessBuilder(
                         Stream.of(command).map(Object::toString).toList())
-                .redirectOutput(ProcessBuilder.Redirect.DISCARD)
                 .redirectError(ProcessBuilder.Redirect.DISCARD);
         builder.environment().put("HEAPTAPE_OPTS", "-Xmx256m");
+        return builder;
+    }
+
+    /** The median of three runs, each of which is stopped once it has printed something. */
+    private static double millisToFirstOutput(Object... command) throws IOException, InterruptedException {
+        double[] times = new double[3];
+        for (int i = 0; i < times.length; i++) {
+            long start = System.nanoTime();
+            Process process = builder(command).start();
+            if (process.getInputStream().read() < 0) {
+                throw new IllegalStateException(List.of(command) + " printed nothing");
+            }
+            times[i] = (System.nanoTime() - start) / 1e6;
+            process.destroy();
+            process.waitFor();
+        }
+        Arrays.sort(times);
+        return times[1];
+    }
+
+    /** The median time of a command that must succeed. */
+    static double millis(int runs, Object... command) throws IOException, InterruptedException {
+        ProcessBuilder builder = builder(command).redirectOutput(ProcessBuilder.Redirect.DISCARD);
         double[] times = new double[runs];
         for (int i = 0; i < runs; i++) {
             long start = System.nanoTime();

@@ -85,7 +85,11 @@ final class Speed {
                             .measurementIterations(5)
                             .measurementTime(TimeValue.milliseconds(500))
                             .jvmArgsAppend(Stream.concat(
-                                            Stream.of("-Xms256m", "-Xmx256m", "-XX:+AlwaysPreTouch"),
+                                            Stream.of(
+                                                    "-XX:+UseParallelGC",
+                                                    "-Xms256m",
+                                                    "-Xmx256m",
+                                                    "-XX:+AlwaysPreTouch"),
                                             Stream.of(jvmArguments))
                                     .toArray(String[]::new))
                             .verbosity(VerboseMode.SILENT)
