@@ -22,6 +22,7 @@ final class WorstCases {
     private static final int SEEDS = 100;
     private static final int CLIMBS = 150;
 
+    @SuppressWarnings("ArrayRecordComponent") // They are never compared.
     private record Costs(double[] knobs, long seed, double adaptive, double tlsf, double vma) {
         static Costs of(BlockFamilies.Family family, double[] knobs, long seed) {
             EventList trace = family.trace(knobs, seed);

@@ -6,25 +6,21 @@ import io.heaptape.allocator.config.RequestJson;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.JsonLine;
 import io.heaptape.internal.Words;
+import java.util.EnumMap;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Writes calls as lines of the protocol. */
 final class CallLines {
     private static final int MOST_CACHED = 1 << 10;
-    private static final List<String> STARTS = Stream.of(Call.values())
-            .map(call -> "{\"op\":\"" + Words.of(call) + "\"")
-            .toList();
-
+    private final Map<Call, String> starts = new EnumMap<>(Call.class);
     /** All of a request's line that comes after its size. A trace has few that differ. */
     private final Map<Request, String> ends = new HashMap<>();
 
     /** Adds a line, with no line end. A call that has a request has its size there. */
     StringBuilder write(StringBuilder line, Call call, long id, long offset, long size, @Nullable Request request) {
-        line.append(STARTS.get(call.ordinal()));
+        line.append(starts.computeIfAbsent(call, first -> "{\"op\":\"" + Words.of(first) + "\""));
         if (id != 0) {
             line.append(",\"id\":").append(id);
         }

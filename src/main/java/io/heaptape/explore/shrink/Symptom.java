@@ -56,7 +56,7 @@ record Symptom(Cause cause, long floor, Set<String> knownWarnings) {
 
     /** An allocation that failed for lack of bytes may fail for any lack. One that had bytes enough must still have them. */
     private boolean matches(Cause other) {
-        return isViolation() || Shortage.isFragmentation(cause)
+        return (isViolation() || Shortage.isFragmentation(cause))
                 ? cause.equals(other)
                 : cause.rule() == other.rule() && cause.detail().equals(other.detail());
     }

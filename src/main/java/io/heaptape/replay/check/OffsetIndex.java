@@ -66,12 +66,12 @@ final class OffsetIndex {
     void seek(long offset) {
         int found = 0;
         for (int left = leafCount; left > 1; left -= left / 2) {
-            found += left / 2 & (int) (bounds[found + left / 2] - offset - 1 >> 63);
+            found += left / 2 & (int) ((bounds[found + left / 2] - offset - 1) >> 63);
         }
         long[] target = leaves[found];
         int lower = 0;
         for (int i = count(target); i > 0; i--) {
-            lower += (int) (target[i] - offset >>> 63);
+            lower += (int) ((target[i] - offset) >>> 63);
         }
         leaf = found;
         slot = lower;
@@ -119,6 +119,7 @@ final class OffsetIndex {
     }
 
     /** Adds an allocation at the offset. */
+    @SuppressWarnings("EnumOrdinal") // It is only read back through KINDS.
     void insert(LiveAllocation allocation) {
         Extent extent = Extent.of(allocation);
         if (count(leaves[leaf]) == capacity(leaves[leaf])) {

@@ -51,11 +51,6 @@ public interface DeviceChoice {
     @Nullable
     DriverClient driver();
 
-    /** How many calls the device has refused in its present run, only because it was set to. */
-    default int injectedRefusals() {
-        return 0;
-    }
-
     /** A GPU that is simulated with the answers of its real driver. */
     record Shimmed(ShimGpu shim) implements DeviceChoice {
         @Override

@@ -59,7 +59,7 @@ public final class Faults implements DeviceChoice {
         return new Failing(simulated.open(header, overcommit));
     }
 
-    @Override
+    /** How many calls it has refused in the present run. */
     public int injectedRefusals() {
         return (failingAllocation > 0 && allocations >= failingAllocation ? 1 : 0)
                 + (failingMap > 0 && maps >= failingMap ? 1 : 0);

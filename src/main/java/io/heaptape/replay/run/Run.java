@@ -21,6 +21,7 @@ import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.BadEventException;
 import io.heaptape.replay.choice.CountingAllocator;
 import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.choice.Faults;
 import io.heaptape.replay.choice.Follower;
 import io.heaptape.replay.driver.DriverClient;
 import io.heaptape.replay.group.Group;
@@ -142,7 +143,13 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                 realism,
                 new Shortage(created instanceof BaseAllocator<?> ours ? ours.limits() : profile, layout),
                 violations);
-        Replayer replayer = new Replayer(subject, restatement, progress, observers, warnings, device::injectedRefusals);
+        Replayer replayer = new Replayer(
+                subject,
+                restatement,
+                progress,
+                observers,
+                warnings,
+                device instanceof Faults faults ? faults::injectedRefusals : () -> 0);
         Follower follower = created instanceof Follower own ? own : event -> {};
         // A driver's requirements for a request are not known until its turn.
         Lookahead lookahead = created instanceof TakesCallsAhead far && realism.equals(Realism.NONE)

@@ -37,7 +37,7 @@ public enum Feature {
     private static final long NOT_HUGE = 4 * Sizes.MIB;
     private static final long LEAST_COUNT_LIMIT = 4096;
 
-    /** @throws IllegalArgumentException with a suggestion, if there is none of that name */
+    /** The one of a written name. For an unknown name, it throws an {@link IllegalArgumentException} with a suggestion. */
     public static Feature named(String name) {
         return Words.choose("feature", name, List.of(values()), Words::of);
     }

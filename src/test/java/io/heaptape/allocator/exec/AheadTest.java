@@ -82,7 +82,7 @@ class AheadTest {
         List<Event> events = new ArrayList<>();
         Set<Long> live = new HashSet<>();
         while (events.size() < 3000) {
-            long id = 1 + random.nextInt(16);
+            long id = 1L + random.nextInt(16);
             Request request = Request.builder(random.nextInt(30) == 0 ? 1L << 40 : 1 + random.nextInt(5000))
                     .hostAccess(random.nextInt(4) == 0 ? Request.HostAccess.NONE : Request.HostAccess.RANDOM)
                     .build();
@@ -100,7 +100,11 @@ class AheadTest {
             } else if (choice < 30) {
                 Op op = List.of(Op.MAP, Op.MAP, Op.FLUSH, Op.INVALIDATE).get(choice % 4);
                 events.add(new Event.Access(
-                        op, id, random.nextInt(100), random.nextInt(2) * random.nextInt(500), choice == 1));
+                        op,
+                        id,
+                        random.nextInt(100),
+                        random.nextBoolean() ? Event.TO_END : random.nextInt(500),
+                        choice == 1));
             } else if (choice < 37) {
                 events.add(new Event.Drop(Op.UNMAP, id));
             } else if (random.nextInt(20) > 0) {

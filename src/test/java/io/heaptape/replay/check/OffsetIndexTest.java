@@ -6,6 +6,7 @@ import io.heaptape.allocator.Request;
 import io.heaptape.device.Block;
 import io.heaptape.device.Kind;
 import io.heaptape.testing.Devices;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
@@ -25,7 +26,7 @@ class OffsetIndexTest {
             if (growing && !model.containsKey(offset)) {
                 Request request = Request.builder(1L << random.nextInt(51))
                         .alignment(1L << random.nextInt(51))
-                        .kind(Kind.values()[step % 4])
+                        .kind(List.of(Kind.values()).get(step % 4))
                         .build();
                 model.put(offset, new LiveAllocation(step, request, block, offset, 0, 1L << random.nextInt(51), step));
                 index.insert(model.get(offset));
