@@ -7,7 +7,7 @@ use std::os::raw::{c_char, c_int};
 pub type GetProcAddr = unsafe extern "system" fn(*mut c_void, *const c_char) -> *const c_void;
 
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Vulkan {
     pub instance: *mut c_void,
     pub physical_device: *mut c_void,
