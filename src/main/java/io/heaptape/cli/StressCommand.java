@@ -3,6 +3,7 @@ package io.heaptape.cli;
 import io.heaptape.HeaptapeException;
 import io.heaptape.explore.Workers;
 import io.heaptape.explore.shrink.Budget;
+import io.heaptape.internal.Fields;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Sizes;
@@ -135,20 +136,14 @@ final class StressCommand extends RunCommand {
     private Promises promises() {
         Set<Feature> features = new HashSet<>();
         for (String names : without) {
-            try {
-                Stream.of(names.split("[,;]", -1))
-                        .filter(name -> !name.isBlank())
-                        .map(Feature::named)
-                        .forEach(features::add);
-            } catch (IllegalArgumentException e) {
-                throw new HeaptapeException("--without " + names, String.valueOf(e.getMessage()));
-            }
+            features.addAll(new Fields("--without " + names, 0)
+                    .checked(() -> Stream.of(names.split("[,;]", -1))
+                            .filter(name -> !name.isBlank())
+                            .map(Feature::named)
+                            .toList()));
         }
-        try {
-            return new Promises(features, maxSize == null ? Long.MAX_VALUE : Sizes.parse(maxSize));
-        } catch (IllegalArgumentException e) {
-            throw new HeaptapeException("--max-size " + maxSize, String.valueOf(e.getMessage()));
-        }
+        return new Fields("--max-size " + maxSize, 0)
+                .checked(() -> new Promises(features, maxSize == null ? Long.MAX_VALUE : Sizes.parse(maxSize)));
     }
 
     /** Finds out before the hunt that nothing could be written. A pipe is left alone, since its reader would see it end. */

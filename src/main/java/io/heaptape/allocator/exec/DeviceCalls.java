@@ -132,8 +132,8 @@ final class DeviceCalls {
     }
 
     private Action map(Block block, Fields call) {
-        long offset = call.has("offset") ? bits(call, "offset") : 0;
-        long size = call.has("size") ? bits(call, "size") : Math.max(0, block.size() - offset);
+        long offset = bits(call, "offset", 0);
+        long size = bits(call, "size", Math.max(0, block.size() - offset));
         return () -> {
             mappings.put(block.id(), device.map(block));
             inspector.mapped(block, offset, size);
@@ -157,8 +157,8 @@ final class DeviceCalls {
     }
 
     private Action sync(boolean flush, Block block, Fields call) {
-        long offset = call.has("offset") ? bits(call, "offset") : 0;
-        long size = call.has("size") ? bits(call, "size") : block.size() - offset;
+        long offset = bits(call, "offset", 0);
+        long size = bits(call, "size", block.size() - offset);
         return unanswered(
                 flush ? () -> device.flush(block, offset, size) : () -> device.invalidate(block, offset, size));
     }
@@ -182,5 +182,9 @@ final class DeviceCalls {
         return line.value(key) instanceof Long || line.value(key) instanceof BigInteger
                 ? ((Number) line.value(key)).longValue()
                 : line.number(key);
+    }
+
+    static long bits(Fields line, String key, long absent) {
+        return line.has(key) ? bits(line, key) : absent;
     }
 }

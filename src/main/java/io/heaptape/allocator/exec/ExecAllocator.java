@@ -213,9 +213,7 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> imp
             }
             Mapping mapping = device.mapping(placed.block());
             long placedAt = placed.offset() + offset;
-            long at = done.placement != null
-                    ? done.placement[1]
-                    : done.fields.has("offset") ? DeviceCalls.bits(done.fields, "offset") : placedAt;
+            long at = done.placement != null ? done.placement[1] : DeviceCalls.bits(done.fields, "offset", placedAt);
             if (mapping == null || isOutside(placed.block(), placedAt, size)) {
                 // The checker reports a block that is not mapped, and has reported a placement outside its block.
                 return ByteBuffer.allocate(0);

@@ -14,6 +14,7 @@ import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Outcome;
 import java.nio.ByteBuffer;
+import java.util.Collections;
 import java.util.List;
 
 /**
@@ -33,11 +34,13 @@ public final class CountingAllocator implements Allocator, Follower {
         }
     }
 
-    private static final DeviceProfile MAPPABLE = new DeviceProfile(
+    private static final DeviceProfile ANY_DEVICE = new DeviceProfile(
             "any",
             List.of(new DeviceProfile.Heap(DeviceProfile.MAX_BYTES, 1)),
-            List.of(new DeviceProfile.MemoryType(
-                    0, MemoryFlags.DEVICE_LOCAL | MemoryFlags.HOST_VISIBLE | MemoryFlags.HOST_COHERENT)),
+            Collections.nCopies(
+                    32,
+                    new DeviceProfile.MemoryType(
+                            0, MemoryFlags.DEVICE_LOCAL | MemoryFlags.HOST_VISIBLE | MemoryFlags.HOST_COHERENT)),
             new DeviceProfile.Limits(1, 1, Long.MAX_VALUE, DeviceProfile.MAX_BYTES));
 
     private static final ByteBuffer NO_BYTES = ByteBuffer.allocate(0);
@@ -53,9 +56,9 @@ public final class CountingAllocator implements Allocator, Follower {
         return CountingAllocator::new;
     }
 
-    /** The device that it needs. */
+    /** A device on which every type exists and can be mapped. It also serves a trace that names none. */
     public static DeviceChoice device() {
-        return new DeviceChoice.Simulated(MAPPABLE);
+        return new DeviceChoice.Simulated(ANY_DEVICE);
     }
 
     @Override

@@ -10,23 +10,19 @@ import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.check.Flaw;
 import io.heaptape.replay.check.Layout;
 import io.heaptape.replay.check.LiveAllocation;
-import io.heaptape.replay.measure.Observer;
-import io.heaptape.replay.measure.Progress;
+import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.trace.Event;
-import io.heaptape.trace.Header;
 import io.heaptape.trace.Outcome;
-import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Tells a refusal that can have no good cause. An allocator may have limits of its own, which nobody outside can see.
  * None of them explains that it holds nothing and yet blames the device for a small request, which the device has room
  * for and was not asked for.
  */
-final class GroundlessRefusals implements Observer {
+final class GroundlessRefusals extends ProgressObserver {
     private static final long SMALL = 64 * Sizes.KIB;
     private static final Set<String> BLAMING_THE_DEVICE = Stream.of(
                     Reason.HEAP_FULL, Reason.COUNT_LIMIT, Reason.NO_SUCH_TYPE)
@@ -35,7 +31,7 @@ final class GroundlessRefusals implements Observer {
 
     private final Findings violations;
     private final DeviceProfile device;
-    private @Nullable Progress progress;
+
     private boolean deviceRefused;
     /** A call that was stopped for breaking a rule is a ground too, and a finding already. */
     private long violationsBefore;
@@ -43,11 +39,6 @@ final class GroundlessRefusals implements Observer {
     GroundlessRefusals(DeviceProfile device, Findings violations) {
         this.violations = violations;
         this.device = device;
-    }
-
-    @Override
-    public void begin(Header header, Progress run) {
-        progress = run;
     }
 
     @Override
@@ -62,14 +53,14 @@ final class GroundlessRefusals implements Observer {
         if (!(event instanceof Event.Allocate allocate)) {
             return;
         }
-        Progress now = Objects.requireNonNull(progress);
+
         Request request = allocate.request();
         if (allocate.outcome() instanceof Outcome.Failed failed
                 && BLAMING_THE_DEVICE.contains(failed.cause())
                 && !deviceRefused
                 && violations.count() == violationsBefore
                 && isPlain(request)
-                && hasRoom(now.layout(), request)) {
+                && hasRoom(now().layout(), request)) {
             violations.add(
                     Flaw.GROUNDLESS_REFUSAL,
                     LiveAllocation.describe(allocate.id(), request.name(), request) + " is refused as "

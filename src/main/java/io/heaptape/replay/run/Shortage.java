@@ -46,10 +46,12 @@ public final class Shortage {
 
     /** Adds a failed allocation, given what the allocator said. */
     void report(Findings failures, long id, Request request, Enum<?> cause, String said) {
+        if (!failures.keeps(cause)) {
+            failures.add(cause, "");
+            return;
+        }
         String start = LiveAllocation.describe(id, request.name(), request, Sizes.format(request.size())) + ": ";
-        List<Integer> types = FOR_LACK_OF_ROOM.contains(cause) && failures.keeps(cause)
-                ? acceptableTypes(limits, request)
-                : List.of();
+        List<Integer> types = FOR_LACK_OF_ROOM.contains(cause) ? acceptableTypes(limits, request) : List.of();
         if (types.isEmpty()) {
             failures.add(new Cause(cause, cause, "#" + id), start + said);
             return;

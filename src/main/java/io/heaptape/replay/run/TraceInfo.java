@@ -2,11 +2,10 @@ package io.heaptape.replay.run;
 
 import com.carrotsearch.hppc.LongHashSet;
 import io.heaptape.allocator.AllocatorFactory;
-import io.heaptape.device.DeviceProfile;
-import io.heaptape.device.MemoryFlags;
 import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.check.Rule;
 import io.heaptape.replay.choice.AllocatorChoice;
+import io.heaptape.replay.choice.CountingAllocator;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Observer;
@@ -19,9 +18,7 @@ import io.heaptape.trace.Header;
 import io.heaptape.trace.Op;
 import io.heaptape.trace.Trace;
 import io.heaptape.trace.TraceReader;
-import java.util.Collections;
 import java.util.EnumMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -59,21 +56,10 @@ public record TraceInfo(
             Metric.LIVE_AT_END,
             Metric.END_LIVE_BYTES);
 
-    /** A device on which every recorded type exists, for traces that name none. */
-    private static final DeviceProfile ANY_DEVICE = new DeviceProfile(
-            "any",
-            List.of(new DeviceProfile.Heap(DeviceProfile.MAX_BYTES, 1)),
-            Collections.nCopies(
-                    32,
-                    new DeviceProfile.MemoryType(
-                            0, MemoryFlags.DEVICE_LOCAL | MemoryFlags.HOST_VISIBLE | MemoryFlags.HOST_COHERENT)),
-            new DeviceProfile.Limits(1, 1, Long.MAX_VALUE, DeviceProfile.MAX_BYTES));
-
     public static TraceInfo of(Trace trace) {
         Census census = new Census();
         AllocatorFactory allocator = new AllocatorChoice.Recorded(true);
-        DeviceChoice device =
-                trace.header().device() == null ? new DeviceChoice.Simulated(ANY_DEVICE) : DeviceChoice.RECORDED;
+        DeviceChoice device = trace.header().device() == null ? CountingAllocator.device() : DeviceChoice.RECORDED;
         Result result = (lacksPlacements(trace) ? Run.counting(trace) : new Run(trace, allocator, device)).run(census);
         Map<Metric, Long> figures = new EnumMap<>(result.totals());
         figures.remove(Metric.SKIPPED_EVENTS);

@@ -5,7 +5,7 @@ import io.heaptape.internal.Words;
 import io.heaptape.replay.Finding;
 import io.heaptape.replay.check.Cause;
 import io.heaptape.replay.check.Flaw;
-import io.heaptape.replay.measure.Observer;
+import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.measure.Warning;
 import io.heaptape.trace.Event;
@@ -37,20 +37,14 @@ record TrialRun(Result result, List<Finding> violations, long placed, boolean cu
     /** What the allocator does wrong in asking for a block, before any refusal of it. */
     private static final Set<Enum<?>> IN_ASKING = Set.of(Flaw.COUNT_LIMIT, Flaw.HEAP_SIZE);
 
-    private static final class Watch implements Observer {
-        long event;
+    private static final class Watch extends ProgressObserver {
         long placed;
         long firstRefusal = Long.MAX_VALUE;
 
         @Override
-        public void read(Event next) {
-            event++;
-        }
-
-        @Override
         public void ran(Event done) {
             placed += done instanceof Event.Allocate allocate && allocate.outcome() instanceof Outcome.Placed ? 1 : 0;
-            firstRefusal = done.isRefusal() ? Math.min(firstRefusal, event) : firstRefusal;
+            firstRefusal = done.isRefusal() ? Math.min(firstRefusal, now().event()) : firstRefusal;
         }
     }
 
