@@ -25,6 +25,7 @@ public final class Layout {
     private final LongObjectHashMap<LiveBlock> blocks = new LongObjectHashMap<>();
     private final Usage total = new Usage();
     private final Usage[] heaps;
+    private final Extent changing = new Extent();
     private Listener[] listeners = {};
 
     public Layout(DeviceProfile profile) {
@@ -93,7 +94,7 @@ public final class Layout {
             change(block, bytes(allocation), 0, 0, 0, 0);
         } else {
             account(allocation, 1);
-            block.index.insert(allocation);
+            block.index.insert(allocation, changing);
         }
         for (Listener listener : listeners) {
             listener.placed(allocation);
@@ -108,8 +109,7 @@ public final class Layout {
         if (!allocation.isPlaced() || (!block.strays.isEmpty() && block.strays.remove(allocation))) {
             change(block, -bytes(allocation), 0, 0, 0, 0);
         } else {
-            block.index.seek(allocation.offset);
-            block.index.remove();
+            block.index.remove(allocation.offset);
             account(allocation, -1);
         }
         for (Listener listener : listeners) {
@@ -117,12 +117,22 @@ public final class Layout {
         }
     }
 
+    /** Takes out every allocation at once, as a run ends. Only the blocks' figures stay right. */
+    public void forgetAllocations() {
+        for (var entry : blocks) {
+            entry.value.index = new OffsetIndex();
+            entry.value.strays.clear();
+            entry.value.mappedAllocations = 0;
+        }
+    }
+
     private void account(LiveAllocation allocation, int sign) {
         LiveBlock block = allocation.block;
         long padding = block.padding;
         long top = block.top;
+        changing.set(allocation);
         if (!block.freed) {
-            block.account(block.index.below(), Extent.of(allocation), block.index.above(), sign);
+            block.account(changing, sign);
         }
         change(block, sign * bytes(allocation), 0, 0, block.padding - padding, block.top - top);
     }

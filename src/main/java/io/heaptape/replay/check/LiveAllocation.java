@@ -53,6 +53,11 @@ public class LiveAllocation implements Claim {
         return granted != UNPLACED;
     }
 
+    /** How many more bytes were granted than asked for. */
+    long extra() {
+        return Math.max(granted, bytes()) - bytes();
+    }
+
     /** Notes that its own resource is gone, and only aliases keep it. */
     public void leftToAliases() {
         distinct = false;

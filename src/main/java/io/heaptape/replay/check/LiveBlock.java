@@ -25,7 +25,7 @@ public final class LiveBlock {
     private final long page;
 
     /** The allocations that lie within the block and overlap no other. */
-    final OffsetIndex index = new OffsetIndex();
+    OffsetIndex index = new OffsetIndex();
     /** The rest, which only a broken allocator makes. */
     final Set<LiveAllocation> strays = new LinkedHashSet<>();
 
@@ -120,25 +120,24 @@ public final class LiveBlock {
         return !bothLinear && !(a == Kind.OPTIMAL_IMAGE && b == Kind.OPTIMAL_IMAGE);
     }
 
-    /** Accounts for an allocation that has come between two neighbours (+1) or has gone from there (-1). */
-    void account(Extent below, Extent allocation, Extent above, int sign) {
-        padding +=
-                sign * (paddingAfter(below, allocation) + paddingAfter(allocation, above) - paddingAfter(below, above));
-        if (!above.exists()) {
-            top = sign > 0
-                    ? allocation.end() + paddingAfter(allocation, above)
-                    : below.end() + paddingAfter(below, above);
+    /** Accounts for an allocation that has come between the index's two neighbours (+1) or has gone from there (-1). */
+    void account(Extent allocation, int sign) {
+        long after = paddingAfter(allocation, index.above);
+        long without = paddingAfter(index.below, index.above);
+        padding += sign * (paddingAfter(index.below, allocation) + after - without);
+        if (!index.above.exists) {
+            top = sign > 0 ? allocation.end + after : index.below.end + without;
         }
     }
 
     /** What was granted beyond the request, and the whole gap if the next allocation could start no lower. */
     private long paddingAfter(Extent allocation, Extent next) {
-        if (!allocation.exists()) {
+        if (!allocation.exists) {
             return 0;
         }
-        long gap = (next.exists() ? next.offset() : block.size()) - allocation.end();
-        long extra = Math.min(gap, allocation.extra());
-        if (!next.exists()) {
+        long gap = (next.exists ? next.offset : block.size()) - allocation.end;
+        long extra = Math.min(gap, allocation.extra);
+        if (gap == extra || !next.exists) {
             return extra;
         }
         long step = Math.max(next.alignment(), mayDiffer(allocation.kind(), next.kind()) ? Math.max(page, atom) : atom);

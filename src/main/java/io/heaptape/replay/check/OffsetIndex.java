@@ -1,7 +1,6 @@
 package io.heaptape.replay.check;
 
 import com.carrotsearch.hppc.IntStack;
-import io.heaptape.device.Kind;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -12,119 +11,88 @@ import org.jspecify.annotations.Nullable;
  * Allocations with distinct offsets, in order. They sit in short sorted arrays, which for the sizes that occur are
  * several times faster than a tree, and still cheap to change when a block holds a million.
  *
- * <p>A leaf is one array of longs: its count, then its offsets, then two longs for each. Those are its end, and the rest
- * of its {@link Extent} packed together. So a change touches a few neighbouring cache lines, and moves no references.
+ * <p>A leaf is one array of longs: how many of them are in use, and then its {@link Extent}s. So a change touches a few
+ * neighbouring cache lines, and moves no references.
  */
 final class OffsetIndex {
-    private static final int LEAF = 32;
-    private static final Kind[] KINDS = Kind.values();
+    private static final int LEAF = 20;
+    private static final int STEP = Extent.LONGS;
 
-    // The packed fields, from the lowest bit: row, kind, the alignment's logarithm, and extra.
-    private static final int KIND = 24;
-    private static final int ALIGNMENT = 26;
-    private static final int EXTRA = 32;
-    /** An extra of this or more is read from the allocation. */
-    private static final long MOST_EXTRA = 0xffffffffL;
+    /** The last allocation below the offset that was sought. */
+    final Extent below = new Extent();
+    /** The first allocation at or above it. */
+    final Extent above = new Extent();
 
     private long[][] leaves = {leaf(1)};
     /** For each leaf but the first, an offset above all in the leaves before it and at or below all of its own. */
     private long[] bounds = {0};
 
     private int leafCount = 1;
-
     private @Nullable LiveAllocation[] rows = new LiveAllocation[1];
     private int rowsUsed;
     private final IntStack spareRows = new IntStack(0);
 
-    // Where the last seek ended: at the first allocation at or above its offset, or at the end of a leaf.
+    // Where the last seek ended: at the first extent at or above its offset, or at the end of a leaf.
     private int leaf;
-    private int slot;
+    private int at;
 
     private static long[] leaf(int capacity) {
-        return new long[1 + 3 * capacity];
+        long[] empty = new long[1 + STEP * capacity];
+        empty[0] = 1;
+        return empty;
     }
 
-    private static int count(long[] leaf) {
+    private static int end(long[] leaf) {
         return (int) leaf[0];
     }
 
-    private static int capacity(long[] leaf) {
-        return leaf.length / 3;
-    }
-
-    /** Where the two longs of a slot are. */
-    private static int details(long[] leaf, int slot) {
-        return 1 + capacity(leaf) + 2 * slot;
-    }
-
-    private static void copy(long[] from, int first, long[] to, int at, int count) {
-        System.arraycopy(from, 1 + first, to, 1 + at, count);
-        System.arraycopy(from, details(from, first), to, details(to, at), 2 * count);
-    }
-
-    /** Finds the place of an offset within the block, for the methods below. It has no branch that depends on the offset, which none could predict. */
-    void seek(long offset) {
+    /** It has no branch that depends on the offset, which no processor could predict. */
+    private void find(long offset) {
         int found = 0;
         for (int left = leafCount; left > 1; left -= left / 2) {
             found += left / 2 & (int) ((bounds[found + left / 2] - offset - 1) >> 63);
         }
-        long[] target = leaves[found];
+        leaf = found;
+        long[] target = leaves[leaf];
         int lower = 0;
-        for (int i = count(target); i > 0; i--) {
+        for (int i = end(target) - STEP; i > 0; i -= STEP) {
             lower += (int) ((target[i] - offset) >>> 63);
         }
-        leaf = found;
-        slot = lower;
+        at = 1 + STEP * lower;
     }
 
-    /** The last allocation below the offset. */
-    Extent below() {
-        if (slot > 0) {
-            return extent(leaves[leaf], slot - 1);
+    /** Finds the place of an offset within the block, and its neighbours. */
+    void seek(long offset) {
+        find(offset);
+        readNeighbours();
+    }
+
+    private void readNeighbours() {
+        if (at > 1) {
+            below.read(leaves[leaf], at - STEP, this);
+        } else if (leaf > 0) {
+            below.read(leaves[leaf - 1], end(leaves[leaf - 1]) - STEP, this);
+        } else {
+            below.clear();
         }
-        return leaf == 0 ? Extent.NONE : extent(leaves[leaf - 1], count(leaves[leaf - 1]) - 1);
-    }
-
-    /** The first allocation at or above the offset. */
-    Extent above() {
-        if (slot < count(leaves[leaf])) {
-            return extent(leaves[leaf], slot);
+        if (at < end(leaves[leaf])) {
+            above.read(leaves[leaf], at, this);
+        } else if (leaf + 1 < leafCount) {
+            above.read(leaves[leaf + 1], 1, this);
+        } else {
+            above.clear();
         }
-        return leaf + 1 == leafCount ? Extent.NONE : extent(leaves[leaf + 1], 0);
-    }
-
-    private Extent extent(long[] in, int at) {
-        long packed = in[details(in, at) + 1];
-        int row = row(packed);
-        long extra = packed >>> EXTRA;
-        return new Extent(
-                in[1 + at],
-                in[details(in, at)],
-                extra < MOST_EXTRA ? extra : Extent.of(allocation(row)).extra(),
-                1L << (packed >> ALIGNMENT & 63),
-                KINDS[(int) (packed >> KIND & 3)],
-                row);
-    }
-
-    private static int row(long packed) {
-        return (int) packed & (1 << KIND) - 1;
     }
 
     LiveAllocation allocation(Extent extent) {
-        return allocation(extent.row());
+        return Objects.requireNonNull(rows[extent.row()]);
     }
 
-    private LiveAllocation allocation(int row) {
-        return Objects.requireNonNull(rows[row]);
-    }
-
-    /** Adds an allocation at the offset. */
-    @SuppressWarnings("EnumOrdinal") // It is only read back through KINDS.
-    void insert(LiveAllocation allocation) {
-        Extent extent = Extent.of(allocation);
-        if (count(leaves[leaf]) == capacity(leaves[leaf])) {
+    /** Adds an allocation at the offset that was sought. */
+    void insert(LiveAllocation allocation, Extent extent) {
+        if (end(leaves[leaf]) == leaves[leaf].length) {
             makeRoom();
-            seek(allocation.offset);
+            find(allocation.offset);
         }
         int row = spareRows.isEmpty() ? rowsUsed++ : spareRows.pop();
         if (row == rows.length) {
@@ -132,29 +100,24 @@ final class OffsetIndex {
         }
         rows[row] = allocation;
         long[] target = leaves[leaf];
-        copy(target, slot, target, slot + 1, count(target) - slot);
-        target[0]++;
-        target[1 + slot] = extent.offset();
-        target[details(target, slot)] = extent.end();
-        target[details(target, slot) + 1] = Math.min(extent.extra(), MOST_EXTRA) << EXTRA
-                | (long) Long.numberOfTrailingZeros(extent.alignment()) << ALIGNMENT
-                | (long) extent.kind().ordinal() << KIND
-                | row;
+        System.arraycopy(target, at, target, at + STEP, end(target) - at);
+        target[0] += STEP;
+        extent.write(target, at, row);
     }
 
     /** Doubles a full leaf that is small, and splits any other. */
     private void makeRoom() {
         long[] full = leaves[leaf];
-        if (count(full) < LEAF) {
-            leaves[leaf] = leaf(2 * count(full));
-            copy(full, 0, leaves[leaf], 0, count(full));
-            leaves[leaf][0] = count(full);
+        int count = full.length / STEP;
+        if (count < LEAF) {
+            leaves[leaf] = Arrays.copyOf(full, 1 + STEP * Math.min(LEAF, 2 * count));
             return;
         }
         long[] upper = leaf(LEAF);
-        copy(full, LEAF / 2, upper, 0, LEAF / 2);
-        upper[0] = LEAF / 2;
-        full[0] = LEAF / 2;
+        int half = STEP * LEAF / 2;
+        System.arraycopy(full, 1 + half, upper, 1, half);
+        upper[0] = 1L + half;
+        full[0] = 1L + half;
         if (leafCount == leaves.length) {
             leaves = Arrays.copyOf(leaves, 2 * leafCount);
             bounds = Arrays.copyOf(bounds, 2 * leafCount);
@@ -166,28 +129,31 @@ final class OffsetIndex {
         leafCount++;
     }
 
-    /** Removes the allocation at the offset. Its neighbours are then below and above. */
-    void remove() {
+    /** Removes the allocation at an offset. Its neighbours are then below and above. */
+    void remove(long offset) {
+        find(offset);
         long[] target = leaves[leaf];
-        long offset = target[1 + slot];
-        int row = row(target[details(target, slot) + 1]);
-        rows[row] = null;
-        spareRows.push(row);
-        target[0]--;
-        copy(target, slot + 1, target, slot, count(target) - slot);
-        if (count(target) == 0 && leafCount > 1) {
+        above.read(target, at, this);
+        rows[above.row()] = null;
+        spareRows.push(above.row());
+        target[0] -= STEP;
+        System.arraycopy(target, at + STEP, target, at, end(target) - at);
+        if (end(target) == 1 && leafCount > 1) {
             leafCount--;
             System.arraycopy(leaves, leaf + 1, leaves, leaf, leafCount - leaf);
             System.arraycopy(bounds, leaf + 1, bounds, leaf, leafCount - leaf);
-            seek(offset);
+            find(offset);
         }
+        readNeighbours();
     }
 
     List<LiveAllocation> toList() {
         List<LiveAllocation> all = new ArrayList<>();
+        Extent each = new Extent();
         for (int i = 0; i < leafCount; i++) {
-            for (int at = 0; at < count(leaves[i]); at++) {
-                all.add(allocation(row(leaves[i][details(leaves[i], at) + 1])));
+            for (int place = 1; place < end(leaves[i]); place += STEP) {
+                each.read(leaves[i], place, this);
+                all.add(allocation(each));
             }
         }
         return all;

@@ -108,11 +108,11 @@ public final class PlacementChecker {
     private boolean checkNeighbours(LiveAllocation allocation) {
         LiveBlock block = allocation.block;
         block.index.seek(allocation.offset);
-        Extent below = block.index.below();
-        Extent above = block.index.above();
-        LiveAllocation hit = below.exists() && allocation.offset < below.end()
+        Extent below = block.index.below;
+        Extent above = block.index.above;
+        LiveAllocation hit = below.exists && allocation.offset < below.end
                 ? block.index.allocation(below)
-                : above.exists() && above.offset() < allocation.end ? block.index.allocation(above) : null;
+                : above.exists && above.offset < allocation.end ? block.index.allocation(above) : null;
         if (hit == null && !block.strays.isEmpty()) {
             hit = block.strays.stream()
                     .filter(stray -> overlaps(allocation, stray))
@@ -123,19 +123,19 @@ public final class PlacementChecker {
             report(Flaw.OVERLAP, allocation, "overlaps " + hit);
             return false;
         }
-        if (below.exists() && mayClash(allocation, below.kind(), below.end() - 1, allocation.offset)) {
-            checkPair(allocation, block.index.allocation(below), below.end() - 1, allocation.offset);
+        if (below.exists && mayClash(allocation, below.kind(), below.end - 1, allocation.offset)) {
+            checkPair(allocation, block.index.allocation(below), below.end - 1, allocation.offset);
         }
-        if (above.exists() && mayClash(allocation, above.kind(), allocation.end - 1, above.offset())) {
-            checkPair(allocation, block.index.allocation(above), allocation.end - 1, above.offset());
+        if (above.exists && mayClash(allocation, above.kind(), allocation.end - 1, above.offset)) {
+            checkPair(allocation, block.index.allocation(above), allocation.end - 1, above.offset);
         }
-        boolean alone = !below.exists() && !above.exists();
+        boolean alone = !below.exists && !above.exists;
         if (alone
                 || block.dedicated
                 || block.tie != null
                 || block.statedTie == Inspector.Tie.TIED
                 || allocation.request.dedicated() == Request.Dedicated.REQUIRED) {
-            checkDedication(allocation, alone ? null : block.index.allocation(below.exists() ? below : above));
+            checkDedication(allocation, alone ? null : block.index.allocation(below.exists ? below : above));
         }
         return true;
     }
@@ -178,14 +178,14 @@ public final class PlacementChecker {
         LiveBlock block = allocation.block;
         if (block.atom > 1 && allocation.maps == 0 && !block.freed && !block.strays.contains(allocation)) {
             block.index.seek(allocation.offset);
-            checkAtom(allocation, block.index.below());
+            checkAtom(allocation, block.index.below);
             block.index.seek(allocation.offset + 1);
-            checkAtom(allocation, block.index.above());
+            checkAtom(allocation, block.index.above);
         }
     }
 
     private void checkAtom(LiveAllocation allocation, Extent neighbour) {
-        if (neighbour.exists()) {
+        if (neighbour.exists) {
             checkAtom(allocation, allocation.block.index.allocation(neighbour));
         }
     }

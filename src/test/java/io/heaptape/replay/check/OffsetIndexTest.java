@@ -29,13 +29,13 @@ class OffsetIndexTest {
                         .kind(List.of(Kind.values()).get(step % 4))
                         .build();
                 model.put(offset, new LiveAllocation(step, request, block, offset, 0, 1L << random.nextInt(51), step));
-                index.insert(model.get(offset));
+                index.insert(model.get(offset), extentOf(model.get(offset)));
                 index.seek(offset);
             } else if (model.remove(offset) != null) {
-                index.remove();
+                index.remove(offset);
             }
-            assertIs(index, index.below(), model.lowerEntry(offset));
-            assertIs(index, index.above(), model.ceilingEntry(offset));
+            assertIs(index, index.below, model.lowerEntry(offset));
+            assertIs(index, index.above, model.ceilingEntry(offset));
             if (step % 5000 == 0) {
                 assertThat(index.toList()).containsExactlyElementsOf(model.values());
             }
@@ -43,11 +43,18 @@ class OffsetIndexTest {
     }
 
     private static void assertIs(OffsetIndex index, Extent found, Map.Entry<Long, LiveAllocation> expected) {
-        assertThat(found.exists()).isEqualTo(expected != null);
+        assertThat(found.exists).isEqualTo(expected != null);
         if (expected != null) {
             assertThat(index.allocation(found)).isSameAs(expected.getValue());
-            assertThat(new Extent(found.offset(), found.end(), found.extra(), found.alignment(), found.kind(), 0))
-                    .isEqualTo(Extent.of(expected.getValue()));
+            LiveAllocation it = expected.getValue();
+            assertThat(List.of(found.offset, found.end, found.extra, found.alignment(), found.kind()))
+                    .isEqualTo(List.of(it.offset, it.end, it.extra(), it.alignment, it.kind));
         }
+    }
+
+    private static Extent extentOf(LiveAllocation allocation) {
+        Extent extent = new Extent();
+        extent.set(allocation);
+        return extent;
     }
 }
