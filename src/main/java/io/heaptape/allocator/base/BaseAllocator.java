@@ -7,10 +7,10 @@ import io.heaptape.allocator.TypeSelection;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.MemoryFlags;
+import io.heaptape.internal.Sorted;
 import io.heaptape.internal.process.Crashed;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Predicate;
@@ -163,10 +163,7 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
 
     /** Ends the lives and maps of some allocations without freeing them, and returns them oldest first. */
     protected final List<A> retireAll(Predicate<A> which) {
-        List<A> all = allocations.stream()
-                .filter(which)
-                .sorted(Comparator.comparingLong(each -> each.born))
-                .toList();
+        List<A> all = Sorted.by(allocations.stream().filter(which).toList(), each -> each.born);
         all.forEach(this::retire);
         return all;
     }

@@ -8,7 +8,7 @@ import java.util.Map;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Says which group an allocation belongs to. Folding a name takes a while, so it remembers the latest. */
+/** Says which group an allocation belongs to. Making a name takes a while, so it remembers the latest. */
 public final class Kinship {
     /**
      * What an allocation is called, with less detail each time. Those of one {@code key} are a group, which goes by the
@@ -41,13 +41,16 @@ public final class Kinship {
                     + "(\\.(?:png|jpe?g|dds|ktx2?|tga|bmp|exr|hdr|tiff?|webp|basis|astc|gif|psd|tex|obj|fbx|gltf|glb|dae|ply|stl|mesh|bin|dat|ttf|otf))\\b");
 
     private final Map<String, Names> folded = new HashMap<>();
+    private final Map<Purpose.Key, Names> purposes = new HashMap<>();
 
     /** By call site, or else tag, or else name, or else purpose. */
     public Names of(Claim claim) {
         Request request = claim.request();
         String text = request.tag().isEmpty() ? claim.name() : request.tag();
-        if (!request.site().isEmpty() || text.isEmpty()) {
-            return Names.of(request.site().isEmpty() ? Purpose.of(request) : request.site());
+        if (!request.site().isEmpty()) {
+            return Names.of(request.site());
+        } else if (text.isEmpty()) {
+            return byPurpose(request);
         }
         if (folded.size() == REMEMBERED) {
             folded.clear();
@@ -56,6 +59,13 @@ public final class Kinship {
                 text,
                 exact -> new Names(
                         exact, numberless(exact), numberless(FILE.matcher(exact).replaceAll("*$1"))));
+    }
+
+    private Names byPurpose(Request request) {
+        if (purposes.size() == REMEMBERED) {
+            purposes.clear();
+        }
+        return purposes.computeIfAbsent(Purpose.Key.of(request), unused -> Names.of(Purpose.of(request)));
     }
 
     /** As {@link #of}, but images that go by their purpose are one whatever their size and format. */

@@ -14,6 +14,17 @@ public final class Purpose {
     /** What a block is called that the program holds and does not use. */
     public static final String EMPTY_BLOCK = "device memory with nothing in it";
 
+    /** All that a request's purpose depends on. */
+    record Key(Kind kind, long usage, boolean hostAccess, CreateInfo.@Nullable Image image) {
+        static Key of(Request request) {
+            return new Key(
+                    request.kind(),
+                    request.usage(),
+                    request.hostAccess() != Request.HostAccess.NONE,
+                    request.createInfo() instanceof CreateInfo.Image image ? image : null);
+        }
+    }
+
     private record Use(long bits, String word) {}
 
     private static final long TRANSFERS = 0x3;

@@ -1,8 +1,6 @@
 package io.heaptape.replay.run;
 
 import com.carrotsearch.hppc.LongObjectHashMap;
-import java.util.Comparator;
-import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -66,11 +64,10 @@ final class ById {
         return found;
     }
 
-    List<Resource> sorted() {
+    /** All, in no order. */
+    Stream<Resource> stream() {
         return Stream.concat(
-                        Stream.of(places).filter(Objects::nonNull),
-                        Stream.of(displaced.values().toArray(Resource.class)))
-                .sorted(Comparator.comparingLong(Resource::id))
-                .toList();
+                Stream.of(places).filter(Objects::nonNull),
+                Stream.of(displaced.values().toArray(Resource.class)));
     }
 }

@@ -14,28 +14,25 @@ import io.heaptape.replay.measure.Warning;
 import io.heaptape.trace.Abandoned;
 import io.heaptape.trace.Ending;
 import java.util.ArrayList;
-import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.LongSummaryStatistics;
-import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** What is live when a trace ends. It has leaked if it outlived its device or allocator. */
 final class Leaks {
     private Leaks() {}
 
-    /** Warns of each group of leaks, largest first, and returns them. The claims are by the ids that keep them live. */
-    static List<Group> report(Map<Long, Claim> live, Ending ending, Findings warnings) {
-        Set<Long> outlived = new HashSet<>(ending.leaked());
-        Map<Claim, Boolean> claims = new LinkedHashMap<>();
-        live.forEach(
-                (id, claim) -> claims.merge(claim, !ending.running() || outlived.contains(id), Boolean::logicalOr));
+    /** Warns of each group of leaks, largest first, and returns them. */
+    static List<Group> report(Resources live, Ending ending, Findings warnings) {
+        Set<Claim> outlived = ending.leaked().stream()
+                .flatMap(id -> Stream.ofNullable(live.claimOf(id)))
+                .collect(Collectors.toSet());
         List<Claim> leaked = new ArrayList<>();
         LongSummaryStatistics inUse = new LongSummaryStatistics();
-        claims.forEach((claim, isLeak) -> {
-            if (isLeak) {
+        live.claims().forEach(claim -> {
+            if (!ending.running() || outlived.contains(claim)) {
                 leaked.add(claim);
             } else if (!OpaqueMemory.isBlock(claim.request())) {
                 inUse.accept(claim.request().size());

@@ -3,16 +3,18 @@ package io.heaptape.replay.run;
 import com.carrotsearch.hppc.LongObjectHashMap;
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.base.BaseAllocation;
+import io.heaptape.internal.Sorted;
 import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.choice.BadEventException;
 import io.heaptape.replay.measure.DividedBuffers;
 import io.heaptape.replay.measure.Observers;
 import io.heaptape.trace.Event;
-import java.util.Comparator;
-import java.util.HashMap;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
+import java.util.Set;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The engine's live resources by their ids in the trace, and the bytes that they need. */
@@ -122,16 +124,20 @@ final class Resources {
         }
     }
 
-    /** What each live id keeps live, with memory or without. */
-    Map<Long, Claim> claims() {
-        Map<Long, Claim> claims = new HashMap<>();
-        all().forEach(resource -> claims.put(resource.id(), resource.memory()));
-        for (var entry : missing) {
-            if (entry.value != nothing) {
-                claims.put(entry.key, entry.value);
-            }
-        }
-        return claims;
+    /** What an id keeps live, with memory or without. */
+    @Nullable
+    Claim claimOf(long id) {
+        Resource resource = byId.get(id);
+        return resource != null ? resource.memory() : missing.get(id);
+    }
+
+    /** All that is live, with memory or without, in no order. */
+    Stream<Claim> claims() {
+        return Stream.concat(
+                allocations(),
+                Stream.of(missing.values().toArray(Missing.class))
+                        .filter(claim -> claim != nothing)
+                        .distinct());
     }
 
     /** Adds an alias of an id that has no memory, or is not live. */
@@ -187,18 +193,25 @@ final class Resources {
 
     /** Every resource that has memory, by id. */
     List<Resource> all() {
-        return byId.sorted();
+        return Sorted.by(byId.stream().toList(), Resource::id);
     }
 
     /** Removes resources, and returns the allocations that they were the last to use, oldest first. */
     List<Held> removeAll(List<Resource> resources) {
-        resources.forEach(resource -> remove(resource.id()));
-        return resources.stream()
-                .map(Resource::memory)
-                .filter(held -> held.users == 0)
-                .distinct()
-                .sorted(Comparator.comparingLong(Held::born))
-                .toList();
+        List<Held> last = new ArrayList<>();
+        for (Resource resource : resources) {
+            remove(resource.id());
+            if (resource.memory().users == 0) {
+                last.add(resource.memory());
+            }
+        }
+        return Sorted.by(last, Held::born);
+    }
+
+    /** The live allocations, in no order. One that has aliases comes once. */
+    Stream<Held> allocations() {
+        Set<Held> seen = new HashSet<>();
+        return byId.stream().map(Resource::memory).filter(held -> held.users == 1 || seen.add(held));
     }
 
     /** Removes every id, and returns the allocations, oldest first. */

@@ -155,10 +155,12 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
         Lookahead lookahead = created instanceof TakesCallsAhead far && realism.equals(Realism.NONE)
                 ? new Lookahead(far, replayer.resources, restatement)
                 : null;
+
         long micros = 0;
         try (ReadAhead ahead = new ReadAhead(reader)) {
             for (ReadAhead.Batch batch = ahead.next(); !batch.events.isEmpty(); batch = ahead.next()) {
                 for (int i = 0; i < batch.events.size(); i++) {
+
                     replayer.resources.prefetch(batch.events, i);
                     if (lookahead != null) {
                         lookahead.before(batch.events, i);
@@ -174,7 +176,7 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                 micros = Math.max(micros, progress.micros());
             }
             others.forEach(Observer::end);
-            List<Group> leaks = Leaks.report(replayer.resources.claims(), reader.ending(), warnings);
+            List<Group> leaks = Leaks.report(replayer.resources, reader.ending(), warnings);
             if (header.isShrunk()) {
                 warnings.drop(Warning.LIVE_AT_STOP);
             }
@@ -208,7 +210,7 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
         } finally {
             observers.set(List.of());
             layout.listen(List.of());
-            subject.shutdown(replayer.resources.clear());
+            subject.shutdown(replayer.resources.allocations());
         }
     }
 

@@ -9,6 +9,7 @@ import io.heaptape.allocator.base.CustomPools;
 import io.heaptape.allocator.base.Unsupported;
 import io.heaptape.device.Block;
 import io.heaptape.device.DeviceException;
+import io.heaptape.internal.Sorted;
 import io.heaptape.internal.Words;
 import io.heaptape.internal.process.Crashed;
 import io.heaptape.replay.check.Findings;
@@ -314,8 +315,13 @@ final class Subject {
     }
 
     /** Shuts the allocator down, given what is still live, and checks that it gives every block back. */
-    void shutdown(List<Held> live) {
-        live.forEach(this::forget);
+    void shutdown(Stream<Held> live) {
+        if (!realism.equals(Realism.NONE)) {
+            Sorted.by(live.toList(), Held::born).forEach(realism::freeing);
+        }
+        if (!hasCrashed()) {
+            progress.layout().forgetAllocations();
+        }
         try {
             allocator.shutdown();
         } catch (Throwable e) {

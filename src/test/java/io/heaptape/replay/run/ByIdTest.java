@@ -2,6 +2,7 @@ package io.heaptape.replay.run;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.Comparator;
 import java.util.Random;
 import java.util.TreeMap;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -25,6 +26,7 @@ class ByIdTest {
             }
         }
         assertThat(byId.size()).isEqualTo(model.size());
-        assertThat(byId.sorted()).containsExactlyElementsOf(model.values());
+        assertThat(byId.stream().sorted(Comparator.comparingLong(Resource::id)))
+                .containsExactlyElementsOf(model.values());
     }
 }
