@@ -1,5 +1,6 @@
 package io.heaptape.explain.growth;
 
+import com.carrotsearch.hppc.LongObjectHashMap;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.LiveBlock;
@@ -18,7 +19,6 @@ import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -60,8 +60,10 @@ public final class Growth extends ProgressObserver {
     private final boolean ownBlocks;
     private final long end;
     private final Kinship kinship = new Kinship();
-    /** The clock at which each live claim and block was made. */
-    private final Map<Object, Long> made = new LinkedHashMap<>();
+    /** The live claims, by the events that made them. */
+    private final LongObjectHashMap<Life> claims = new LongObjectHashMap<>();
+    /** The clock at which each live block was made. */
+    private final Map<LiveBlock, Long> blocks = new LinkedHashMap<>();
 
     private final Map<Object, Life> atEndOfPlay = new LinkedHashMap<>();
     private final Map<String, SampledLevel> levels = new HashMap<>();
@@ -124,28 +126,28 @@ public final class Growth extends ProgressObserver {
 
     @Override
     public void claimed(Claim claim) {
-        made.put(claim, clock);
+        claims.put(claim.born(), new Life(claim, claim, clock));
     }
 
     @Override
     public void unclaimed(Claim claim) {
-        Long born = made.remove(claim);
-        if (born != null) {
-            ended(kinship.family(claim), born);
-            ended(Kinship.ofAnyName(claim), born);
+        Life life = claims.remove(claim.born());
+        if (life != null) {
+            ended(kinship.family(claim), life.clock);
+            ended(Kinship.ofAnyName(claim), life.clock);
         }
     }
 
     @Override
     public void blockAdded(LiveBlock block) {
         if (ownBlocks) {
-            made.put(block, clock);
+            blocks.put(block, clock);
         }
     }
 
     @Override
     public void blockRemoved(LiveBlock block) {
-        made.remove(block);
+        blocks.remove(block);
     }
 
     private void ended(Kinship.@Nullable Names family, long born) {
@@ -200,23 +202,28 @@ public final class Growth extends ProgressObserver {
 
     private void noteEndOfPlay() {
         judgedAt = now().event();
-        live().forEach(life -> atEndOfPlay.put(life.holder, life));
+        live().sorted(Comparator.comparingLong(life -> life.claim.born()))
+                .forEach(life -> atEndOfPlay.put(life.holder, life));
     }
 
     private Stream<Life> live() {
-        return made.entrySet().stream()
-                .flatMap(each ->
-                        claimOf(each.getKey()).map(claim -> new Life(each.getKey(), claim, each.getValue())).stream());
-    }
-
-    private Optional<Claim> claimOf(Object holder) {
-        if (holder instanceof LiveBlock block) {
-            return block.isEmpty()
-                    ? Optional.of(
-                            new StatedClaim(Purpose.EMPTY_BLOCK, block.block().size(), block.born()))
-                    : Optional.empty();
-        }
-        return now().divided().rest((Claim) holder);
+        return Stream.concat(
+                blocks.entrySet().stream()
+                        .filter(each -> each.getKey().isEmpty())
+                        .map(each -> new Life(
+                                each.getKey(),
+                                new StatedClaim(
+                                        Purpose.EMPTY_BLOCK,
+                                        each.getKey().block().size(),
+                                        each.getKey().born()),
+                                each.getValue())),
+                Stream.of(claims.values().toArray(Life.class))
+                        .flatMap(
+                                life -> now()
+                                        .divided()
+                                        .rest(life.claim)
+                                        .map(rest -> new Life(life.holder, rest, life.clock))
+                                        .stream()));
     }
 
     private String familyOf(Life life) {
@@ -265,9 +272,8 @@ public final class Growth extends ProgressObserver {
                         judge(family, members, some -> named(some, later(members)), others);
                     }
                 });
-        // A leak whose every member has a name of its own still has one purpose. Assets look alike as they load, so
-        // what
-        // teardown frees does not count.
+        // A leak whose every member has a name of its own still has one purpose. Assets look alike as they load,
+        // so what teardown frees does not count.
         loners.forEach((names, members) -> judge(names.key(), members, some -> all(names, some), others));
         growing.sort(Comparator.comparing(Growing::group, Group.LARGEST_FIRST));
         kept = groups(others);
@@ -319,7 +325,7 @@ public final class Growth extends ProgressObserver {
     }
 
     private boolean isLive(Life life) {
-        return made.containsKey(life.holder);
+        return life.holder instanceof Claim claim ? claims.containsKey(claim.born()) : blocks.containsKey(life.holder);
     }
 
     /** Old survivors are only waiting their turn unless the old clearly stay more often than they are freed, and also if they took others' place. */
