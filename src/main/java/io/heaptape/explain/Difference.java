@@ -71,7 +71,7 @@ public record Difference(
         }
     }
 
-    /** What the runs of one side found. {@code heaps} has their real sizes, or is null if the trace names no device. */
+    /** What the run of one side found. {@code heaps} has their real sizes, or is null if the trace names no device. */
     private record Measured(
             Side side,
             Moment moment,
@@ -131,17 +131,17 @@ public record Difference(
     private static List<Figure> levels(Measured old, Measured now, String when) {
         List<Figure> figures = new ArrayList<>();
         figures.add(
-                old.levels.recorded >= 0 && now.levels.recorded >= 0
+                old.levels.recorded() >= 0 && now.levels.recorded() >= 0
                         ? new Figure(
                                 Sort.RESERVED,
                                 when + "what the program reserves",
-                                old.levels.recorded,
-                                now.levels.recorded)
+                                old.levels.recorded(),
+                                now.levels.recorded())
                         : new Figure(
                                 Sort.RESERVED,
                                 when + "what " + Strategies.DEFAULT + " would reserve",
-                                old.levels.reserved,
-                                now.levels.reserved));
+                                old.levels.reserved(),
+                                now.levels.reserved()));
         boolean alike = old.device.types().equals(now.device.types())
                 && old.device.heaps().size() == now.device.heaps().size();
         for (int heap = 0; alike && heap < now.device.heaps().size(); heap++) {
@@ -163,23 +163,13 @@ public record Difference(
                 trace,
                 Allocators.named(Strategies.DEFAULT),
                 device == null ? Explanation.roomy(trace.header()) : device);
-        Landmarks landmarks = new Landmarks(at, after);
-        // With the capture's own sizes, the moments do not depend on where anything is placed.
-        Result first = device == null
-                ? Run.counting(trace)
-                        .run(landmarks)
-                        .on(run.device().gpu(trace.header()).profile())
-                : fitting(run.run(landmarks));
-        Moment moment = Moment.after(
-                first,
-                !highest && Words.fold(at).equals("end")
-                        ? landmarks.endOfPlay()
-                        : landmarks.event(first, landmarks.fullest()));
-        Moment end = Moment.after(first, landmarks.endOfPlay());
-        Levels levels = new Levels(
-                highest ? Levels.HIGHEST : moment.event(),
-                first.device().heaps().size());
-        Result result = fitting(run.run(moment, end, levels));
+        MomentFinder moments = new MomentFinder(run.profile(), at, after, new Spills(run.profile(), false));
+        Result result = fitting(run.run(moments));
+        Moment end = moments.endOfPlay();
+        Moment moment = !highest && Words.fold(at).equals(MomentFinder.END)
+                ? end
+                : moments.named(trace.name(), moments::fullest);
+        Levels levels = highest ? moments.highest() : moment.levels();
         DeviceProfile captured = trace.header().device();
         DeviceProfile sizes = device != null && device.driver() != null ? result.device() : captured;
         Side side = new Side(
@@ -189,7 +179,7 @@ public record Difference(
                 at,
                 moment.event(),
                 moment.parts().live(),
-                levels.failures,
+                levels.failures(),
                 (highest ? end : moment)
                         .sample().stream()
                                 .mapToLong(DriverMemory.Sample::outside)

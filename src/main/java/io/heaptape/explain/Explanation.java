@@ -4,11 +4,11 @@ import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.Allocators;
 import io.heaptape.allocator.config.Strategies;
 import io.heaptape.allocator.config.Strategy;
+import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.files.Gpu;
 import io.heaptape.explain.growth.DriverGrowth;
 import io.heaptape.explain.growth.Growth;
 import io.heaptape.explain.growth.StrandedBlocks;
-import io.heaptape.internal.Words;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
 import io.heaptape.replay.choice.AllocatorChoice;
@@ -77,30 +77,25 @@ public record Explanation(
         }
     }
 
-    /** Replays a run twice. */
     public static Explanation of(Run asked, String at) {
-        Landmarks landmarks = new Landmarks(at);
-        Result result = asked.run(landmarks);
         Run run =
                 asked.staysOnCaptureDevice() ? new Run(asked.trace(), asked.allocator(), DeviceChoice.RECORDED) : asked;
         boolean recorded = AllocatorChoice.isRecorded(run.allocator());
-        long frames = result.get(Metric.FRAMES);
-        Spills spills = new Spills(result.device(), recorded);
-        Moment peak = landmarks.peak(result, spills);
-        Moment floor = Moment.after(result, landmarks.fullest());
-        Moment moment = Words.fold(at).equals(Landmarks.PEAK)
-                ? peak
-                : new Moment(result, landmarks.event(result, result.peakEvent()), false, spills);
-        OutOfMemory outOfMemory = new OutOfMemory(result.device(), recorded);
-        Churn churn = new Churn(frames);
-        Growth growth = new Growth(frames, landmarks.destroys(), recorded);
+        DeviceProfile device = run.profile();
+        Outline outline = Outline.of(run.trace());
+        Spills spills = new Spills(device, recorded);
+        MomentFinder moments = new MomentFinder(device, at, 0, spills);
+        OutOfMemory outOfMemory = new OutOfMemory(device, recorded);
+        Churn churn = new Churn(outline.frames());
+        Growth growth = new Growth(outline.frames(), outline.destroys(), recorded);
         End end = new End();
-        StrandedBlocks stranded = new StrandedBlocks(landmarks.endOfPlay());
-        run.run(Stream.concat(
-                        Stream.of(spills, moment, peak, floor, outOfMemory, churn, growth, end),
+        StrandedBlocks stranded = new StrandedBlocks(outline.endOfPlay());
+        Result result = asked.run(Stream.concat(
+                        Stream.of(moments, spills, outOfMemory, churn, growth, end),
                         Stream.of(stranded).filter(unused -> recorded))
-                .distinct()
                 .toArray(Observer[]::new));
+        Moment peak = moments.peakOfReserved();
+        Moment moment = moments.named(result.trace(), () -> peak);
         DriverMemory driver = end.ending.driver();
         return new Explanation(
                 run,
@@ -108,8 +103,8 @@ public record Explanation(
                 at,
                 moment,
                 peak,
-                floor,
-                landmarks.endOfPlay(),
+                moments.fullest(),
+                outline.endOfPlay(),
                 spills,
                 outOfMemory,
                 end.leaks,
@@ -118,7 +113,8 @@ public record Explanation(
                 stranded.sizes(),
                 growth,
                 driver,
-                DriverGrowth.of(driver, frames, landmarks.endOfPlayMicros()).orElse(null),
+                DriverGrowth.of(driver, outline.frames(), moments.endOfPlayMicros())
+                        .orElse(null),
                 churn,
                 repack(run, result, moment));
     }

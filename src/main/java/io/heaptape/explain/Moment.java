@@ -2,33 +2,32 @@ package io.heaptape.explain;
 
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.replay.check.Claim;
-import io.heaptape.replay.check.Layout;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
-import io.heaptape.replay.check.Usage;
 import io.heaptape.replay.group.Group;
 import io.heaptape.replay.group.Kinship;
-import io.heaptape.replay.measure.Metric;
-import io.heaptape.replay.measure.ProgressObserver;
-import io.heaptape.replay.measure.Result;
+import io.heaptape.replay.measure.Progress;
 import io.heaptape.trace.DriverMemory;
 import io.heaptape.trace.Event;
-import io.heaptape.trace.Op;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The memory of a run at one event. Ask it once the run is over, since names may come after their allocations. */
-public final class Moment extends ProgressObserver {
+/** The memory of a run at one event. Allocations have the names that they were last given. */
+public final class Moment {
     /** An allocation that keeps a nearly empty block, with its share of that block's free bytes. */
     public record Pin(LiveAllocation allocation, long pinnedBytes) {
         /** Its own name, or else its group's. */
@@ -54,94 +53,77 @@ public final class Moment extends ProgressObserver {
 
     private record Sparse(long freeBytes, List<LiveAllocation> allocations) {}
 
-    private final long event;
-    private final boolean atPeak;
-    private final long lastFrame;
-    private final DeviceProfile device;
-    private final @Nullable Spills spills;
-    private final RecentFrames recent = new RecentFrames();
+    private final Bookmark at;
+    private final List<HeapUse> heaps;
+    private final Optional<DriverMemory.Sample> sample;
+    private final List<LiveAllocation> live = new ArrayList<>();
     private final List<Sparse> sparse = new ArrayList<>();
-    /** Those in nearly empty blocks that have not turned out short-lived. */
-    private final Set<LiveAllocation> lasting = new HashSet<>();
-
-    private final Map<Long, Event> pools = new LinkedHashMap<>();
-    private List<LiveAllocation> live = List.of();
+    private final Set<LiveAllocation> shortLived = new HashSet<>();
+    private final Map<Spills.Move, List<LiveAllocation>> spilled = new HashMap<>();
     /** What is live in each heap, with divided buffers in their parts. */
-    private Map<Integer, List<Claim>> claims = Map.of();
+    private final Map<Integer, List<Claim>> claims;
 
-    private Parts parts = new Parts(0, 0, 0, 0, 0);
-    private List<HeapUse> heaps;
-    private Map<Spills.Move, List<LiveAllocation>> spilled = Map.of();
+    private final Parts parts;
     private long mostFragmented = -1;
-    private long frame;
-    private long micros;
-    private long lastFrameMicros = -1;
 
-    /** It has the spills of an observer that hears of the run before it does. */
-    Moment(Result result, long event, boolean atPeak, @Nullable Spills spills) {
-        this.heaps = HeapUse.of(result.device(), new Layout(result.device()));
-        this.device = result.device();
-        this.spills = spills;
-        this.event = event;
-        this.atPeak = atPeak;
-        this.lastFrame = result.get(Metric.FRAMES);
-    }
-
-    /** The moment after an event, of a run that has been made once. */
-    static Moment after(Result result, long event) {
-        return new Moment(result, event, false, null);
-    }
-
-    /** The instant of such a run's peak. A block may come and another go within its event. */
-    public static Moment atPeak(Result result) {
-        return new Moment(result, result.peakEvent(), true, null);
-    }
-
-    @Override
-    public void played(Event last) {
-        if (last.op() == Op.FRAME) {
-            recent.ended(now().event());
-            lastFrameMicros = now().micros();
-        }
-        if (!atPeak && now().event() == event) {
-            take();
-        }
-    }
-
-    @Override
-    public void ran(Event call) {
-        if (call instanceof Event.PoolCreate create && now().event() <= event) {
-            pools.put(create.pool().id(), call);
-        } else if (call instanceof Event.PoolDestroy destroy && now().event() <= event) {
-            pools.remove(destroy.pool());
-        }
-    }
-
-    @Override
-    public void peak() {
-        if (atPeak && now().event() == event) {
-            take();
-        }
-    }
-
-    private void take() {
-        Layout layout = now().layout();
-        live = layout.allocations();
-        claims = live.stream()
+    /** Works back from the end of a run, and the allocations that were in each block then. */
+    Moment(
+            Bookmark at,
+            DeviceProfile device,
+            Map<LiveBlock, List<LiveAllocation>> atEnd,
+            Progress end,
+            Spills spills,
+            long lastFrameMicros) {
+        this.at = at;
+        this.heaps = IntStream.range(0, at.live.length)
+                .mapToObj(heap -> new HeapUse(heap, device.heaps().get(heap).size(), at.live[heap], at.reserved[heap]))
+                .toList();
+        this.sample = end.ending().driver().sampleAt(at.micros, lastFrameMicros);
+        long empty = survey(blocks(at, atEnd));
+        this.parts = new Parts(
+                LongStream.of(at.reserved).sum(), LongStream.of(at.live).sum(), at.padding, at.holes, empty);
+        Function<Claim, Stream<Claim>> inParts = end.divided().partsAfter(at.event, at.freedParts);
+        this.claims = live.stream()
                 .collect(Collectors.groupingBy(
-                        each -> each.block().heap(),
-                        Collectors.flatMapping(now().divided()::parts, Collectors.toList())));
-        heaps = HeapUse.of(device, layout);
-        spilled = spills == null ? Map.of() : spills.live();
-        frame = now().frames();
-        micros = now().micros();
-        sparse.clear();
+                        each -> each.block().heap(), Collectors.flatMapping(inParts, Collectors.toList())));
+        live.forEach(allocation -> addSpill(allocation, spills.moveOf(allocation)));
+        for (Bookmark.Freed freed : at.freed) {
+            addSpill(freed.allocation(), freed.spill());
+            // After the last frame everything goes, however long it would have stayed.
+            if (freed.shortLivedIn() < end.frames()) {
+                shortLived.add(freed.allocation());
+            }
+        }
+    }
+
+    /** The blocks of a moment, oldest first, and what was in each. */
+    private static Map<LiveBlock, List<LiveAllocation>> blocks(
+            Bookmark at, Map<LiveBlock, List<LiveAllocation>> atEnd) {
+        Map<LiveBlock, List<LiveAllocation>> freed =
+                at.freed.stream().map(Bookmark.Freed::allocation).collect(Collectors.groupingBy(LiveAllocation::block));
+        Map<LiveBlock, List<LiveAllocation>> blocks =
+                new TreeMap<>(Comparator.comparingLong(block -> block.block().id()));
+        Stream.concat(atEnd.keySet().stream(), at.freedBlocks.stream())
+                .filter(block -> block.block().id() <= at.newestBlock)
+                .forEach(block -> blocks.put(
+                        block,
+                        Stream.concat(
+                                        Objects.requireNonNullElseGet(atEnd.get(block), block::allocations).stream()
+                                                .filter(each -> each.born() <= at.newest),
+                                        freed.getOrDefault(block, List.of()).stream())
+                                .sorted(Comparator.comparingLong(LiveAllocation::offset))
+                                .toList()));
+        return blocks;
+    }
+
+    /** Notes what is live and which blocks are poorly used, and returns the bytes of the empty ones. */
+    private long survey(Map<LiveBlock, List<LiveAllocation>> blocks) {
         long empty = 0;
         long mostScattered = 0;
-        mostFragmented = -1;
-        for (LiveBlock block : layout.blocks()) {
-            List<LiveAllocation> inside = block.allocations();
-            long size = block.block().size();
+        for (var entry : blocks.entrySet()) {
+            List<LiveAllocation> inside = entry.getValue();
+            live.addAll(inside);
+            long size = entry.getKey().block().size();
             long used = inside.stream().mapToLong(LiveAllocation::bytes).sum();
             long top = inside.stream()
                     .mapToLong(each -> each.offset() + each.bytes())
@@ -150,43 +132,47 @@ public final class Moment extends ProgressObserver {
             long scattered = top - used + (size - top) / NEARLY_EMPTY;
             if (used > 0 && scattered > mostScattered) {
                 mostScattered = scattered;
-                mostFragmented = block.block().id();
+                mostFragmented = entry.getKey().block().id();
             }
             if (inside.isEmpty()) {
                 empty += size;
             } else if (used <= size / NEARLY_EMPTY) {
                 sparse.add(new Sparse(size - used, inside));
-                lasting.addAll(inside);
             }
         }
-        Usage total = layout.total();
-        parts = new Parts(total.reserved(), total.live(), total.padding(), total.holes(), empty);
+        return empty;
     }
 
-    @Override
-    public void removed(LiveAllocation allocation) {
-        // After the last frame everything goes, however long it would have stayed.
-        if (now().frames() < lastFrame && recent.madeLately(allocation)) {
-            lasting.remove(allocation);
+    private void addSpill(LiveAllocation allocation, Spills.@Nullable Move move) {
+        if (move != null) {
+            spilled.computeIfAbsent(move, unused -> new ArrayList<>()).add(allocation);
         }
     }
 
     public long event() {
-        return event;
+        return at.event;
     }
 
     /** How many frames had ended. */
     public long frame() {
-        return frame;
+        return at.frame;
     }
 
     /** What the driver said of its heaps, by the sample that is nearest in time. */
     public Optional<DriverMemory.Sample> sample() {
-        return now().ending().driver().sampleAt(micros, lastFrameMicros);
+        return sample;
     }
 
     public List<HeapUse> heaps() {
         return heaps;
+    }
+
+    Levels levels() {
+        return new Levels(
+                at.recordedBytes,
+                parts.reserved,
+                heaps.stream().map(HeapUse::live).toList(),
+                at.recordedFailures);
     }
 
     public List<Group> groupsIn(int heap) {
@@ -231,8 +217,9 @@ public final class Moment extends ProgressObserver {
     public List<Pin> pins() {
         return sparse.stream()
                 .flatMap(block -> {
-                    List<LiveAllocation> pins =
-                            block.allocations.stream().filter(lasting::contains).toList();
+                    List<LiveAllocation> pins = block.allocations.stream()
+                            .filter(each -> !shortLived.contains(each))
+                            .toList();
                     return pins.stream().map(pin -> new Pin(pin, block.freeBytes / pins.size()));
                 })
                 .sorted(Comparator.comparingLong((Pin pin) -> -pin.pinnedBytes)
@@ -243,7 +230,7 @@ public final class Moment extends ProgressObserver {
     /** A workload that allocates what was live, and nothing else, in some order. */
     List<Event> afresh(Comparator<LiveAllocation> order) {
         return Stream.<Event>concat(
-                        pools.values().stream(),
+                        at.pools.values().stream(),
                         live.stream().sorted(order).map(each -> new Event.Allocate(each.born(), each.request(), null)))
                 .toList();
     }

@@ -10,10 +10,7 @@ import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -111,9 +108,10 @@ public final class Spills extends ProgressObserver {
         }
     }
 
-    /** Those that are live now. */
-    Map<Move, List<LiveAllocation>> live() {
-        return live.keySet().stream().collect(Collectors.groupingBy(each -> Objects.requireNonNull(live.get(each))));
+    /** Where a live allocation went, or null if it has the heap that it wanted. */
+    @Nullable
+    Move moveOf(LiveAllocation allocation) {
+        return live.isEmpty() ? null : live.get(allocation);
     }
 
     /** The most bytes that were spilled at once. */

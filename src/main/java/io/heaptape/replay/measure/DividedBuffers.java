@@ -11,6 +11,9 @@ import io.heaptape.replay.check.StatedClaim;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
 import io.heaptape.trace.Outcome;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -18,6 +21,8 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -103,7 +108,8 @@ public final class DividedBuffers {
     private final LongObjectHashMap<Buffer> spanning = new LongObjectHashMap<>();
 
     private final LongObjectHashMap<Image> images = new LongObjectHashMap<>();
-    private final Set<Long> usages = new HashSet<>();
+    /** The usages of divided buffers, each with the event that showed it to be one. */
+    private final Map<Long, Long> usages = new HashMap<>();
     /** The bytes of the spanning buffers, by usage. */
     private final LongLongHashMap bytes = new LongLongHashMap();
 
@@ -167,14 +173,15 @@ public final class DividedBuffers {
     }
 
     private void notePeak() {
-        peakBytes = Math.max(peakBytes, usages.stream().mapToLong(bytes::get).sum());
+        peakBytes = Math.max(
+                peakBytes, usages.keySet().stream().mapToLong(bytes::get).sum());
     }
 
     private void bind(Image image) {
         Buffer buffer = image.buffer;
         if (!buffer.hadImage) {
             buffer.hadImage = true;
-            usages.add(buffer.claim.request().usage());
+            usages.putIfAbsent(buffer.claim.request().usage(), image.born);
             notePeak();
             warnings.add(
                     Warning.DIVIDED_BUFFER,
@@ -210,25 +217,47 @@ public final class DividedBuffers {
     }
 
     public boolean isDivided(Claim claim) {
-        return usages.contains(claim.request().usage()) && bufferOf(claim) != null;
+        return dividedSince(claim) != Long.MAX_VALUE;
+    }
+
+    /** The event since which a live claim is known to be such a buffer, or {@code Long.MAX_VALUE}. */
+    public long dividedSince(Claim claim) {
+        return bufferOf(claim) == null
+                ? Long.MAX_VALUE
+                : Math.max(claim.born(), usages.getOrDefault(claim.request().usage(), Long.MAX_VALUE));
     }
 
     /** What a live claim is made of: itself, or for a divided buffer its images and then what is {@link #UNSEEN}. */
     public Stream<Claim> parts(Claim claim) {
-        return isDivided(claim)
-                ? Stream.concat(spanning.get(claim.id()).images.values().stream(), rest(claim).stream())
+        return isDivided(claim) ? parts(claim, spanning.get(claim.id()).images.values()) : Stream.of(claim);
+    }
+
+    /** The same as of an earlier event, given the divided buffers and images of that time that have gone since. */
+    public Function<Claim, Stream<Claim>> partsAfter(long event, List<Claim> gone) {
+        Set<Claim> wereDivided = new HashSet<>(gone);
+        Map<Claim, List<Image>> within = Stream.concat(
+                        gone.stream(), Stream.of(images.values().toArray(Image.class)))
+                .filter(claim -> claim instanceof Image && claim.born() <= event)
+                .map(Image.class::cast)
+                .sorted(Comparator.comparingLong(Image::offset))
+                .collect(Collectors.groupingBy(Image::within));
+        return claim -> dividedSince(claim) <= event || wereDivided.contains(claim)
+                ? parts(claim, within.getOrDefault(claim, List.of()))
                 : Stream.of(claim);
+    }
+
+    private static Stream<Claim> parts(Claim buffer, Collection<Image> inside) {
+        return Stream.concat(inside.stream(), unseen(buffer, inside).stream());
     }
 
     /** A live claim without the images that are inside it, unless they take it all. */
     public Optional<Claim> rest(Claim claim) {
-        if (!isDivided(claim)) {
-            return Optional.of(claim);
-        }
-        long left = claim.request().size()
-                - spanning.get(claim.id()).images.values().stream()
-                        .mapToLong(image -> image.request().size())
-                        .sum();
-        return left > 0 ? Optional.of(new StatedClaim(UNSEEN, left, claim.born())) : Optional.empty();
+        return isDivided(claim) ? unseen(claim, spanning.get(claim.id()).images.values()) : Optional.of(claim);
+    }
+
+    private static Optional<Claim> unseen(Claim buffer, Collection<Image> inside) {
+        long left = buffer.request().size()
+                - inside.stream().mapToLong(image -> image.request().size()).sum();
+        return left > 0 ? Optional.of(new StatedClaim(UNSEEN, left, buffer.born())) : Optional.empty();
     }
 }

@@ -80,6 +80,13 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                 || !(onAnyLimits || OtherDevice.sameLimits(captured, named));
     }
 
+    /** The device that it will run on. */
+    public DeviceProfile profile() {
+        return (staysOnCaptureDevice() ? DeviceChoice.RECORDED : device)
+                .gpu(trace.header())
+                .profile();
+    }
+
     public Result run(Observer... observers) {
         Header header = trace.header();
         DeviceChoice chosen = staysOnCaptureDevice() ? DeviceChoice.RECORDED : device;

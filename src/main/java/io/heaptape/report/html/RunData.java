@@ -2,6 +2,7 @@ package io.heaptape.report.html;
 
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.explain.Moment;
+import io.heaptape.explain.MomentFinder;
 import io.heaptape.explore.Comparison;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Finding;
@@ -61,8 +62,8 @@ final class RunData {
         GroupLifetimes lifetimes = new GroupLifetimes(axis, SPANS / sharers, wanted.groups);
         BlockMapData map = new BlockMapData(result, ITEMS / sharers, moments);
         Highlights highlights = new Highlights();
-        Moment peak = Moment.atPeak(result);
-        List<Observer> observers = new ArrayList<>(List.of(axis, levels, lifetimes, map, highlights, peak));
+        MomentFinder finder = new MomentFinder(result.device());
+        List<Observer> observers = new ArrayList<>(List.of(axis, levels, lifetimes, map, highlights, finder));
         Map<String, Supplier<Object>> parts = new HashMap<>(Map.of("levels", levels::data, "groups", lifetimes::data));
         if (!map.isComplete()) {
             BlockHistories histories = new BlockHistories(axis, HISTORY_CHARS / sharers, wanted.block);
@@ -76,6 +77,7 @@ final class RunData {
             parts.put("timeline", timeline::data);
         }
         row.replay().run(observers.toArray(Observer[]::new));
+        Moment peak = finder.instantOfPeak();
         groups = lifetimes.groups();
         parts.forEach((key, part) -> data.put(key, part.get()));
         data.put("atlas", map.data(groups));
