@@ -44,7 +44,7 @@ public final class VmaIntent {
         return apply(resource, resource.toBuilder(), given, integrated);
     }
 
-    /** The same for a request that is being built from the resource's, which spares the engine's thread a copy. */
+    /** The same for a request that is being built from the resource's. */
     public static Request apply(Request resource, Request.Builder request, VmaParameters given, boolean integrated) {
         VmaIntent intent = new VmaIntent();
         intent.required = given.requiredFlags() | (isProtected(resource) ? MemoryFlags.PROTECTED : 0);

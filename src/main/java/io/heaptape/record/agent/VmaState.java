@@ -8,25 +8,31 @@ import io.heaptape.device.DeviceException;
 import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.Words;
 import io.heaptape.record.raw.Binding;
+import io.heaptape.record.raw.Needs;
 import io.heaptape.record.raw.ResourceKey;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
 import io.heaptape.trace.Outcome;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongFunction;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 import org.lwjgl.vulkan.VK10;
 
-/** The blocks, pools and allocations of one VMA allocator, by their handles. */
+/** The blocks, pools and allocations of one VMA allocator, by their handles. Calls take effect {@linkplain Session#later later}, and requests are built then. */
 public final class VmaState {
     /** Where VMA says that an allocation is. */
     public record Place(long memory, long offset, long size, boolean persistentlyMapped) {}
@@ -106,9 +112,7 @@ public final class VmaState {
         this.session = device.session();
         this.device = device;
         this.dedicates = dedicates;
-        synchronized (session) {
-            device.allocators.add(this);
-        }
+        session.later(() -> device.allocators.add(this));
     }
 
     boolean anyLive() {
@@ -117,7 +121,7 @@ public final class VmaState {
 
     /** Notes that the allocator is gone. What is live now has leaked. */
     public void destroyed() {
-        synchronized (session) {
+        session.later(() -> {
             if (device.allocators.remove(this)) {
                 allocations.values().stream().map(live -> live.id).sorted().forEach(session.tracker::leaked);
                 Map<Memory, Long> held = new HashMap<>();
@@ -127,42 +131,40 @@ public final class VmaState {
                         .forEach(
                                 block -> session.tracker.leakedBlock(block.size, held.getOrDefault(block, 0L), "", ""));
             }
-        }
+        });
     }
 
     public void blockAllocated(long memory, int type, long size) {
-        synchronized (session) {
+        session.later(() -> {
             Memory block = new Memory(session.tracker.ids.nextBlock(), type, size);
             memories.put(memory, block);
             device.vmaMemory.add(memory);
             session.log(new Event.BlockAllocate(block.id, type, size, 0));
-        }
+        });
     }
 
     /** A block that goes with allocations in it is kept in the trace, so that they show as the leaks they are. */
     public void blockFreeing(long memory) {
-        synchronized (session) {
+        session.later(() -> {
             Memory block = memories.remove(memory);
             device.vmaMemory.remove(memory);
             if (block != null && block.allocations == 0) {
                 session.log(new Event.BlockCall(Op.BLOCK_FREE, block.id, 0));
             }
-        }
+        });
     }
 
     /** Notes a pool that is about to be created, before the blocks that it starts with. */
     public CustomPools.Pool poolCreating(LongFunction<CustomPools.Pool> withId) {
-        synchronized (session) {
-            CustomPools.Pool pool = withId.apply(session.tracker.ids.nextPool());
-            session.log(new Event.PoolCreate(pool));
-            return pool;
-        }
+        CustomPools.Pool pool = withId.apply(session.nextPool());
+        session.later(() -> session.log(new Event.PoolCreate(pool)));
+        return pool;
     }
 
     /** Gives a pool its handle, which is 0 if it could not be created. */
     public void poolCreated(OpenPool pool, long handle) {
         if (handle == 0) {
-            session.log(new Event.PoolDestroy(pool.described.id()));
+            session.later(() -> session.log(new Event.PoolDestroy(pool.described.id())));
         } else {
             pools.put(handle, pool);
         }
@@ -175,15 +177,15 @@ public final class VmaState {
     public void poolDestroying(long handle) {
         OpenPool pool = pools.remove(handle);
         if (pool != null) {
-            session.log(new Event.PoolDestroy(pool.described.id()));
+            session.later(() -> session.log(new Event.PoolDestroy(pool.described.id())));
         }
     }
 
-    public void selected(Request request, int type) {
-        session.log(new Event.Select(request, type));
+    public void selected(Supplier<Request> request, int type) {
+        session.later(() -> session.log(new Event.Select(request.get(), type)));
     }
 
-    public void failed(Request request, int result) {
+    public void failed(Supplier<Request> request, int result) {
         AllocationException.Reason reason = switch (result) {
             case DeviceException.OUT_OF_DEVICE_MEMORY, DeviceException.OUT_OF_HOST_MEMORY ->
                 AllocationException.Reason.HEAP_FULL;
@@ -191,31 +193,32 @@ public final class VmaState {
             case VK10.VK_ERROR_FEATURE_NOT_PRESENT -> AllocationException.Reason.NO_SUCH_TYPE;
             default -> AllocationException.Reason.UNSUPPORTED;
         };
-        synchronized (session) {
-            session.log(new Event.Allocate(
-                    session.tracker.ids.nextAllocation(), request, new Outcome.Failed(Words.of(reason))));
-        }
+        session.later(() -> session.log(new Event.Allocate(
+                session.tracker.ids.nextAllocation(), request.get(), new Outcome.Failed(Words.of(reason)))));
     }
 
-    /** Notes a new resource with its allocation, taking the lock once. */
-    public void created(ResourceKey resource, Request created, long handle, Request request, Place place) {
-        synchronized (session) {
-            device.tracked.created(resource, created);
-            allocated(handle, request, place, resource);
-        }
+    /** Notes a new resource with its allocation. */
+    public void created(
+            ResourceKey resource, Supplier<Request> described, long handle, UnaryOperator<Request> asked, Place place) {
+        session.later(() -> {
+            Request created = described.get();
+            device.tracked().created(resource, created);
+            allocated(handle, () -> asked.apply(created), place, resource);
+        });
     }
 
     /** Notes that a resource is about to be destroyed with its allocation. */
     public void destroying(ResourceKey resource, long handle) {
-        synchronized (session) {
-            device.tracked.destroy(resource);
+        session.later(() -> {
+            device.tracked().destroy(resource);
             freeing(handle);
-        }
+        });
     }
 
     /** Notes an allocation, and the resource that it is for if that is known. */
-    public void allocated(long handle, Request request, Place place, @Nullable ResourceKey resource) {
-        synchronized (session) {
+    public void allocated(long handle, Supplier<Request> asked, Place place, @Nullable ResourceKey resource) {
+        session.later(() -> {
+            Request request = asked.get();
             Memory block = Objects.requireNonNull(memories.get(place.memory), "VMA used memory that it did not report");
             Live live = new Live(session.tracker.ids.nextAllocation(), request, block);
             block.allocations++;
@@ -225,42 +228,46 @@ public final class VmaState {
             if (resource != null) {
                 live.tied = dedicates && VmaIntent.tiesItsBlock(request, block.size == place.size);
                 live.hasResource = true;
-                device.tracked.boundElsewhere(resource, new Use(live, live.id));
+                device.tracked().boundElsewhere(resource, new Use(live, live.id));
             }
             if (place.persistentlyMapped) {
                 mapped(handle, true);
             }
-        }
+        });
     }
 
     /** Notes a bind. The first resource at the start of an allocation is its own, and any other is an alias. */
-    public void bound(long handle, ResourceKey key, Request request, long offset) {
-        synchronized (session) {
+    public void bound(long handle, ResourceKey key, Needs needs, long offset) {
+        session.later(() -> {
             Live live = allocations.get(handle);
             if (live == null
-                    || device.tracked.bindingsOf(key).stream()
+                    || device.tracked().bindingsOf(key).stream()
                             .anyMatch(bound -> bound instanceof Use use && use.live.id == live.id)) {
                 return;
             }
             boolean own = offset == 0 && !live.hasResource;
             Use use = new Use(live, own ? live.id : session.tracker.ids.nextAllocation());
-            device.tracked.boundElsewhere(key, use);
+            device.tracked().boundElsewhere(key, use);
             if (own) {
                 live.hasResource = true;
             } else {
                 live.aliases = live.aliases.isEmpty() ? new LinkedHashSet<>() : live.aliases;
                 live.aliases.add(use.id);
-                session.log(new Event.Alias(use.id, live.id, offset, request));
+                session.log(new Event.Alias(
+                        use.id,
+                        live.id,
+                        offset,
+                        needs.addTo(device.describe(key)).build()));
             }
             if (live.tied) {
                 session.log(new Event.Misbind(use.id));
             }
-        }
+        });
     }
 
     /** Notes that an allocation is about to be freed, and its aliases with it. */
     public void freeing(long handle) {
-        synchronized (session) {
+        session.later(() -> {
             Live live = allocations.remove(handle);
             if (live != null) {
                 for (long alias : live.aliases) {
@@ -270,22 +277,21 @@ public final class VmaState {
                 live.memory.allocations--;
                 session.log(new Event.Drop(Op.DESTROY, live.id));
             }
-        }
+        });
     }
 
     /** Notes that defragmentation is about to move an allocation, and returns what takes its new place. */
     public Consumer<Place> moving(long handle) {
-        synchronized (session) {
+        List<Live> moved = new ArrayList<>(1);
+        session.later(() -> {
             session.tracker.gap("defragmentation: each move is recorded as a destroy and a new allocation");
-            Live live = allocations.get(handle);
+            Optional.ofNullable(allocations.get(handle)).ifPresent(moved::add);
             freeing(handle);
-            return place -> {
-                if (live != null) {
-                    allocated(handle, live.request, new Place(place.memory, place.offset, place.size, false), null);
-                    LongStream.range(0, live.maps).forEach(unused -> mapped(handle, true));
-                }
-            };
-        }
+        });
+        return place -> session.later(() -> moved.forEach(live -> {
+            allocated(handle, () -> live.request, new Place(place.memory, place.offset, place.size, false), null);
+            LongStream.range(0, live.maps).forEach(unused -> mapped(handle, true));
+        }));
     }
 
     public void mapped(long handle, boolean succeeded) {
@@ -307,7 +313,7 @@ public final class VmaState {
      * VK_WHOLE_SIZE}.
      */
     public void synced(long handle, Op op, long offset, long size) {
-        synchronized (session) {
+        session.later(() -> {
             Live live = allocations.get(handle);
             if (live != null
                     && size != 0
@@ -315,7 +321,7 @@ public final class VmaState {
                 long part = size < 0 || size >= live.request.size() - offset ? Event.TO_END : size;
                 session.log(new Event.Access(op, live.id, offset, part, false));
             }
-        }
+        });
     }
 
     public void named(long handle, String name) {
@@ -323,20 +329,20 @@ public final class VmaState {
     }
 
     private void use(long handle, Function<Live, Event> event) {
-        synchronized (session) {
+        session.later(() -> {
             Live live = allocations.get(handle);
             if (live != null) {
                 session.log(event.apply(live));
             }
-        }
+        });
     }
 
     public void frameIndex(int index) {
-        synchronized (session) {
+        session.later(() -> {
             if (index != frameIndex) {
                 frameIndex = index;
                 session.tracker.frameSignalled();
             }
-        }
+        });
     }
 }

@@ -25,7 +25,7 @@ class VmaStateTest {
     @CsvSource({"0,0", "1,1"})
     void aFlushIsRecordedOnlyWhereTheHostCanSeeTheMemory(int type, int flushes) {
         Path tape = folder.resolve("t.tape");
-        List<Journal<Event>> journals = new ArrayList<>();
+        List<Journal<Runnable>> journals = new ArrayList<>();
         Session session = new Session(Profiles.named("desktop"), translator -> {
             journals.add(
                     Journal.start("t", () -> Files.newOutputStream(tape), Header.EMPTY, translator, warning -> {}));
@@ -33,7 +33,7 @@ class VmaStateTest {
         });
         VmaState state = new VmaState(session.device(1), false);
         state.blockAllocated(2, type, 4096);
-        state.allocated(3, Request.builder(64).build(), new VmaState.Place(2, 0, 64, false), null);
+        state.allocated(3, () -> Request.builder(64).build(), new VmaState.Place(2, 0, 64, false), null);
         state.synced(3, Op.FLUSH, 0, -1);
         journals.get(0).close();
         assertThat(Runs.only(Event.Access.class, Runs.events(tape))).hasSize(flushes);

@@ -8,6 +8,7 @@ import io.heaptape.record.raw.Needs;
 import io.heaptape.record.raw.ResourceKey;
 import java.nio.IntBuffer;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.lwjgl.system.JNI;
 import org.lwjgl.system.MemoryStack;
@@ -40,13 +41,12 @@ record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, lo
         return new Needs(given.size(), given.alignment(), given.memoryTypeBits(), dedicated);
     }
 
-    /** A buffer's create-info as a request of size 1. */
-    static Request buffer(long createInfo) {
+    /** Reads a buffer's create-info, for a request of size 1 that can be built later. */
+    static Supplier<Request> buffer(long createInfo) {
         VkBufferCreateInfo info = VkBufferCreateInfo.create(createInfo);
-        return Request.builder(1)
-                .usage(flags(info.usage(), info.pNext(), VK14.VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO))
-                .createInfo(new CreateInfo.Buffer(info.size(), info.flags()))
-                .build();
+        long usage = flags(info.usage(), info.pNext(), VK14.VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO);
+        CreateInfo created = new CreateInfo.Buffer(info.size(), info.flags());
+        return () -> Request.builder(1).usage(usage).createInfo(created).build();
     }
 
     /** An image's create-info as a request of size 1. */
@@ -109,13 +109,7 @@ record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, lo
     }
 
     static Request created(long createInfo, boolean image) {
-        return image ? image(createInfo) : buffer(createInfo);
-    }
-
-    /** Whether each plane has requirements of its own, so that asking for the image's would be invalid. */
-    static boolean isDisjoint(Request created) {
-        return created.createInfo() instanceof CreateInfo.Image image
-                && (image.flags() & VK11.VK_IMAGE_CREATE_DISJOINT_BIT) != 0;
+        return image ? image(createInfo) : buffer(createInfo).get();
     }
 
     /** What the driver says of a live resource. */

@@ -6,12 +6,16 @@ import io.heaptape.allocator.base.CustomPools;
 import io.heaptape.allocator.vma.VmaIntent;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.Kind;
+import io.heaptape.record.agent.DeviceState;
 import io.heaptape.record.agent.Hook;
 import io.heaptape.record.agent.VmaState;
 import io.heaptape.record.raw.IntentRule;
 import io.heaptape.record.raw.Needs;
 import io.heaptape.record.raw.ResourceKey;
 import java.nio.IntBuffer;
+import java.util.Objects;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.lwjgl.PointerBuffer;
 import org.lwjgl.system.JNI;
@@ -53,7 +57,7 @@ record VmaRequests(WatchedAllocator allocator) {
                 result -> {
                     ResourceKey key = new ResourceKey(args.number(1), method.endsWith("Image"));
                     allocated(
-                            request(allocator.device().describe(key), needs(key), method, args),
+                            request(() -> allocator.device().describe(key), needs(key), method, args),
                             args.out(3),
                             key,
                             result);
@@ -68,7 +72,11 @@ record VmaRequests(WatchedAllocator allocator) {
                 VulkanHooks.onSuccess(() -> aliasing(method, args, 3, args.number(2)));
             case "vmaFindMemoryTypeIndex" ->
                 result -> selected(
-                        request(NO_RESOURCE, new Needs(1, 1, (int) args.number(1), Request.Dedicated.NO), method, args),
+                        request(
+                                () -> NO_RESOURCE,
+                                new Needs(1, 1, (int) args.number(1), Request.Dedicated.NO),
+                                method,
+                                args),
                         args,
                         result);
             case "vmaFindMemoryTypeIndexForBufferInfo", "vmaFindMemoryTypeIndexForImageInfo" ->
@@ -87,21 +95,28 @@ record VmaRequests(WatchedAllocator allocator) {
             return;
         }
         ResourceKey key = new ResourceKey(args.out(out), image);
-        Request created = Requirements.created(args.number(1), image);
-        Request request = request(created, needs(key), method, args);
         long allocation = args.out(out + 1);
-        allocator.state().created(key, created, allocation, request, allocator.placeOf(allocation));
+        Supplier<Request> created = image ? newImage(key, args.number(1)) : Requirements.buffer(args.number(1));
+        allocator
+                .state()
+                .created(key, created, allocation, asked(needs(key), method, args), allocator.placeOf(allocation));
+    }
+
+    private Supplier<Request> newImage(ResourceKey key, long createInfo) {
+        Request created = Requirements.image(createInfo);
+        allocator.device().noteIfDisjoint(key, created);
+        return () -> created;
     }
 
     /** The request for a resource that does not exist, from a twin that is made for the purpose, as VMA's own way is. */
-    private Request probe(String method, Args args, boolean image) {
+    private Supplier<Request> probe(String method, Args args, boolean image) {
         long createInfo = args.number(1);
         WatchedAllocator.Driver driver = allocator.driver();
         long device = driver.requirements().device();
         Request created = Requirements.created(createInfo, image);
         long stated = created.createInfo() instanceof CreateInfo.Buffer buffer ? buffer.size() : 1;
         boolean valid = stated != 0
-                && !Requirements.isDisjoint(created)
+                && !DeviceState.isDisjoint(created)
                 && !(created.createInfo() instanceof CreateInfo.Image it
                         && (long) it.width() * it.height() * it.depth() * it.mipLevels() * it.arrayLayers() == 0);
         try (MemoryStack stack = Scratch.push()) {
@@ -114,24 +129,32 @@ record VmaRequests(WatchedAllocator allocator) {
                                     out.address(),
                                     image ? driver.createImage() : driver.createBuffer())
                             != 0) {
-                return request(created, new Needs(stated, 1, Request.ANY_TYPE, Request.Dedicated.NO), method, args);
+                return request(
+                        () -> created, new Needs(stated, 1, Request.ANY_TYPE, Request.Dedicated.NO), method, args);
             }
             Needs needs = needs(new ResourceKey(out.get(0), image));
             JNI.callPJPV(device, out.get(0), 0L, image ? driver.destroyImage() : driver.destroyBuffer());
-            return request(created, needs, method, args);
+            return request(() -> created, needs, method, args);
         }
     }
 
-    private Request raw(String method, Args args) {
+    private Supplier<Request> raw(String method, Args args) {
         return request(
-                NO_RESOURCE,
+                () -> NO_RESOURCE,
                 Requirements.needs(args.get(1, VkMemoryRequirements.class), Request.Dedicated.NO),
                 method,
                 args);
     }
 
-    /** Adds the call's {@code VmaAllocationCreateInfo}, which is always its third argument, to a resource's needs. */
-    private Request request(Request created, Needs needs, String method, Args args) {
+    private Supplier<Request> request(Supplier<Request> resource, Needs needs, String method, Args args) {
+        UnaryOperator<Request> asked = asked(needs, method, args);
+        return () -> asked.apply(resource.get());
+    }
+
+    /**
+     * Reads the call's {@code VmaAllocationCreateInfo}, which is always its third argument. What is returned adds that to a resource's needs, on the journal's thread.
+     */
+    private UnaryOperator<Request> asked(Needs needs, String method, Args args) {
         VmaAllocationCreateInfo info = args.get(2, VmaAllocationCreateInfo.class);
         VmaState.OpenPool open = info.pool() == 0 ? null : allocator.state().pool(info.pool());
         CustomPools.Pool pool = open == null ? null : open.described();
@@ -141,29 +164,36 @@ record VmaRequests(WatchedAllocator allocator) {
         int allowed =
                 pool != null ? 1 << pool.type() : info.memoryTypeBits() == 0 ? Request.ANY_TYPE : info.memoryTypeBits();
         long least = Math.max(Needs.alignment(alignment), open == null ? 1 : open.alignment());
-        Request.Builder request = needs.addTo(created)
-                .alignment(Math.max(needs.alignment(), least))
-                .typeBits(needs.typeBits() & allowed)
-                .site(allocator.sessions().site());
-        if ((info.flags() & Vma.VMA_ALLOCATION_CREATE_USER_DATA_COPY_STRING_BIT) != 0 && info.pUserData() != 0) {
-            request.name(MemoryUtil.memUTF8(info.pUserData()));
-        }
-        int flags = info.flags() | (method.contains("Dedicated") ? Vma.VMA_ALLOCATION_CREATE_DEDICATED_MEMORY_BIT : 0);
-        VmaParameters given = new VmaParameters(
-                info.usage(),
-                flags,
-                info.requiredFlags(),
-                info.preferredFlags(),
-                pool == null ? 0 : pool.id(),
-                method.startsWith("vmaAllocateMemoryFor"));
-        Request whole =
-                VmaIntent.apply(created, request, given, allocator.driver().integrated());
-        return pool == null
-                ? whole
-                : IntentRule.inPool(whole, allocator.device().session().profile(), pool.type());
+        String site = allocator.sessions().site();
+        String name = (info.flags() & Vma.VMA_ALLOCATION_CREATE_USER_DATA_COPY_STRING_BIT) != 0
+                ? MemoryUtil.memUTF8Safe(info.pUserData())
+                : null;
+        int usage = info.usage();
+        int flags = info.flags();
+        int required = info.requiredFlags();
+        int preferred = info.preferredFlags();
+        return created -> {
+            VmaParameters given = new VmaParameters(
+                    usage,
+                    flags | (method.contains("Dedicated") ? Vma.VMA_ALLOCATION_CREATE_DEDICATED_MEMORY_BIT : 0),
+                    required,
+                    preferred,
+                    pool == null ? 0 : pool.id(),
+                    method.startsWith("vmaAllocateMemoryFor"));
+            Request.Builder request = needs.addTo(created)
+                    .alignment(Math.max(needs.alignment(), least))
+                    .typeBits(needs.typeBits() & allowed)
+                    .name(Objects.requireNonNullElse(name, created.name()))
+                    .site(site);
+            Request whole =
+                    VmaIntent.apply(created, request, given, allocator.driver().integrated());
+            return pool == null
+                    ? whole
+                    : IntentRule.inPool(whole, allocator.device().session().profile(), pool.type());
+        };
     }
 
-    private void allocated(Request request, long allocation, @Nullable ResourceKey resource, int result) {
+    private void allocated(Supplier<Request> request, long allocation, @Nullable ResourceKey resource, int result) {
         if (result == 0) {
             allocator.state().allocated(allocation, request, allocator.placeOf(allocation), resource);
         } else {
@@ -171,7 +201,7 @@ record VmaRequests(WatchedAllocator allocator) {
         }
     }
 
-    private void pages(Request request, PointerBuffer allocations, int result) {
+    private void pages(Supplier<Request> request, PointerBuffer allocations, int result) {
         for (int i = allocations.position(); i < allocations.limit(); i++) {
             allocated(request, allocations.get(i), null, result);
         }
@@ -179,9 +209,8 @@ record VmaRequests(WatchedAllocator allocator) {
 
     private void bound(String method, long allocation, long resource, long offset) {
         ResourceKey key = new ResourceKey(resource, method.contains("Image"));
-        Request created = allocator.device().describe(key);
-        if (!Requirements.isDisjoint(created)) {
-            allocator.state().bound(allocation, key, needs(key).addTo(created).build(), offset);
+        if (!allocator.device().isDisjoint(key)) {
+            allocator.state().bound(allocation, key, needs(key), offset);
         }
     }
 
@@ -190,12 +219,11 @@ record VmaRequests(WatchedAllocator allocator) {
         long resource = args.out(createInfo + 1);
         allocator
                 .device()
-                .track(device -> device.created(
-                        new ResourceKey(resource, image), Requirements.created(args.number(createInfo), image)));
+                .created(new ResourceKey(resource, image), Requirements.created(args.number(createInfo), image));
         bound(method, args.number(1), resource, offset);
     }
 
-    private void selected(Request request, Args args, int result) {
+    private void selected(Supplier<Request> request, Args args, int result) {
         IntBuffer type = args.get(3, IntBuffer.class);
         allocator.state().selected(request, result == 0 ? type.get(type.position()) : -1);
     }

@@ -1,6 +1,5 @@
 package io.heaptape.record.agent.hooks;
 
-import io.heaptape.allocator.Request;
 import io.heaptape.device.real.VulkanProfiles;
 import io.heaptape.record.agent.DeviceState;
 import io.heaptape.record.agent.Hook;
@@ -77,14 +76,17 @@ public final class VulkanHooks implements Hook {
                 DeviceState state = known(device).state;
                 TrackedDevice.Origin origin = new TrackedDevice.Origin(
                         Allocating.dedicatedTo(info), Allocating.imports(info), sessions.site());
-                return result -> state.track(tracked -> tracked.allocated(
-                        result == 0 ? args.out(3) : 0, info.memoryTypeIndex(), info.allocationSize(), origin, result));
+                int type = info.memoryTypeIndex();
+                long size = info.allocationSize();
+                return result -> {
+                    long memory = result == 0 ? args.out(3) : 0;
+                    state.track(tracked -> tracked.allocated(memory, type, size, origin, result));
+                };
             }
             case "nvkCreateBuffer", "vkCreateBuffer", "nvkCreateImage", "vkCreateImage" -> {
-                return onSuccess(() -> {
-                    Request created = Requirements.created(args.number(1), image);
-                    known(device).state.track(tracked -> tracked.created(new ResourceKey(args.out(3), image), created));
-                });
+                return onSuccess(() -> known(device)
+                        .state
+                        .created(new ResourceKey(args.out(3), image), Requirements.created(args.number(1), image)));
             }
             default -> {
                 if (method.contains("Swapchain")) {
@@ -114,8 +116,10 @@ public final class VulkanHooks implements Hook {
             case "nvkFreeMemory" -> state.track(memory -> memory.free(args.number(1)));
             case "vkUnmapMemory" -> state.track(memory -> memory.unmap(args.number(1)));
             // The structures of the second forms are read by offset, since older LWJGL lacks their classes.
-            case "nvkUnmapMemory2", "nvkUnmapMemory2KHR" ->
-                state.track(memory -> memory.unmap(MemoryUtil.memGetLong(args.number(1) + 24)));
+            case "nvkUnmapMemory2", "nvkUnmapMemory2KHR" -> {
+                long handle = MemoryUtil.memGetLong(args.number(1) + 24);
+                state.track(memory -> memory.unmap(handle));
+            }
             case "nvkMapMemory2", "nvkMapMemory2KHR" -> {
                 long info = args.number(1);
                 return map(
@@ -129,8 +133,10 @@ public final class VulkanHooks implements Hook {
             }
             case "nvkFlushMappedMemoryRanges", "nvkInvalidateMappedMemoryRanges" -> {
                 for (VkMappedMemoryRange range : VkMappedMemoryRange.create(args.number(2), (int) args.number(1))) {
-                    state.track(memory ->
-                            memory.sync(range.memory(), range.offset(), range.size(), method.contains("Flush")));
+                    long handle = range.memory();
+                    long offset = range.offset();
+                    long size = range.size();
+                    state.track(memory -> memory.sync(handle, offset, size, method.contains("Flush")));
                 }
             }
             case "vkBindBufferMemory", "vkBindImageMemory" -> {
@@ -185,11 +191,12 @@ public final class VulkanHooks implements Hook {
 
     private static void name(DeviceState state, VkDebugUtilsObjectNameInfoEXT info) {
         String name = Objects.requireNonNullElse(info.pObjectNameString(), "");
+        long handle = info.objectHandle();
         boolean image = info.objectType() == VK10.VK_OBJECT_TYPE_IMAGE;
         if (image || info.objectType() == VK10.VK_OBJECT_TYPE_BUFFER) {
-            state.track(tracked -> tracked.named(new ResourceKey(info.objectHandle(), image), name));
+            state.track(tracked -> tracked.named(new ResourceKey(handle, image), name));
         } else if (info.objectType() == VK10.VK_OBJECT_TYPE_DEVICE_MEMORY) {
-            state.track(tracked -> tracked.memoryNamed(info.objectHandle(), name));
+            state.track(tracked -> tracked.memoryNamed(handle, name));
         }
     }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.heaptape.allocator.Request;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.Kind;
+import io.heaptape.record.agent.DeviceState;
 import io.heaptape.testing.Runs;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Trace;
@@ -25,11 +26,11 @@ class RequirementsTest {
     void aChainedUsageTakesThePlaceOfTheCreateInfos() {
         try (MemoryStack stack = MemoryStack.stackPush()) {
             VkBufferCreateInfo info = VkBufferCreateInfo.calloc(stack).size(64).usage(1);
-            assertThat(Requirements.buffer(info.address()).usage()).isEqualTo(1);
+            assertThat(Requirements.buffer(info.address()).get().usage()).isEqualTo(1);
             info.pNext(
                     VkBufferUsageFlags2CreateInfo.calloc(stack).sType$Default().usage(0x1_0000_0082L));
             info.pNext(VkExternalMemoryBufferCreateInfo.calloc(stack).sType$Default());
-            assertThat(Requirements.buffer(info.address()).usage()).isEqualTo(0x1_0000_0082L);
+            assertThat(Requirements.buffer(info.address()).get().usage()).isEqualTo(0x1_0000_0082L);
         }
     }
 
@@ -38,7 +39,7 @@ class RequirementsTest {
         try (MemoryStack stack = MemoryStack.stackPush()) {
             VkImageCreateInfo info = VkImageCreateInfo.calloc(stack)
                     .tiling(EXTImageDrmFormatModifier.VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT);
-            assertThat(Requirements.isDisjoint(Requirements.image(info.address())))
+            assertThat(DeviceState.isDisjoint(Requirements.image(info.address())))
                     .isFalse();
             info.pNext(VkImageCreateFlags2CreateInfoKHR.calloc(stack)
                     .sType$Default()
@@ -47,7 +48,7 @@ class RequirementsTest {
                     .sType$Default()
                     .usage(4));
             Request image = Requirements.image(info.address());
-            assertThat(Requirements.isDisjoint(image)).isTrue();
+            assertThat(DeviceState.isDisjoint(image)).isTrue();
             assertThat(List.of(image.kind(), image.usage())).containsExactly(Kind.UNKNOWN, 4L);
         }
     }
