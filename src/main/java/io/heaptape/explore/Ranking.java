@@ -1,6 +1,6 @@
 package io.heaptape.explore;
 
-import io.heaptape.internal.Sizes;
+import io.heaptape.allocator.block.LossLimit;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import java.util.Comparator;
@@ -13,7 +13,7 @@ import java.util.Comparator;
  */
 public record Ranking(long callCost) {
     /** The size below which Khronos's best-practices layer calls an allocation too small. */
-    public static final Ranking DEFAULT = new Ranking(256 * Sizes.KIB);
+    public static final Ranking DEFAULT = new Ranking(LossLimit.CALL_COST);
 
     /** Peak reserved bytes, and the cost of each device allocation. */
     public long cost(Result result) {

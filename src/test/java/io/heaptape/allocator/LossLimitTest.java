@@ -3,6 +3,8 @@ package io.heaptape.allocator;
 import static io.heaptape.internal.Sizes.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.heaptape.device.Profiles;
+import io.heaptape.device.simulated.SimulatedDevice;
 import io.heaptape.importer.Traces;
 import io.heaptape.replay.check.Layout;
 import io.heaptape.replay.choice.DeviceChoice;
@@ -105,6 +107,20 @@ class LossLimitTest {
                     .isEqualTo(calls(cycle, frames, 200))
                     .isLessThan(60);
         }
+    }
+
+    @Test
+    void aLargeRequestTakesAnEmptyBlockThatFitsItBetter() {
+        Allocator allocator = Allocators.named("adaptive").create(new SimulatedDevice(Profiles.named("desktop")));
+        Allocation first = allocator.allocate(Request.builder(20 * MIB).build());
+        allocator.destroy(allocator.allocate(Request.builder(40 * MIB).build()));
+        allocator.allocate(Request.builder(11 * MIB).build());
+        allocator.destroy(first);
+        // Both would fit in the 29 MiB behind the 11.
+        assertThat(allocator.allocate(Request.builder(MIB).build()).block().size())
+                .isEqualTo(40 * MIB);
+        assertThat(allocator.allocate(Request.builder(18 * MIB).build()).block().size())
+                .isEqualTo(20 * MIB);
     }
 
     /** Each request is live until the next has been placed. */

@@ -39,7 +39,18 @@ final class AdaptiveGrowth implements Growth {
     @Override
     public @Nullable Slot place(Pool pool, Request request) {
         empties.called();
-        return pool.place(request, lane(request));
+        Slot inUse = pool.place(request, lane(request));
+        HeldBlock empty =
+                inUse == null || limit.allowsLooserFit(request.size()) ? null : pool.smallestEmpty(request.size());
+        if (inUse == null || empty == null) {
+            return inUse;
+        }
+        pool.free(inUse);
+        Slot best = pool.placeWith(empty, request, lane(request));
+        if (empty.allocations > 0) {
+            empties.needed(empty);
+        }
+        return best;
     }
 
     @Override

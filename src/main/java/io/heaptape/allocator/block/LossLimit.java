@@ -13,9 +13,9 @@ import java.util.stream.Stream;
  * save bytes. No stake may be more than a small share of the peak, until the opposite loss has been paid. That is renting
  * or buying: blocks are given back and taken again until that has cost about what keeping them would.
  */
-final class LossLimit {
-    /** What a device allocation is taken to cost, as in the ranking. */
-    static final long CALL_COST = 256 * Sizes.KIB;
+public final class LossLimit {
+    /** What a device allocation is taken to cost. The ranking has it as its default. */
+    public static final long CALL_COST = 256 * Sizes.KIB;
 
     /** The share of the peak that may be lost on one bet that has not gone wrong yet, as its divisor. */
     private static final long FIRST_STAKE = 8;
@@ -85,6 +85,11 @@ final class LossLimit {
     /** The same, where the empty blocks are only expected to be needed soon. */
     long mostToHoldOnAGuess() {
         return Math.max(mostToHold(), peakInUse + peakInUse / FIRST_STAKE);
+    }
+
+    /** Whether a request may go into a block in use though an empty one fits it better, so that the empty one stays free to go. */
+    boolean allowsLooserFit(long request) {
+        return request <= peak / FIRST_STAKE;
     }
 
     /** Whether a new block may be taken though an empty one would do, given how many bytes would be held if that one stayed too. */

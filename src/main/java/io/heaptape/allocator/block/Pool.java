@@ -142,6 +142,16 @@ final class Pool {
         return slot;
     }
 
+    /** Places a request that fits an empty block wherever it fits best: there, or in a block in use. */
+    Slot placeWith(HeldBlock spare, Request request, int lane) {
+        use(spare, lane);
+        Slot slot = Objects.requireNonNull(place(request, lane));
+        if (spare.allocations == 0) {
+            shelve(spare);
+        }
+        return slot;
+    }
+
     void free(Slot slot) {
         HeldBlock block = (HeldBlock) slot.range();
         allocations--;
