@@ -3,6 +3,7 @@ package io.heaptape.allocator;
 import static io.heaptape.internal.Sizes.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Profiles;
 import io.heaptape.device.simulated.SimulatedDevice;
 import io.heaptape.importer.Traces;
@@ -121,6 +122,36 @@ class LossLimitTest {
                 .isEqualTo(40 * MIB);
         assertThat(allocator.allocate(Request.builder(18 * MIB).build()).block().size())
                 .isEqualTo(20 * MIB);
+    }
+
+    @Test
+    void aCycleSettlesOnATightHeapToo() {
+        List<Long> calls = Stream.of(100, 300)
+                .map(frames -> {
+                    List<Event> events = new ArrayList<>(List.of(
+                            new Event.Allocate(0, Request.builder(374 * MIB).build(), null)));
+                    for (int id = 1; id <= 3 * frames; id++) {
+                        events.add(new Event.Allocate(
+                                id,
+                                Request.builder(List.of(20, 33, 25).get(id % 3) * MIB)
+                                        .build(),
+                                null));
+                        events.add(new Event.Drop(Op.DESTROY, id));
+                    }
+                    DeviceProfile small = new DeviceProfile(
+                            "small",
+                            List.of(new DeviceProfile.Heap(512 * MIB, 1)),
+                            List.of(new DeviceProfile.MemoryType(0, 1)),
+                            new DeviceProfile.Limits(1, 1, 4096, 512 * MIB));
+                    return new Run(
+                                    new EventList("", Header.EMPTY, events),
+                                    Allocators.named("adaptive"),
+                                    new DeviceChoice.Simulated(small))
+                            .run()
+                            .get(Metric.DEVICE_ALLOCATIONS);
+                })
+                .toList();
+        assertThat(calls.get(1)).isEqualTo(calls.get(0)).isLessThan(100);
     }
 
     /** Each request is live until the next has been placed. */

@@ -92,7 +92,7 @@ final class AdaptiveGrowth implements Growth {
         if (empty != null && empty.size() <= wanted + wanted / 8) {
             return empty;
         }
-        if (!supply.allows(pool.type, size)) {
+        if (!supply.allows(pool.type, size) || (pool.smallestEmpty(size) != null && !limit.allowsExactBlock(size))) {
             return null;
         }
         pool.spare(0).stream().filter(held -> held.size() < shared - shared / 8).forEach(supply::drop);

@@ -32,6 +32,10 @@ public final class LossLimit {
     /** The blocks that each memory type has given back, and has not needed again. */
     private final List<Deque<HeldBlock>> givenBack;
 
+    /** The latest requests that passed over an empty block on a tight heap. */
+    private final Deque<Long> exact = new ArrayDeque<>();
+
+    private long exactRegret;
     private long regret;
     private long outgrowing;
     private long peak;
@@ -95,6 +99,20 @@ public final class LossLimit {
     /** Whether a new block may be taken though an empty one would do, given how many bytes would be held if that one stayed too. */
     boolean allowsSecondBlock(long block, long held) {
         return isBuying() ? held <= peakInUse + peakInUse / SMALL_STAKE : block <= peak / FIRST_STAKE;
+    }
+
+    /**
+     * Whether a request on a tight heap may take a block of its own size though a larger one is empty. That guards against a
+     * failure, so the call is regret only if the very same request has made it before.
+     */
+    boolean allowsExactBlock(long request) {
+        boolean again = learns && exact.remove(request);
+        exact.add(request);
+        if (exact.size() > REMEMBERED) {
+            exact.remove();
+        }
+        exactRegret += again ? CALL_COST : 0;
+        return !again || exactRegret <= peak / SMALL_STAKE;
     }
 
     /** How much of some spare bytes to give a block whose request has outgrown another. Each such call pays for more. */
