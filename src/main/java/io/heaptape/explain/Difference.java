@@ -41,8 +41,9 @@ public record Difference(
         List<Change> changesAtEnd,
         @Nullable List<Group> survivors) {
     /**
-     * A capture, and its live bytes at a moment as the user named it.
+     * A capture, and its live bytes at a moment.
      *
+     * @param at the moment, in words
      * @param outside the driver's own memory as play ends, or at the moment if two are compared
      */
     public record Side(
@@ -160,7 +161,7 @@ public record Difference(
     private static Measured measure(
             Trace trace, @Nullable DeviceChoice device, String at, long after, boolean highest) {
         Run run = new Run(
-                trace,
+                new WithoutFailedRequests(trace),
                 Allocators.named(Strategies.DEFAULT),
                 device == null ? Explanation.roomy(trace.header()) : device);
         MomentFinder moments = new MomentFinder(run.profile(), at, after, new Spills(run.profile(), false));
@@ -176,7 +177,7 @@ public record Difference(
                 trace.name(),
                 sizes == null ? "" : sizes.name(),
                 result.get(Metric.FLOOR_BYTES),
-                at,
+                moments.title(),
                 moment.event(),
                 moment.parts().live(),
                 levels.failures(),

@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Why a run reserves what it does.
  *
- * @param at the moment, as the user named it
+ * @param at the moment, in words
  * @param peak the moment at which most bytes are reserved
  * @param floor that at which most are live
  * @param endOfPlay the last event before teardown
@@ -100,7 +100,7 @@ public record Explanation(
         return new Explanation(
                 run,
                 result,
-                at,
+                moments.title(),
                 moment,
                 peak,
                 moments.fullest(),

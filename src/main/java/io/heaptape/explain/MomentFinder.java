@@ -265,4 +265,13 @@ public final class MomentFinder extends ProgressObserver {
         }
         return moment(named);
     }
+
+    /** The named moment in words, such as "the peak". */
+    String title() {
+        String word = Words.fold(name);
+        if (word.equals(PEAK) || word.equals(END) || (word.equals(FLOOR) && !marked)) {
+            return "the " + word;
+        }
+        return marked ? Words.quote(name) : "the chosen moment";
+    }
 }

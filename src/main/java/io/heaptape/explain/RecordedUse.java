@@ -3,9 +3,8 @@ package io.heaptape.explain;
 import com.carrotsearch.hppc.LongLongHashMap;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
-import io.heaptape.trace.Outcome;
 
-/** What the program's own allocator has reserved so far, and how often it failed. */
+/** What the program's own allocator has reserved so far, and how often it failed, in a trace {@link WithoutFailedRequests}. */
 final class RecordedUse {
     private final LongLongHashMap blocks = new LongLongHashMap();
 
@@ -16,9 +15,7 @@ final class RecordedUse {
     long failures;
 
     void add(Event event) {
-        if (event instanceof Event.Allocate allocate) {
-            failures += allocate.outcome() instanceof Outcome.Failed ? 1 : 0;
-        } else if (event instanceof Event.BlockAllocate block) {
+        if (event instanceof Event.BlockAllocate block) {
             if (block.result() != 0) {
                 failures++;
             } else {

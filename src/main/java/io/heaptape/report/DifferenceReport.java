@@ -117,8 +117,7 @@ public final class DifferenceReport {
                         : "From " + before.trace() + " to " + after.trace())
                 + ", " + first.name() + " " + change(first.before(), first.after()) + "."));
         if (!moments && (before.live() != before.floor() || after.live() != after.floor())) {
-            lines.add("At " + TextReport.moment(after.at()) + ", what is live " + change(before.live(), after.live())
-                    + ".");
+            lines.add("At " + after.at() + ", what is live " + change(before.live(), after.live()) + ".");
         }
         difference.figures().stream()
                 .skip(1)
@@ -157,7 +156,7 @@ public final class DifferenceReport {
                                     || difference.figures().stream()
                                             .allMatch(figure -> Math.abs(figure.growth()) <= figure.before() / NOISE)
                             ? "No group changed."
-                            : "The groups are the same at " + TextReport.moment(after.at()) + ".");
+                            : "The groups are the same at " + after.at() + ".");
         }
         verdict.lines().forEach(lines::add);
         return lines;

@@ -86,13 +86,6 @@ public final class TextReport {
         return text.lines(result.notes()).text();
     }
 
-    /** A moment that the user named, in words. */
-    public static String moment(String at) {
-        return Words.fold(at).matches("peak|floor|end")
-                ? "the " + Words.fold(at)
-                : at.matches("\\d+") ? "the chosen moment" : Words.quote(at);
-    }
-
     /** Peak reserved over the floor, or empty where that would mislead. */
     public static String ratio(Result result) {
         return result.didItsJob() && !result.hidesItsWork() ? times(result.overFloor()) : "";

@@ -8,7 +8,6 @@ import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.report.Document;
 import io.heaptape.report.GroupLists;
-import io.heaptape.report.TextReport;
 import io.heaptape.report.answer.Answer.Picture;
 import io.heaptape.report.answer.Answer.Weight;
 import java.util.List;
@@ -55,7 +54,7 @@ public final class Answers {
     public static Document summary(Explanation why) {
         Moment moment = why.moment();
         Document text = new Document()
-                .line("At " + TextReport.moment(why.at()) + (moment.equals(why.peak()) ? " of reserved memory (" : " (")
+                .line("At " + why.at() + (moment.equals(why.peak()) ? " of reserved memory (" : " (")
                         + when(why, moment.event(), moment.frame()) + "), "
                         + Sizes.format(moment.parts().reserved()) + " is reserved for "
                         + Sizes.format(moment.parts().live()) + " that is live.");
