@@ -41,7 +41,7 @@ class FeaturesTest {
     }
 
     private void recordOnRadv(String feature) {
-        Needs.installed(Files.isDirectory(Path.of("target/drm-shim")), "the shim of tools/install-shim");
+        Needs.installed(Files.isDirectory(Path.of("target/drm-shim/radv")), "the shim of tools/install-shim");
         rig.record("$GAME " + feature, "--device", "radv:vangogh").expect(0);
     }
 

@@ -47,7 +47,7 @@ class OneTraceIT {
     void theAgentTheLayerAndGfxReconstructAgree(long seed, String device) {
         Needs.installed(Files.exists(Path.of("/usr/bin/gfxrecon-convert")), "gfxrecon-convert");
         Needs.installed(
-                device == null || Files.isDirectory(Path.of("target/drm-shim")), "the shim of tools/install-shim");
+                device == null || Files.isDirectory(Path.of("target/drm-shim/radv")), "the shim of tools/install-shim");
         Recorded ours = record(seed, "native", device);
         assertThat(ours.events.stream().map(Event::op))
                 .contains(Op.ALIAS, Op.MAP, Op.FLUSH, Op.INVALIDATE, Op.NAME, Op.GAP);

@@ -72,7 +72,7 @@ class InferenceTest {
     @ParameterizedTest
     @CsvSource({"supertuxkart,SuperTuxKart", "warzone2100,Warzone 2100", "glmark2,glmark2 on Zink"})
     void theDocsHaveTheShareOfBytesThatLandInTheHeapThatTheProgramChose(String program, String title) {
-        Needs.installed(Files.isDirectory(Path.of("target/drm-shim")), "the shim of tools/install-shim");
+        Needs.installed(Files.isDirectory(Path.of("target/drm-shim/radv")), "the shim of tools/install-shim");
         Needs.skipUnless(
                 DeviceChoice.named("radv:polaris10").driver().source().contains("Mesa 22.3"),
                 "the traces' heaps are those of Mesa 22.3");

@@ -38,7 +38,7 @@ class RadvTest {
 
     @BeforeAll
     static void needsTheShim() {
-        Needs.installed(Files.isDirectory(Path.of("target/drm-shim")), "the shim of tools/install-shim");
+        Needs.installed(Files.isDirectory(Path.of("target/drm-shim/radv")), "the shim of tools/install-shim");
     }
 
     private static Fields replay(Object trace, String device) {
