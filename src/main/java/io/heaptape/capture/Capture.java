@@ -1,6 +1,7 @@
 package io.heaptape.capture;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.capture.live.ElfFile;
 import io.heaptape.capture.live.LayerBuild;
 import io.heaptape.capture.live.LayerRecording;
 import io.heaptape.device.shim.ShimGpu;
@@ -137,9 +138,16 @@ public record Capture(
     private int record(List<Recording> ways, Interrupts interrupts) {
         ProcessBuilder builder = new ProcessBuilder(Programs.OF_THIS_PROCESS.resolve(command)).inheritIO();
         if (gpu != null) {
+            if (ElfFile.is32Bit(new File(builder.command().get(0)))) {
+                throw new HeaptapeException(
+                        gpu.name(),
+                        command.get(0)
+                                + " is a 32-bit program, and cannot load this 64-bit driver; record it on another GPU, and restate that with 'heaptape import --device'");
+            }
             gpu.enable(builder.environment());
             say.accept("heaptape: running on " + gpu.name() + " (" + gpu.knownAs()
-                    + "); nothing is drawn, and readbacks hold nothing");
+                    + "); nothing is drawn, and readbacks hold nothing"
+                    + (gpu.model().heapsOf().isEmpty() ? "" : ". The heap sizes that it sees are not the card's"));
         }
         ways.forEach(each -> each.enable(builder.environment()));
         int exit = start(builder, interrupts).onExit().join().exitValue();

@@ -5,6 +5,7 @@ import io.heaptape.capture.Capture;
 import io.heaptape.device.shim.ShimGpu;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Words;
+import io.heaptape.replay.driver.DriverClient;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -39,7 +40,7 @@ final class RecordCommand extends Subcommand {
 
     @Option(
             names = "--device",
-            paramLabel = "radv:GPU",
+            paramLabel = "DRIVER:GPU",
             description =
                     "Run it on a real driver that needs no GPU, such as radv:vangogh. Nothing is drawn, and readbacks hold nothing.")
     private @Nullable String device;
@@ -50,8 +51,14 @@ final class RecordCommand extends Subcommand {
         ShimGpu gpu = device == null
                 ? null
                 : ShimGpu.parse(device, place)
-                        .orElseThrow(() -> new HeaptapeException(
-                                place, "a program can be run only on a radv: GPU; 'heaptape devices' lists them"));
+                        .orElseThrow(
+                                () -> new HeaptapeException(
+                                        place,
+                                        "a program can be run only on a driver's GPU, such as radv:vangogh or nvk:ampere; 'heaptape devices' lists them"));
+        if (gpu != null) {
+            // A driver that does not start would look to the program like a machine with no GPU.
+            DriverClient.of(gpu).gpu();
+        }
         Capture.Way chosen = new Fields("--with", 0)
                 .checked(() -> Words.choose("way", way, List.of(Capture.Way.values()), Words::of));
         StatusLine line = new StatusLine(main.err());

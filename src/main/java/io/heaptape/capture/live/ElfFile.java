@@ -9,13 +9,13 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
 /** What the recorder needs to know of a Linux program or library. A file that is none has none of these. */
-final class ElfFile {
+public final class ElfFile {
     private static final int MAGIC = 0x464c457f;
     private static final int MAX_NAME_BYTES = 1 << 20;
 
     private ElfFile() {}
 
-    static boolean is32Bit(File file) {
+    public static boolean is32Bit(File file) {
         try (RandomAccessFile in = new RandomAccessFile(file, "r")) {
             ByteBuffer head = read(in, 0, 8);
             return head.getInt(0) == MAGIC && head.get(4) == 1;

@@ -73,11 +73,21 @@ public final class DriverClient {
         return shim.name() + " (" + shim.knownAs() + "), " + greeting().version;
     }
 
+    /** What a run's note says of so many resources. */
+    public String note(String resources) {
+        String heaps = shim.model().heapsOf();
+        return "On " + source() + (heaps.isEmpty() ? "" : ", with the heap sizes of the profile " + heaps) + ", "
+                + resources + " got the driver's requirements";
+    }
+
     private synchronized Greeting greeting() {
         Greeting heard = greeting;
         if (heard == null) {
             Fields line = hear("as it started");
-            heard = new Greeting(Gpu.read(line.object("gpu"), shim.name()), line.text("version"));
+            Gpu reported = Gpu.read(line.object("gpu"), shim.name());
+            heard = new Greeting(
+                    new Gpu(shim.withRealHeaps(reported.profile()), reported.integrated(), List.of()),
+                    line.text("version"));
             greeting = heard;
         }
         return heard;

@@ -226,12 +226,7 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
             return new RealResources(real, !recorded, violations);
         }
         DriverClient driver = recorded ? null : device.driver();
-        return driver == null
-                ? Realism.NONE
-                : new DriverRequirements(
-                        resources -> "On " + driver.source() + ", " + resources + " got the driver's requirements",
-                        opened.profile(),
-                        driver::demands);
+        return driver == null ? Realism.NONE : new DriverRequirements(driver::note, opened.profile(), driver::demands);
     }
 
     private Allocator create(Device watched) {
