@@ -168,7 +168,7 @@ public final class Comparison {
                 result,
                 run.nanosPerCall,
                 unique
-                        ? name
+                        ? name.strip()
                         : name + ", " + sort + " (--device "
                                 + run.replay.device().source() + ")",
                 ranking.cost(result),

@@ -6,8 +6,10 @@ import io.heaptape.explore.Survey;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;
+import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -28,6 +30,9 @@ public final class ComparisonTables implements ComparisonOutput {
     private final boolean markdown;
     private final @Nullable Survey survey;
     private final Set<String> notes = new LinkedHashSet<>();
+    /** The best run on each device so far, of the present trace. */
+    private final List<Comparison.Row> bests = new ArrayList<>();
+
     private String trace = "";
 
     /** The devices of a survey are summed up at the end, and have no tables of their own. */
@@ -58,17 +63,56 @@ public final class ComparisonTables implements ComparisonOutput {
         Result first = results.get(0);
         Document text = new Document();
         if (!first.trace().equals(trace)) {
+            text.add(byDevice());
             trace = first.trace();
             text.heading(trace + ": " + Words.count(first.get(Metric.ALLOCATIONS), "allocation") + ", "
                             + Words.count(first.get(Metric.FRAMES), "frame"))
                     .gap();
         }
+        bests.add(group.rows().get(0));
         text.line("On " + group.rows().get(0).device() + ":")
                 .table(table(group))
                 .gap();
         results.forEach(result -> text.add(TextReport.findings(result, FINDINGS_SHOWN, " with " + result.allocator()))
                 .gap());
         return render(text);
+    }
+
+    /** Ends a trace with its devices side by side, if they give its resources different sizes. */
+    private Document byDevice() {
+        Document text = new Document();
+        if (bests.size() > 1
+                && bests.stream().anyMatch(row -> row.replay().device().driver() != null)) {
+            Table table = new Table("llrrrl").row("device", "GPU", "floor", "vs least", "peak reserved", "with");
+            long least = bests.stream()
+                    .mapToLong(row -> row.result().get(Metric.FLOOR_BYTES))
+                    .min()
+                    .orElseThrow();
+            for (Comparison.Row row : bests) {
+                Result result = row.result();
+                long floor = result.get(Metric.FLOOR_BYTES);
+                table.row(
+                        row.replay().device().source(),
+                        row.replay().device() instanceof DeviceChoice.Shimmed shimmed
+                                ? shimmed.shim().knownAs()
+                                : result.device().name(),
+                        Sizes.format(floor),
+                        floor == least ? "" : percent(floor, least),
+                        result.didItsJob()
+                                ? Sizes.format(result.get(Metric.PEAK_RESERVED_BYTES))
+                                : result.newFailures() > 0 ? "does not fit" : "breaks rules",
+                        result.allocator());
+            }
+            text.line("By device, with the best allocator on each:")
+                    .table(table)
+                    .gap();
+        }
+        bests.clear();
+        return text;
+    }
+
+    private static String percent(long value, long base) {
+        return String.format(Locale.ROOT, "%+.1f%%", 100.0 * (value - base) / base);
     }
 
     private static Table table(Comparison.Group group) {
@@ -118,13 +162,15 @@ public final class ComparisonTables implements ComparisonOutput {
                         || !result.didItsJob()
                         || !baseline.didItsJob()
                 ? ""
-                : String.format(Locale.ROOT, "%+.1f%%", 100.0 * (result.get(Metric.PEAK_RESERVED_BYTES) - base) / base);
+                : percent(result.get(Metric.PEAK_RESERVED_BYTES), base);
     }
 
     @Override
     public String end(Standings standings, List<String> verdict) {
-        return render(
-                (survey == null ? new Document() : survey(survey)).lines(notes).lines(verdict));
+        return render(byDevice()
+                .add(survey == null ? new Document() : survey(survey))
+                .lines(notes)
+                .lines(verdict));
     }
 
     /** A line for each GPU and cause, with the first of its files. */
