@@ -18,7 +18,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The files in format-1 are as a user stored them, and are never written again. */
+/** The files in format-1 and second-release are as a user stored them, and are never written again. */
 class CompatibilityTest {
     private static final Path STORED = Path.of("src/test/resources/format-1");
 
@@ -36,11 +36,12 @@ class CompatibilityTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"suite.toml,4", "strategies/suite.toml,8"})
-    void aStoredSuiteStillPasses(String suite, int cases) throws IOException {
-        for (Path file : FilePaths.matching(STORED, "**", "")) {
-            Path copy = folder.resolve(STORED.relativize(file).toString());
-            Files.createDirectories(copy.getParent());
+    @CsvSource({"format-1,suite.toml,4", "format-1,strategies/suite.toml,8", "second-release,suite.toml,3"})
+void aStoredSuiteStillPasses(String release, String suite, int cases) throws IOException {
+Path stored = STORED.resolveSibling(release);
+for (Path file : FilePaths.matching(stored, "**", "")) {
+Path copy = folder.resolve(stored.relativize(file).toString());
+Files.createDirectories(copy.getParent());
             Files.copy(file, copy);
         }
         assertThat(Cli.run("verify", folder.resolve(suite)).expect(0).out()).endsWith(cases + " passed, 0 failed\n");
