@@ -86,11 +86,11 @@ class ArchitectureTest {
     void theLoopKnowsNoAllocatorOrDeviceByName() {
         noClasses()
                 .that()
-                .haveNameMatching("io\\.heaptape\\.replay\\.run\\.(Replayer|Subject|Resource|Held).*")
+                .haveNameMatching("io\\.heaptape\\.replay\\.run\\.(Replayer|CheckedAllocator|Resource|Held).*")
                 .should()
                 .dependOnClassesThat()
                 .haveNameMatching(
-                        ".*Vma.*|.*\\.(Follower|RecordedAllocator)|io\\.heaptape\\.(allocator\\.(block|placement|routing|config)|device\\.(real|model))\\..*")
+                        ".*Vma.*|.*\\.(EventFollower|RecordedAllocator)|io\\.heaptape\\.(allocator\\.(block|placement|routing|config)|device\\.(real|model))\\..*")
                 .check(CLASSES);
     }
 

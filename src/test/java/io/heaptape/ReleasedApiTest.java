@@ -56,8 +56,9 @@ class ReleasedApiTest {
                                         Stream.ofNullable(type.getGenericSuperclass()),
                                         Stream.of(type.getGenericInterfaces()))
                                 .map(parent -> type.getName() + " is a " + parent.getTypeName()),
-                        Stream.of(type.getName() + " can be extended").filter(unused -> !type.isSealed() && !Modifier.isFinal(type.getModifiers())),
-Stream.ofNullable(type.getRecordComponents())
+                        Stream.of(type.getName() + " can be extended")
+                                .filter(unused -> !type.isSealed() && !Modifier.isFinal(type.getModifiers())),
+                        Stream.ofNullable(type.getRecordComponents())
                                 .map(parts -> type.getName() + " has the components "
                                         + Stream.of(parts)
                                                 .map(part -> part.getName())

@@ -3,7 +3,7 @@ package io.heaptape.explain;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
 import io.heaptape.replay.group.Group;
-import io.heaptape.replay.group.Kinship;
+import io.heaptape.replay.group.GroupNamer;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
@@ -26,7 +26,7 @@ public final class Churn extends ProgressObserver {
 
     private record Seen(Transient sofar, long lastFrame) {}
 
-    private final Kinship kinship = new Kinship();
+    private final GroupNamer namer = new GroupNamer();
     private final RecentFrames recent = new RecentFrames();
     private final Map<String, Seen> seen = new HashMap<>();
     private final List<Stutter> worst = new ArrayList<>();
@@ -45,7 +45,7 @@ public final class Churn extends ProgressObserver {
         if (frame == frames || !recent.madeLately(allocation)) {
             return;
         }
-        Group one = new Group(kinship.of(allocation), allocation);
+        Group one = new Group(namer.of(allocation), allocation);
         if (seen.size() < FOLLOWED || seen.containsKey(one.key())) {
             seen.merge(
                     one.key(),

@@ -10,7 +10,7 @@ import io.heaptape.internal.Words;
 import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.group.Group;
-import io.heaptape.replay.group.Kinship;
+import io.heaptape.replay.group.GroupNamer;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
@@ -218,7 +218,7 @@ public record Difference(
                 Stream.of(old, now)
                         .filter(Objects::nonNull)
                         .map(Group::names)
-                        .reduce(Kinship.Names::and)
+                        .reduce(GroupNamer.Names::and)
                         .orElseThrow()
                         .exact(),
                 old == null ? 0 : old.count(),

@@ -5,7 +5,7 @@ import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
 import io.heaptape.replay.group.Group;
-import io.heaptape.replay.group.Kinship;
+import io.heaptape.replay.group.GroupNamer;
 import io.heaptape.replay.measure.Progress;
 import io.heaptape.trace.DriverMemory;
 import io.heaptape.trace.Event;
@@ -32,7 +32,7 @@ public final class Moment {
     public record Pin(LiveAllocation allocation, long pinnedBytes) {
         /** Its own name, or else its group's. */
         public String name() {
-            return allocation.name().isEmpty() ? new Kinship().of(allocation).exact() : allocation.name();
+            return allocation.name().isEmpty() ? new GroupNamer().of(allocation).exact() : allocation.name();
         }
     }
 

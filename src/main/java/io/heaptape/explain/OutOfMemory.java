@@ -4,7 +4,7 @@ import io.heaptape.allocator.AllocationException;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.measure.ProgressObserver;
-import io.heaptape.replay.run.Shortage;
+import io.heaptape.replay.run.OutOfMemoryDiagnosis;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Outcome;
 import java.util.List;
@@ -48,7 +48,7 @@ public final class OutOfMemory extends ProgressObserver {
                 && event instanceof Event.Allocate allocate
                 && allocate.outcome() instanceof Outcome.Failed failed
                 && failed.cause().equals(Words.of(AllocationException.Reason.HEAP_FULL))) {
-            note(allocate.request().size(), Shortage.acceptableTypes(device, allocate.request()), false);
+            note(allocate.request().size(), OutOfMemoryDiagnosis.acceptableTypes(device, allocate.request()), false);
         }
     }
 

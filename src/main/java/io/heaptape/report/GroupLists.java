@@ -4,7 +4,7 @@ import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.group.Group;
-import io.heaptape.replay.group.Kinship;
+import io.heaptape.replay.group.GroupNamer;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -59,7 +59,7 @@ public final class GroupLists {
     /** The first few, and then one that stands for the rest, so that the sums stay whole. */
     private static Stream<Group> cut(List<Group> groups, int kept) {
         List<Group> rest = groups.subList(kept, groups.size());
-        Kinship.Names names = Kinship.Names.of("(" + Words.count(rest.size(), "more group") + ")");
+        GroupNamer.Names names = GroupNamer.Names.of("(" + Words.count(rest.size(), "more group") + ")");
         return Stream.concat(
                 groups.stream().limit(kept),
                 rest.stream()

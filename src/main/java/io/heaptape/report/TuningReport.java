@@ -6,7 +6,7 @@ import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.TomlFile;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.run.Shortage;
+import io.heaptape.replay.run.OutOfMemoryDiagnosis;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
@@ -50,7 +50,7 @@ public final class TuningReport {
         Tuner.Trial closest = tuner.closest();
         Tuner.Fault fault = Objects.requireNonNull(closest.fault());
         String wider = onlyVma ? "try it without --vma" : "try more --trials";
-        String advice = Shortage.isFragmentation(fault.cause())
+        String advice = OutOfMemoryDiagnosis.isFragmentation(fault.cause())
                 ? "There was room, but not in one piece: " + wider
                         + ", or give large requests blocks of their own, as tlsf:dedicated=16MiB does."
                 : "The workload needs " + Sizes.format(fault.floor())

@@ -37,11 +37,11 @@ class CompatibilityTest {
 
     @ParameterizedTest
     @CsvSource({"format-1,suite.toml,4", "format-1,strategies/suite.toml,8", "second-release,suite.toml,3"})
-void aStoredSuiteStillPasses(String release, String suite, int cases) throws IOException {
-Path stored = STORED.resolveSibling(release);
-for (Path file : FilePaths.matching(stored, "**", "")) {
-Path copy = folder.resolve(stored.relativize(file).toString());
-Files.createDirectories(copy.getParent());
+    void aStoredSuiteStillPasses(String release, String suite, int cases) throws IOException {
+        Path stored = STORED.resolveSibling(release);
+        for (Path file : FilePaths.matching(stored, "**", "")) {
+            Path copy = folder.resolve(stored.relativize(file).toString());
+            Files.createDirectories(copy.getParent());
             Files.copy(file, copy);
         }
         assertThat(Cli.run("verify", folder.resolve(suite)).expect(0).out()).endsWith(cases + " passed, 0 failed\n");

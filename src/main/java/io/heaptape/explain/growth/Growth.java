@@ -6,7 +6,7 @@ import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.LiveBlock;
 import io.heaptape.replay.check.StatedClaim;
 import io.heaptape.replay.group.Group;
-import io.heaptape.replay.group.Kinship;
+import io.heaptape.replay.group.GroupNamer;
 import io.heaptape.replay.group.Purpose;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.trace.Event;
@@ -59,7 +59,7 @@ public final class Growth extends ProgressObserver {
     private final boolean byFrames;
     private final boolean ownBlocks;
     private final long end;
-    private final Kinship kinship = new Kinship();
+    private final GroupNamer namer = new GroupNamer();
     /** The live claims, by the events that made them. */
     private final LongObjectHashMap<Life> claims = new LongObjectHashMap<>();
     /** The clock at which each live block was made. */
@@ -133,8 +133,8 @@ public final class Growth extends ProgressObserver {
     public void unclaimed(Claim claim) {
         Life life = claims.remove(claim.born());
         if (life != null) {
-            ended(kinship.family(claim), life.clock);
-            ended(Kinship.ofAnyName(claim), life.clock);
+            ended(namer.family(claim), life.clock);
+            ended(GroupNamer.ofAnyName(claim), life.clock);
         }
     }
 
@@ -150,7 +150,7 @@ public final class Growth extends ProgressObserver {
         blocks.remove(block);
     }
 
-    private void ended(Kinship.@Nullable Names family, long born) {
+    private void ended(GroupNamer.@Nullable Names family, long born) {
         if (family != null && clock < end) {
             if (freed.size() > FOLLOWED + 2 * levels.size()) {
                 forgetRareFamilies();
@@ -227,7 +227,7 @@ public final class Growth extends ProgressObserver {
     }
 
     private String familyOf(Life life) {
-        return kinship.family(life.claim).key();
+        return namer.family(life.claim).key();
     }
 
     /** A family that is gone has no level that it never falls below, and is forgotten. */
@@ -260,12 +260,12 @@ public final class Growth extends ProgressObserver {
                                 .filter(family -> family.whenOld > 0)
                                 .count()));
         List<Life> others = new ArrayList<>();
-        Map<Kinship.Names, List<Life>> loners = new HashMap<>();
+        Map<GroupNamer.Names, List<Life>> loners = new HashMap<>();
         atEndOfPlay.values().stream()
                 .collect(Collectors.groupingBy(this::familyOf))
                 .forEach((family, members) -> {
-                    Kinship.Names anyName = Kinship.ofAnyName(members.get(0).claim);
-                    if (anyName != null && members.size() < Kinship.FAMILY && !freed.containsKey(family)) {
+                    GroupNamer.Names anyName = GroupNamer.ofAnyName(members.get(0).claim);
+                    if (anyName != null && members.size() < GroupNamer.FAMILY && !freed.containsKey(family)) {
                         loners.computeIfAbsent(anyName, unused -> new ArrayList<>())
                                 .addAll(members.stream().filter(this::isLive).toList());
                     } else {
@@ -352,7 +352,7 @@ public final class Growth extends ProgressObserver {
         return Group.of(lives.stream().map(Life::claim).toList());
     }
 
-    private static Group all(Kinship.Names names, List<Life> members) {
+    private static Group all(GroupNamer.Names names, List<Life> members) {
         Group all = groups(members).stream().reduce(Group::and).orElseThrow();
         return new Group(names, all.count(), all.bytes(), all.first());
     }
@@ -361,13 +361,13 @@ public final class Growth extends ProgressObserver {
     private Group named(List<Life> members, List<Life> later) {
         List<Group> groups = groups(members);
         Map<String, List<Life>> byGroup = later.stream()
-                .collect(Collectors.groupingBy(life -> kinship.of(life.claim).key()));
+                .collect(Collectors.groupingBy(life -> namer.of(life.claim).key()));
         return groups.stream()
                 .filter(group -> groups.size() == 1
                         || (2 * byGroup.getOrDefault(group.key(), List.of()).size() > later.size()
                                 && births(byGroup.getOrDefault(group.key(), List.of()))
                                         .keepComing(end)))
                 .findFirst()
-                .orElseGet(() -> all(kinship.family(members.get(0).claim), members));
+                .orElseGet(() -> all(namer.family(members.get(0).claim), members));
     }
 }

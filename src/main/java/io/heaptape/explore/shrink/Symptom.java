@@ -8,7 +8,7 @@ import io.heaptape.replay.check.Flaw;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.measure.Warning;
-import io.heaptape.replay.run.Shortage;
+import io.heaptape.replay.run.OutOfMemoryDiagnosis;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Outcome;
 import java.util.HashSet;
@@ -35,7 +35,7 @@ record Symptom(Cause cause, long floor, Set<String> knownWarnings) {
                 .map(result::causeOf)
                 .map(cause -> new Symptom(
                         cause,
-                        Shortage.isFragmentation(cause) ? result.get(Metric.FLOOR_BYTES) : Long.MAX_VALUE,
+                        OutOfMemoryDiagnosis.isFragmentation(cause) ? result.get(Metric.FLOOR_BYTES) : Long.MAX_VALUE,
                         warnings));
     }
 
@@ -56,7 +56,7 @@ record Symptom(Cause cause, long floor, Set<String> knownWarnings) {
 
     /** An allocation that failed for lack of bytes may fail for any lack. One that had bytes enough must still have them. */
     private boolean matches(Cause other) {
-        return (isViolation() || Shortage.isFragmentation(cause))
+        return (isViolation() || OutOfMemoryDiagnosis.isFragmentation(cause))
                 ? cause.equals(other)
                 : cause.rule() == other.rule() && cause.detail().equals(other.detail());
     }

@@ -21,7 +21,7 @@ import java.util.List;
  * Grants what the engine was granted, and finds it no place. A run with it is quick, and is right about what is live, the
  * floor and the engine's mistakes. Its blocks and violations mean nothing.
  */
-public final class CountingAllocator implements Allocator, Follower {
+public final class CountingAllocator implements Allocator, EventFollower {
     private record Counted(Request request, Block block) implements Allocation {
         @Override
         public long offset() {

@@ -24,7 +24,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Re-enacts a trace's own placements and device calls, so that an engine's allocator is checked like any other. */
-final class RecordedAllocator extends BaseAllocator<RecordedAllocator.Enacted> implements Follower {
+final class RecordedAllocator extends BaseAllocator<RecordedAllocator.Enacted> implements EventFollower {
     static final class Enacted extends BaseAllocation {
         private final Held held;
         private final int type;

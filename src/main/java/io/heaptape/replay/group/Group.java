@@ -17,23 +17,23 @@ import java.util.stream.Stream;
  *
  * @param first the oldest of them
  */
-public record Group(Kinship.Names names, long count, long bytes, Claim first) {
+public record Group(GroupNamer.Names names, long count, long bytes, Claim first) {
     public static final Comparator<Group> LARGEST_FIRST =
             Comparator.comparingLong((Group group) -> -group.bytes).thenComparing(Group::key);
 
     /** With more sizes than this, attachments follow a window that is being resized, and are one group. */
     private static final int SIZES = 16;
 
-    public Group(Kinship.Names names, Claim only) {
+    public Group(GroupNamer.Names names, Claim only) {
         this(names, 1, Math.min(only.request().size(), DeviceProfile.MAX_BYTES), only);
     }
 
     /** Sorts allocations into groups, largest first. */
     public static List<Group> of(Collection<? extends Claim> claims) {
-        Kinship kinship = new Kinship();
+        GroupNamer namer = new GroupNamer();
         Map<String, Group> groups = new HashMap<>();
         for (Claim claim : claims) {
-            Group one = new Group(kinship.of(claim), claim);
+            Group one = new Group(namer.of(claim), claim);
             groups.merge(one.key(), one, Group::and);
         }
         return joined(groups.values());
@@ -41,10 +41,10 @@ public record Group(Kinship.Names names, long count, long bytes, Claim first) {
 
     /** Groups of different keys, largest first, with the attachments of a window that is being resized as one. */
     public static List<Group> joined(Collection<Group> groups) {
-        Map<Kinship.Names, List<Group>> bySort = new HashMap<>();
+        Map<GroupNamer.Names, List<Group>> bySort = new HashMap<>();
         for (Group group : groups) {
             bySort.computeIfAbsent(
-                            Objects.requireNonNullElse(Kinship.ofAnySize(group.first), group.names),
+                            Objects.requireNonNullElse(GroupNamer.ofAnySize(group.first), group.names),
                             unused -> new ArrayList<>())
                     .add(group);
         }
@@ -65,13 +65,13 @@ public record Group(Kinship.Names names, long count, long bytes, Claim first) {
 
     /** Gives the index of an allocation's group in a list, or -1. */
     public static ToIntFunction<Claim> indexIn(List<Group> groups) {
-        Kinship kinship = new Kinship();
+        GroupNamer namer = new GroupNamer();
         Map<String, Integer> indexes = new HashMap<>();
         groups.forEach(group -> indexes.put(group.key(), indexes.size()));
         return claim -> {
-            Kinship.Names wider = Kinship.ofAnySize(claim);
+            GroupNamer.Names wider = GroupNamer.ofAnySize(claim);
             return indexes.getOrDefault(
-                    kinship.of(claim).key(), wider == null ? -1 : indexes.getOrDefault(wider.key(), -1));
+                    namer.of(claim).key(), wider == null ? -1 : indexes.getOrDefault(wider.key(), -1));
         };
     }
 
@@ -89,11 +89,11 @@ public record Group(Kinship.Names names, long count, long bytes, Claim first) {
     public Stream<String> keys() {
         return Stream.of(
                         names,
-                        Kinship.ofAnySize(first),
-                        new Kinship().family(first),
-                        count < Kinship.FAMILY ? Kinship.ofAnyName(first) : null)
+                        GroupNamer.ofAnySize(first),
+                        new GroupNamer().family(first),
+                        count < GroupNamer.FAMILY ? GroupNamer.ofAnyName(first) : null)
                 .filter(Objects::nonNull)
-                .map(Kinship.Names::key);
+                .map(GroupNamer.Names::key);
     }
 
     public String key() {

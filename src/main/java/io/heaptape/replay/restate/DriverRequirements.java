@@ -17,7 +17,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Puts a driver's requirements in place of the recorded ones, and counts the resources that it has none for. */
-public final class DriverRequirements implements Realism {
+public final class DriverRequirements implements DeviceRequirements {
     private static final int LAST_CORE_FORMAT = 184;
 
     private final UnaryOperator<String> wording;

@@ -15,9 +15,9 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** On a real device: creates each resource again, binds it, and checks that mapped memory keeps what was written. */
-public final class RealResources implements Realism {
+public final class RealResources implements DeviceRequirements {
     private final RealDevice device;
-    private final Realism demands;
+    private final DeviceRequirements demands;
     private final Findings violations;
     private final PatternChecker patterns;
     private final IdentityHashMap<LiveAllocation, RealDevice.Resource> resources = new IdentityHashMap<>();
@@ -27,7 +27,7 @@ public final class RealResources implements Realism {
     public RealResources(RealDevice device, boolean recreates, Findings violations) {
         this.device = device;
         this.demands = !recreates
-                ? Realism.NONE
+                ? DeviceRequirements.NONE
                 : new DriverRequirements(
                         resources -> "Created and bound " + resources + " on "
                                 + device.profile().name() + ", with its own requirements",

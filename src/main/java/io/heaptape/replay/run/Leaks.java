@@ -8,7 +8,7 @@ import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.StatedClaim;
 import io.heaptape.replay.group.Group;
-import io.heaptape.replay.group.Kinship;
+import io.heaptape.replay.group.GroupNamer;
 import io.heaptape.replay.group.Purpose;
 import io.heaptape.replay.measure.Warning;
 import io.heaptape.trace.Abandoned;
@@ -41,10 +41,10 @@ final class Leaks {
         List<Group> leaks = Group.of(leaked);
         leaks.forEach(group -> warnings.add(Warning.LEAK, group.first().born(), describe(group), group.count()));
         List<Group> all = new ArrayList<>(leaks);
-        Kinship kinship = new Kinship();
+        GroupNamer namer = new GroupNamer();
         for (Abandoned abandoned : ending.abandoned()) {
             Claim first = new StatedClaim(0, abandoned.first(), Long.MAX_VALUE);
-            Group group = new Group(names(abandoned, kinship.of(first)), abandoned.count(), abandoned.bytes(), first);
+            Group group = new Group(names(abandoned, namer.of(first)), abandoned.count(), abandoned.bytes(), first);
             all.add(group);
             if (abandoned.sort() != Abandoned.Sort.REST_OF_BLOCK) {
                 warnings.add(Warning.LEAK, 0, describe(abandoned, group.name()), group.count());
@@ -64,12 +64,12 @@ final class Leaks {
     }
 
     /** A block that has neither a name nor a call site goes by its sort. */
-    private static Kinship.Names names(Abandoned abandoned, Kinship.Names own) {
+    private static GroupNamer.Names names(Abandoned abandoned, GroupNamer.Names own) {
         boolean anonymous =
                 abandoned.first().name().isEmpty() && abandoned.first().site().isEmpty();
         return switch (abandoned.sort()) {
-            case BLOCK -> anonymous ? Kinship.Names.of(Purpose.EMPTY_BLOCK) : own;
-            case REST_OF_BLOCK -> Kinship.Names.of("the rest of the blocks that hold leaks");
+            case BLOCK -> anonymous ? GroupNamer.Names.of(Purpose.EMPTY_BLOCK) : own;
+            case REST_OF_BLOCK -> GroupNamer.Names.of("the rest of the blocks that hold leaks");
             case RESOURCE -> own;
         };
     }

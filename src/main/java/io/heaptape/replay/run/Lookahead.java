@@ -116,7 +116,10 @@ final class Lookahead {
     @SuppressWarnings("ReferenceEquality") // DESTROYED is a marker.
     private @Nullable Foreseen find(long id) {
         Foreseen known = foreseen.get(id);
-        if (known == null && resources.get(id) instanceof Held held && held.users == 1 && held.bytes() == held.size()) {
+        if (known == null
+                && resources.get(id) instanceof HeldAllocation held
+                && held.users == 1
+                && held.bytes() == held.size()) {
             known = new Foreseen(
                     allocator.idOf(held.allocation), held.size(), held.block().hostVisible(), held.openMaps());
             foreseen.put(id, known);

@@ -29,7 +29,7 @@ final class Replayer {
     long newFailures;
     long skipped;
 
-    private final Subject subject;
+    private final CheckedAllocator tested;
     private final Restatement restatement;
     private final Progress progress;
     private final Observers observers;
@@ -37,7 +37,7 @@ final class Replayer {
     private final IntSupplier injectedRefusals;
 
     Replayer(
-            Subject subject,
+            CheckedAllocator tested,
             Restatement restatement,
             Progress progress,
             Observers observers,
@@ -45,7 +45,7 @@ final class Replayer {
             IntSupplier injectedRefusals) {
         this.injectedRefusals = injectedRefusals;
         this.resources = new Resources(observers, progress.divided());
-        this.subject = subject;
+        this.tested = tested;
         this.restatement = restatement;
         this.progress = progress;
         this.observers = observers;
@@ -64,27 +64,27 @@ final class Replayer {
             case NAME -> name((Event.Name) event);
             case SELECT -> {
                 Request request = restatement.toSelect(((Event.Select) event).request());
-                observers.ran(new Event.Select(request, subject.select(request)));
+                observers.ran(new Event.Select(request, tested.select(request)));
             }
             case FRAME -> {
                 progress.endFrame();
                 observers.ran(event);
-                subject.frame();
+                tested.frame();
             }
             case MARK -> observers.ran(event);
             case POOL_CREATE -> {
                 CustomPools.Pool pool = restatement.pool(((Event.PoolCreate) event).pool());
                 observers.ran(new Event.PoolCreate(pool));
-                subject.pools("creating a pool", pools -> pools.createPool(pool));
+                tested.pools("creating a pool", pools -> pools.createPool(pool));
             }
             case POOL_DESTROY -> {
                 observers.ran(event);
-                subject.pools("destroying a pool", pools -> pools.destroyPool(((Event.PoolDestroy) event).pool()));
+                tested.pools("destroying a pool", pools -> pools.destroyPool(((Event.PoolDestroy) event).pool()));
             }
             case GAP -> warn(event, Warning.GAP, ((Event.Note) event).text());
             case MISBIND -> {
                 Resource resource = resources.get(((Event.Misbind) event).id());
-                if (resource != null && subject.placements.misbound(resource.id(), resource.memory())) {
+                if (resource != null && tested.placements.misbound(resource.id(), resource.memory())) {
                     observers.ran(event);
                 }
             }
@@ -101,7 +101,7 @@ final class Replayer {
     }
 
     private void allocate(Event.Allocate event, Request asked) {
-        if (subject.hasCrashed()) {
+        if (tested.hasCrashed()) {
             // The rest of the trace still counts for the floor.
             skipped++;
             if (wasGranted(event)) {
@@ -111,9 +111,9 @@ final class Replayer {
         }
         Request request = restatement.toPlace(asked);
         int injected = injectedRefusals.getAsInt();
-        Held held;
+        HeldAllocation held;
         try {
-            held = subject.allocate(event, request);
+            held = tested.allocate(event, request);
         } catch (AllocationException e) {
             boolean madeToFail = injectedRefusals.getAsInt() > injected;
             String why = (madeToFail ? "the device was set to refuse a call, and the allocator gave up; " : "")
@@ -139,7 +139,7 @@ final class Replayer {
         } else {
             // The engine went on without it, so no destroy will come.
             observers.ran(new Event.Drop(Op.DESTROY, event.id()));
-            subject.destroy(held);
+            tested.destroy(held);
         }
     }
 
@@ -148,7 +148,7 @@ final class Replayer {
     }
 
     private void fail(Event.Allocate event, Request request, Enum<?> cause, String why) {
-        subject.shortage.report(failures, event.id(), request, cause, why);
+        tested.diagnosis.report(failures, event.id(), request, cause, why);
         observers.ran(new Event.Allocate(event.id(), request, new Outcome.Failed(Words.of(cause))));
         if (wasGranted(event)) {
             newFailures++;
@@ -164,7 +164,7 @@ final class Replayer {
             return;
         }
         long start = of.start() + event.offset();
-        subject.realism
+        tested.requirements
                 .misfit(of.memory(), start, event.request())
                 .ifPresent(why -> warnings.add(
                         Warning.ALIAS_MISFIT,
@@ -186,15 +186,15 @@ final class Replayer {
             return;
         }
         observers.ran(event);
-        Held memory = resource.memory();
+        HeldAllocation memory = resource.memory();
         if (memory.users == 0) {
-            subject.destroy(memory);
+            tested.destroy(memory);
             return;
         }
         for (Resource.Maps maps = resource.maps(); maps.open > 0; maps.open--) {
-            subject.unmap(memory);
+            tested.unmap(memory);
         }
-        if (resource instanceof Held) {
+        if (resource instanceof HeldAllocation) {
             memory.leftToAliases();
         }
     }
@@ -225,7 +225,7 @@ final class Replayer {
         if (resource == null) {
             return;
         }
-        Held held = resource.memory();
+        HeldAllocation held = resource.memory();
         Resource.Maps maps = resource.maps();
         long size = event.size() == Event.TO_END ? resource.size() - event.offset() : event.size();
         if (event.offset() < 0 || size <= 0 || size > resource.size() - event.offset()) {
@@ -242,7 +242,7 @@ final class Replayer {
         if (event.op() == Op.MAP) {
             map(event, held, maps, offset, (int) Math.min(size, Integer.MAX_VALUE));
         } else if (maps.open > 0) {
-            subject.sync(held, offset, size, event.op() == Op.FLUSH);
+            tested.sync(held, offset, size, event.op() == Op.FLUSH);
             observers.ran(event);
         } else if (maps.failed > 0) {
             skipped++;
@@ -251,14 +251,14 @@ final class Replayer {
         }
     }
 
-    private void map(Event.Access event, Held held, Resource.Maps maps, long offset, int size) {
+    private void map(Event.Access event, HeldAllocation held, Resource.Maps maps, long offset, int size) {
         if (!event.failed() && !held.block().hostVisible() && restatement.mapIsOptional(held.request())) {
             maps.failed++;
             skipped++;
             return;
         }
-        String failure = subject.map(held, offset, size);
-        if (Subject.SKIPPED.equals(failure)) {
+        String failure = tested.map(held, offset, size);
+        if (CheckedAllocator.SKIPPED.equals(failure)) {
             maps.failed += event.failed() ? 0 : 1;
             return;
         }
@@ -268,7 +268,7 @@ final class Replayer {
             maps.failed += event.failed() ? 0 : 1;
         } else if (event.failed()) {
             observers.ran(new Event.Drop(Op.UNMAP, event.id()));
-            subject.unmap(held);
+            tested.unmap(held);
         } else {
             maps.open++;
         }
@@ -283,7 +283,7 @@ final class Replayer {
         if (maps.open > 0) {
             maps.open--;
             observers.ran(event);
-            subject.unmap(resource.memory());
+            tested.unmap(resource.memory());
         } else if (maps.failed > 0) {
             maps.failed--;
             skipped++;
@@ -294,7 +294,7 @@ final class Replayer {
 
     private void name(Event.Name event) {
         Resource resource = usable(event, event.id());
-        if (resource instanceof Held held) {
+        if (resource instanceof HeldAllocation held) {
             held.rename(event.name());
         } else {
             resources.renameMissing(event.id(), event.name());
@@ -308,7 +308,7 @@ final class Replayer {
         String route = event.route();
         if (route.isEmpty()) {
             observers.ran(event);
-            subject.release(route, resources.clear());
+            tested.release(route, resources.clear());
             return;
         }
         List<Resource> onRoute = resources.all().stream()
@@ -320,13 +320,13 @@ final class Replayer {
                 .sorted()
                 .filter(id -> resources.get(id) != null || resources.isMissing(id))
                 .toList();
-        if (subject.hasRoute(route)
+        if (tested.hasRoute(route)
                 && (event.ids().isEmpty()
                         || idsOnRoute.equals(named.stream()
                                 .filter(id -> !resources.isMissing(id))
                                 .toList()))) {
             observers.ran(new Event.Release(route, idsOnRoute));
-            subject.release(route, resources.removeAll(onRoute));
+            tested.release(route, resources.removeAll(onRoute));
             named.forEach(resources::removeMissing);
         } else {
             // This allocator routes otherwise, or not at all. What the engine freed is freed one by one.

@@ -1,7 +1,7 @@
 package io.heaptape.replay.run;
 
 /** An id of the trace that has memory in this run: an allocation, or an alias in one. */
-sealed interface Resource permits Held, Resource.Alias {
+sealed interface Resource permits HeldAllocation, Resource.Alias {
     /** How often the engine has mapped a resource. */
     final class Maps {
         long open;
@@ -10,12 +10,12 @@ sealed interface Resource permits Held, Resource.Alias {
     }
 
     /** A resource inside another's allocation. */
-    record Alias(long id, Held memory, long start, long size, Maps maps) implements Resource {}
+    record Alias(long id, HeldAllocation memory, long start, long size, Maps maps) implements Resource {}
 
     long id();
 
     /** The allocation that it is in. */
-    Held memory();
+    HeldAllocation memory();
 
     /** Where it starts in that. */
     long start();

@@ -61,7 +61,7 @@ final class Resources {
     /** What an alias of an id that is not live claims: nothing. */
     private final Missing nothing = new Missing(0, Request.builder(1).build(), 0);
 
-    private final ById byId = new ById();
+    private final ResourcesById byId = new ResourcesById();
     private final LongObjectHashMap<Missing> missing = new LongObjectHashMap<>();
     private final Observers observers;
     private final DividedBuffers divided;
@@ -89,7 +89,7 @@ final class Resources {
     /** Now and then, brings the records that the next events will destroy into the cache. Read together, their misses overlap. */
     void prefetch(List<Event> events, int next) {
         for (int i = next; next % PREFETCHED == 0 && i < Math.min(next + PREFETCHED, events.size()); i++) {
-            if (events.get(i) instanceof Event.Drop drop && byId.get(drop.id()) instanceof Held held) {
+            if (events.get(i) instanceof Event.Drop drop && byId.get(drop.id()) instanceof HeldAllocation held) {
                 prefetched += held.users
                         + held.offset()
                         + (held.allocation instanceof BaseAllocation ours ? ours.offset() : 0);
@@ -197,25 +197,25 @@ final class Resources {
     }
 
     /** Removes resources, and returns the allocations that they were the last to use, oldest first. */
-    List<Held> removeAll(List<Resource> resources) {
-        List<Held> last = new ArrayList<>();
+    List<HeldAllocation> removeAll(List<Resource> resources) {
+        List<HeldAllocation> last = new ArrayList<>();
         for (Resource resource : resources) {
             remove(resource.id());
             if (resource.memory().users == 0) {
                 last.add(resource.memory());
             }
         }
-        return Sorted.by(last, Held::born);
+        return Sorted.by(last, HeldAllocation::born);
     }
 
     /** The live allocations, in no order. One that has aliases comes once. */
-    Stream<Held> allocations() {
-        Set<Held> seen = new HashSet<>();
+    Stream<HeldAllocation> allocations() {
+        Set<HeldAllocation> seen = new HashSet<>();
         return byId.stream().map(Resource::memory).filter(held -> held.users == 1 || seen.add(held));
     }
 
     /** Removes every id, and returns the allocations, oldest first. */
-    List<Held> clear() {
+    List<HeldAllocation> clear() {
         LongStream.of(missing.keys().toArray()).forEach(this::removeMissing);
         return removeAll(all());
     }

@@ -21,8 +21,8 @@ import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.BadEventException;
 import io.heaptape.replay.choice.CountingAllocator;
 import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.choice.EventFollower;
 import io.heaptape.replay.choice.Faults;
-import io.heaptape.replay.choice.Follower;
 import io.heaptape.replay.driver.DriverClient;
 import io.heaptape.replay.group.Group;
 import io.heaptape.replay.measure.Cautions;
@@ -32,10 +32,10 @@ import io.heaptape.replay.measure.Progress;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.measure.Statistics;
 import io.heaptape.replay.measure.Warning;
+import io.heaptape.replay.restate.DeviceRequirements;
 import io.heaptape.replay.restate.DriverRequirements;
 import io.heaptape.replay.restate.OtherDevice;
 import io.heaptape.replay.restate.RealResources;
-import io.heaptape.replay.restate.Realism;
 import io.heaptape.replay.restate.Restatement;
 import io.heaptape.replay.restate.VmaEngine;
 import io.heaptape.trace.Event;
@@ -131,12 +131,12 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
         }
         DeviceProfile captured = recorded ? profile : header.device();
         VmaEngine engine = new VmaEngine(captured, gpu, recorded || created instanceof CustomPools);
-        Realism realism = realism(opened, recorded, violations);
+        DeviceRequirements requirements = requirements(opened, recorded, violations);
         Restatement restatement = new Restatement(
                 engine,
                 new OtherDevice(captured, profile, !(opened instanceof RealDevice) && device.driver() == null),
-                realism);
-        Subject subject = new Subject(
+                requirements);
+        CheckedAllocator tested = new CheckedAllocator(
                 created,
                 progress,
                 new PlacementChecker(
@@ -147,19 +147,19 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                         engine::promisedAlike,
                         recorded),
                 new MappingChecker(violations, recorded),
-                realism,
-                new Shortage(created instanceof BaseAllocator<?> ours ? ours.limits() : profile, layout),
+                requirements,
+                new OutOfMemoryDiagnosis(created instanceof BaseAllocator<?> ours ? ours.limits() : profile, layout),
                 violations);
         Replayer replayer = new Replayer(
-                subject,
+                tested,
                 restatement,
                 progress,
                 observers,
                 warnings,
                 device instanceof Faults faults ? faults::injectedRefusals : () -> 0);
-        Follower follower = created instanceof Follower own ? own : event -> {};
+        EventFollower follower = created instanceof EventFollower own ? own : event -> {};
         // A driver's requirements for a request are not known until its turn.
-        Lookahead lookahead = created instanceof TakesCallsAhead far && realism.equals(Realism.NONE)
+        Lookahead lookahead = created instanceof TakesCallsAhead far && requirements.equals(DeviceRequirements.NONE)
                 ? new Lookahead(far, replayer.resources, restatement)
                 : null;
 
@@ -195,7 +195,7 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                     allocator.version(),
                     profile,
                     statistics.totals(
-                            replayer.resources.floor(), replayer.failures.count(), replayer.skipped + subject.skipped),
+                            replayer.resources.floor(), replayer.failures.count(), replayer.skipped + tested.skipped),
                     statistics.heaps(),
                     violations,
                     warnings,
@@ -205,11 +205,11 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                     micros,
                     progress.divided().peakBytes(),
                     reader.cutShortAt().isPresent(),
-                    subject.unsupported(),
+                    tested.unsupported(),
                     Stream.of(
                                     restatement.notes().stream(),
                                     note(profile).stream(),
-                                    subject.notes(Words.printable(allocator.name())))
+                                    tested.notes(Words.printable(allocator.name())))
                             .flatMap(notes -> notes)
                             .toList());
         } catch (BadEventException e) {
@@ -217,16 +217,18 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
         } finally {
             observers.set(List.of());
             layout.listen(List.of());
-            subject.shutdown(replayer.resources.allocations());
+            tested.shutdown(replayer.resources.allocations());
         }
     }
 
-    private Realism realism(Device opened, boolean recorded, Findings violations) {
+    private DeviceRequirements requirements(Device opened, boolean recorded, Findings violations) {
         if (opened instanceof RealDevice real) {
             return new RealResources(real, !recorded, violations);
         }
         DriverClient driver = recorded ? null : device.driver();
-        return driver == null ? Realism.NONE : new DriverRequirements(driver::note, opened.profile(), driver::demands);
+        return driver == null
+                ? DeviceRequirements.NONE
+                : new DriverRequirements(driver::note, opened.profile(), driver::demands);
     }
 
     private Allocator create(Device watched) {

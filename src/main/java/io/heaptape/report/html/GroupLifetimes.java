@@ -5,7 +5,7 @@ import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.StatedClaim;
 import io.heaptape.replay.group.Group;
-import io.heaptape.replay.group.Kinship;
+import io.heaptape.replay.group.GroupNamer;
 import io.heaptape.replay.measure.DividedBuffers;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.report.GroupLists;
@@ -58,7 +58,7 @@ final class GroupLifetimes extends ProgressObserver {
     private final Axis axis;
     private final int budget;
     private final Set<String> wanted;
-    private final Kinship kinship = new Kinship();
+    private final GroupNamer namer = new GroupNamer();
     private final Set<Claim> live = new LinkedHashSet<>();
     private final Map<Key, Band> bands = new LinkedHashMap<>();
     /** What the smallest bands were added to. */
@@ -118,7 +118,7 @@ final class GroupLifetimes extends ProgressObserver {
     }
 
     private void add(Claim claim, int heap, Span span, long count, long bytes) {
-        Group one = new Group(kinship.of(claim), claim);
+        Group one = new Group(namer.of(claim), claim);
         Band band = bands.computeIfAbsent(new Key(one.key(), heap), unused -> new Band(one, heap));
         band.group = band.countAndBytes.isEmpty() ? one : band.group.and(one);
         spans += band.countAndBytes.containsKey(span) ? 0 : 1;
@@ -149,7 +149,7 @@ final class GroupLifetimes extends ProgressObserver {
                 band.group.keys().skip(1).filter(wanted::contains).findFirst().orElse(OTHERS);
         Band rest = rests.computeIfAbsent(
                 new Key(name, band.heap),
-                unused -> new Band(new Group(Kinship.Names.of(name), new StatedClaim(name, 1, 0)), band.heap));
+                unused -> new Band(new Group(GroupNamer.Names.of(name), new StatedClaim(name, 1, 0)), band.heap));
         band.countAndBytes.forEach((span, sums) -> rest.add(span, sums[0], sums[1]));
     }
 

@@ -8,12 +8,12 @@ import java.util.TreeMap;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class ByIdTest {
+class ResourcesByIdTest {
     @ParameterizedTest
     @ValueSource(longs = {1, -1, 256, 1L << 40})
     void agreesWithATreeMapWhateverTheStepOfIds(long step) {
         Random random = new Random(5);
-        ById byId = new ById();
+        ResourcesById byId = new ResourcesById();
         TreeMap<Long, Resource> model = new TreeMap<>();
         for (int i = 0; i < 20_000; i++) {
             long id = step * random.nextInt(i / 4 + 1);

@@ -6,8 +6,8 @@ import java.nio.ByteBuffer;
 import java.util.Optional;
 
 /** A device's own requirements, and what a run does with its placements there. On a simulated device, that is nothing. */
-public interface Realism extends Restater {
-    Realism NONE = new Realism() {};
+public interface DeviceRequirements extends Restater {
+    DeviceRequirements NONE = new DeviceRequirements() {};
 
     /** The request last given its {@link #requirements} was placed, soundly if that broke no rule. */
     default void placed(LiveAllocation allocation, boolean sound) {}

@@ -9,7 +9,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Says which group an allocation belongs to. Making a name takes a while, so it remembers the latest. */
-public final class Kinship {
+public final class GroupNamer {
     /**
      * What an allocation is called, with less detail each time. Those of one {@code key} are a group, which goes by the
      * fullest of the three that they share.

@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.Set;
 
 /** Tells, of a request that found no room, whether its heap was full or fragmented. */
-public final class Shortage {
+public final class OutOfMemoryDiagnosis {
     private static final Set<Enum<?>> FOR_LACK_OF_ROOM = Set.of(Reason.HEAP_FULL, Reason.POOL_FULL, Reason.COUNT_LIMIT);
 
     private enum Way {
@@ -34,7 +34,7 @@ public final class Shortage {
     private final Layout layout;
 
     /** {@code limits} is the device, with its heaps cut down to the allocator's budget. */
-    Shortage(DeviceProfile limits, Layout layout) {
+    OutOfMemoryDiagnosis(DeviceProfile limits, Layout layout) {
         this.limits = limits;
         this.layout = layout;
     }

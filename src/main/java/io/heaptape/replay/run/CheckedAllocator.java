@@ -20,7 +20,7 @@ import io.heaptape.replay.check.PlacementChecker;
 import io.heaptape.replay.check.Usage;
 import io.heaptape.replay.choice.BadEventException;
 import io.heaptape.replay.measure.Progress;
-import io.heaptape.replay.restate.Realism;
+import io.heaptape.replay.restate.DeviceRequirements;
 import io.heaptape.trace.Event;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  * The allocator under test. Every call to it goes through here, so that its answers are checked, and whatever it
  * throws is a finding at that event.
  */
-final class Subject {
+final class CheckedAllocator {
     /** What {@link #map} gives for a map that was not tried. */
     static final String SKIPPED = "skipped";
 
@@ -49,8 +49,8 @@ final class Subject {
             ClassCastException.class);
 
     final PlacementChecker placements;
-    final Realism realism;
-    final Shortage shortage;
+    final DeviceRequirements requirements;
+    final OutOfMemoryDiagnosis diagnosis;
 
     private final Allocator allocator;
     private final Progress progress;
@@ -64,20 +64,20 @@ final class Subject {
     /** The event at which the allocator crashed, or -1. The layout stays as it was then. */
     private long crashedAt = -1;
 
-    Subject(
+    CheckedAllocator(
             Allocator allocator,
             Progress progress,
             PlacementChecker placements,
             MappingChecker mappings,
-            Realism realism,
-            Shortage shortage,
+            DeviceRequirements requirements,
+            OutOfMemoryDiagnosis diagnosis,
             Findings violations) {
         this.allocator = allocator;
         this.progress = progress;
         this.placements = placements;
         this.mappings = mappings;
-        this.realism = realism;
-        this.shortage = shortage;
+        this.requirements = requirements;
+        this.diagnosis = diagnosis;
         this.violations = violations;
     }
 
@@ -163,24 +163,24 @@ final class Subject {
      * @throws AllocationException if the allocator has no room
      */
     @Nullable
-    Held allocate(Event.Allocate event, Request request) {
+    HeldAllocation allocate(Event.Allocate event, Request request) {
         long before = violations.count();
-        Held held = null;
+        HeldAllocation held = null;
         try {
             held = place(event, request);
             return held;
         } finally {
             if (held == null) {
-                realism.failed();
+                requirements.failed();
             } else {
-                realism.placed(held, violations.count() == before);
+                requirements.placed(held, violations.count() == before);
             }
         }
     }
 
-    private @Nullable Held place(Event.Allocate event, Request request) {
+    private @Nullable HeldAllocation place(Event.Allocate event, Request request) {
         long id = event.id();
-        Held held;
+        HeldAllocation held;
         try {
             Allocation allocation = allocator.allocate(request);
             Block block = allocation == null ? null : allocation.block();
@@ -191,7 +191,8 @@ final class Subject {
                                 + (allocation == null ? "null" : "no block"));
                 return null;
             }
-            held = new Held(event, request, placements.blockOf(block, progress.event()), allocation, progress.event());
+            held = new HeldAllocation(
+                    event, request, placements.blockOf(block, progress.event()), allocation, progress.event());
         } catch (AllocationException e) {
             throw e;
         } catch (Throwable e) {
@@ -211,7 +212,7 @@ final class Subject {
 
     /** Maps a range, and returns null or else why that failed. */
     @Nullable
-    String map(Held held, long offset, int size) {
+    String map(HeldAllocation held, long offset, int size) {
         ByteBuffer buffer;
         try {
             buffer = allocator().map(held.allocation, offset, size);
@@ -227,12 +228,12 @@ final class Subject {
         }
         placements.checkAtoms(held);
         if (mappings.mapped(held, offset, size, buffer)) {
-            realism.mapped(held, offset, size, buffer);
+            requirements.mapped(held, offset, size, buffer);
         }
         return null;
     }
 
-    void unmap(Held held) {
+    void unmap(HeldAllocation held) {
         mappings.unmapping(held);
         try {
             allocator().unmap(held.allocation);
@@ -241,7 +242,7 @@ final class Subject {
         }
     }
 
-    void sync(Held held, long offset, long size, boolean flush) {
+    void sync(HeldAllocation held, long offset, long size, boolean flush) {
         mappings.syncing(held, flush);
         try {
             if (flush) {
@@ -256,14 +257,14 @@ final class Subject {
         mappings.synced(held, offset, size);
     }
 
-    private void forget(Held held) {
-        realism.freeing(held);
+    private void forget(HeldAllocation held) {
+        requirements.freeing(held);
         if (!hasCrashed()) {
             progress.layout().remove(held);
         }
     }
 
-    void destroy(Held held) {
+    void destroy(HeldAllocation held) {
         forget(held);
         try {
             allocator().destroy(held.allocation);
@@ -301,7 +302,7 @@ final class Subject {
     }
 
     /** Releases a route, or every route if it is empty, given what is live there. */
-    void release(String route, List<Held> live) {
+    void release(String route, List<HeldAllocation> live) {
         live.forEach(this::forget);
         try {
             if (route.isEmpty()) {
@@ -315,9 +316,9 @@ final class Subject {
     }
 
     /** Shuts the allocator down, given what is still live, and checks that it gives every block back. */
-    void shutdown(Stream<Held> live) {
-        if (!realism.equals(Realism.NONE)) {
-            Sorted.by(live.toList(), Held::born).forEach(realism::freeing);
+    void shutdown(Stream<HeldAllocation> live) {
+        if (!requirements.equals(DeviceRequirements.NONE)) {
+            Sorted.by(live.toList(), HeldAllocation::born).forEach(requirements::freeing);
         }
         if (!hasCrashed()) {
             progress.layout().forgetAllocations();

@@ -9,7 +9,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The one record of a live allocation: where the checker saw it placed, what its allocator gave, and the engine's use. */
-final class Held extends LiveAllocation implements Resource {
+final class HeldAllocation extends LiveAllocation implements Resource {
     final Allocation allocation;
     final String route;
     private final long size;
@@ -18,7 +18,7 @@ final class Held extends LiveAllocation implements Resource {
 
     private @Nullable Maps maps;
 
-    Held(Event.Allocate event, Request request, LiveBlock block, Allocation allocation, long born) {
+    HeldAllocation(Event.Allocate event, Request request, LiveBlock block, Allocation allocation, long born) {
         super(event.id(), request, block, allocation.offset(), allocation.type(), allocation.size(), born);
         this.allocation = allocation;
         this.route = Objects.requireNonNullElse(allocation.route(), "");
@@ -26,7 +26,7 @@ final class Held extends LiveAllocation implements Resource {
     }
 
     @Override
-    public Held memory() {
+    public HeldAllocation memory() {
         return this;
     }
 

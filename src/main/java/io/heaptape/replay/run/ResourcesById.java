@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * Resources by id. Traces nearly always count their ids up, so most are found at their id's place in an array. One that
  * is still live when its place is needed again moves to a hash map.
  */
-final class ById {
+final class ResourcesById {
     private final LongObjectHashMap<Resource> displaced = new LongObjectHashMap<>();
     private @Nullable Resource[] places = new Resource[64];
     private long highest = Long.MIN_VALUE;
