@@ -3,10 +3,10 @@ package io.heaptape.cli;
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.config.Strategies;
+import io.heaptape.explore.BestVmaBlockSize;
 import io.heaptape.explore.Comparison;
 import io.heaptape.explore.Standings;
 import io.heaptape.explore.Survey;
-import io.heaptape.explore.VmaAtItsBest;
 import io.heaptape.explore.Workers;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Shard;
@@ -104,7 +104,7 @@ final class CompareCommand extends RunCommand {
         List<String> others =
                 devices.stream().filter(device -> !folders.contains(device)).toList();
         List<DeviceChoice> named = devices(others);
-        Workers workers = folders.isEmpty() ? usual : new Workers(usual.threads(), new SmallHeap(usual.meter()));
+        Workers workers = folders.isEmpty() ? usual : new Workers(usual.threads(), new JavaHeapTrimmer(usual.meter()));
         Survey survey = folders.isEmpty()
                 ? null
                 : new Survey(folders.stream().map(Path::of).toList(), workers);
@@ -156,12 +156,12 @@ final class CompareCommand extends RunCommand {
 
     private List<String> verdict(List<Run> plan, Standings standings, Workers workers) {
         List<String> lines = new ArrayList<>(Verdicts.of(standings));
-        if (VmaAtItsBest.isOwed(standings)) {
+        if (BestVmaBlockSize.isOwed(standings)) {
             boolean quick = events <= QUICK_EVENTS
                     && plan.stream().noneMatch(replay -> replay.device() instanceof DeviceChoice.Real);
             lines.add(Verdicts.againstVma(
                     standings.winner().orElseThrow(),
-                    quick ? VmaAtItsBest.find(plan, standings, workers).orElse(null) : null));
+                    quick ? BestVmaBlockSize.find(plan, standings, workers).orElse(null) : null));
         }
         return lines;
     }

@@ -4,7 +4,7 @@ import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.DeviceChoice;
-import io.heaptape.replay.choice.Faults;
+import io.heaptape.replay.choice.FaultInjection;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +30,7 @@ final class InjectedFaults {
                     failMap == null ? "--fail-allocation" : "--fail-map",
                     "needs a simulated device, and an allocator other than recorded");
         }
-        return new Faults(chosen, nth("--fail-allocation", failAllocation), nth("--fail-map", failMap));
+        return new FaultInjection(chosen, nth("--fail-allocation", failAllocation), nth("--fail-map", failMap));
     }
 
     private static long nth(String option, @Nullable Long given) {

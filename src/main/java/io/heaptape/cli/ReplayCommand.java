@@ -7,7 +7,7 @@ import io.heaptape.explore.Comparison;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.OutputFile;
 import io.heaptape.replay.choice.DeviceChoice;
-import io.heaptape.replay.choice.Faults;
+import io.heaptape.replay.choice.FaultInjection;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
 import io.heaptape.replay.run.RunRecorder;
@@ -77,7 +77,7 @@ final class ReplayCommand extends RunCommand {
             }
             main.print(json ? JsonReport.replay(result) : TextReport.replay(result));
             TextReport.warnings(trace.name(), result.warnings()).forEach(main::say);
-            if (chosen instanceof Faults faults) {
+            if (chosen instanceof FaultInjection faults) {
                 faults.unmet().forEach(unmet -> main.say("warning: " + unmet));
             }
             return result.hasFinding() ? Main.FINDING : Main.FINE;

@@ -2,7 +2,7 @@ package io.heaptape.cli;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
-import io.heaptape.explore.shrink.Budget;
+import io.heaptape.explore.shrink.ShrinkDeadline;
 import io.heaptape.explore.shrink.ShrunkRun;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.OutputFile;
@@ -52,7 +52,7 @@ final class ShrinkCommand extends RunCommand {
     @Mixin
     private InjectedFaults injected = new InjectedFaults();
 
-    private @Nullable Budget budget;
+    private @Nullable ShrinkDeadline budget;
 
     @Override
     public Integer call() {

@@ -1,7 +1,7 @@
 package io.heaptape.cli;
 
 import io.heaptape.allocator.exec.Exec;
-import io.heaptape.explore.shrink.Budget;
+import io.heaptape.explore.shrink.ShrinkDeadline;
 import io.heaptape.internal.Words;
 import java.io.PrintWriter;
 import java.time.Duration;
@@ -17,8 +17,8 @@ final class ShrinkTime {
     @Option(
             names = "--shrink-time",
             paramLabel = "SECONDS",
-            description = "How long to shrink a finding, at most. Default: " + Budget.DEFAULT_SECONDS + ".")
-    private String seconds = Integer.toString(Budget.DEFAULT_SECONDS);
+            description = "How long to shrink a finding, at most. Default: " + ShrinkDeadline.DEFAULT_SECONDS + ".")
+    private String seconds = Integer.toString(ShrinkDeadline.DEFAULT_SECONDS);
 
     private @Nullable StatusLine status;
     private long nextLine;
@@ -28,13 +28,13 @@ final class ShrinkTime {
     }
 
     /** Starts the clock. Progress is one line that changes on a terminal, and a line now and then in a log. */
-    Budget start(PrintWriter err, String rule) {
+    ShrinkDeadline start(PrintWriter err, String rule) {
         StatusLine line = new StatusLine(err);
         status = line;
         nextLine = SECONDS_BETWEEN_LINES;
         boolean terminal = Parallelism.isTerminal();
         long began = System.nanoTime();
-        return new Budget(limit(), events -> {
+        return new ShrinkDeadline(limit(), events -> {
             long spent = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - began);
             String text = "shrinking " + rule + ": " + Words.count(events, "event") + " after " + spent + " s";
             if (terminal) {
@@ -47,7 +47,7 @@ final class ShrinkTime {
     }
 
     /** Takes the progress off the terminal, and says so if shrinking was cut short. */
-    void end(Budget budget) {
+    void end(ShrinkDeadline budget) {
         StatusLine line = Objects.requireNonNull(status);
         line.show("");
         if (budget.ranOut()) {

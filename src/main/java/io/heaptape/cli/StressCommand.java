@@ -2,7 +2,7 @@ package io.heaptape.cli;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.explore.Workers;
-import io.heaptape.explore.shrink.Budget;
+import io.heaptape.explore.shrink.ShrinkDeadline;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.OutputFile;
@@ -205,13 +205,13 @@ final class StressCommand extends RunCommand {
         }
 
         @Override
-        public Budget startShrinking(Cause cause) {
+        public ShrinkDeadline startShrinking(Cause cause) {
             progress(1, 1);
             return time.start(main.err(), Words.of(cause.rule()));
         }
 
         @Override
-        public void endShrinking(Budget budget) {
+        public void endShrinking(ShrinkDeadline budget) {
             time.end(budget);
         }
 

@@ -1,9 +1,9 @@
 package io.heaptape.explain;
 
 import io.heaptape.allocator.config.Strategies;
+import io.heaptape.explore.BestVmaBlockSize;
 import io.heaptape.explore.Ranking;
 import io.heaptape.explore.Tuner;
-import io.heaptape.explore.VmaAtItsBest;
 import io.heaptape.explore.Workers;
 import io.heaptape.internal.Sizes;
 import io.heaptape.replay.choice.AllocatorChoice;
@@ -148,7 +148,7 @@ public final class Suggestions {
 
     private Optional<Suggestion> vmaBlock(String vma) {
         return sweep(
-                VmaAtItsBest.BLOCKS,
+                BestVmaBlockSize.BLOCKS,
                 block -> with(vma, "block", block),
                 block -> "With VMA, set preferredLargeHeapBlockSize to " + Sizes.parse(block));
     }

@@ -122,9 +122,9 @@ public final class Tuner {
         workers.meter().show("tuning", 1, 1);
     }
 
-    /** Tries {@linkplain VmaAtItsBest each block size} of VMA, and then its strategies at the best. */
+    /** Tries {@linkplain BestVmaBlockSize each block size} of VMA, and then its strategies at the best. */
     public void searchVma() {
-        List<String> sized = VmaAtItsBest.BLOCKS.stream()
+        List<String> sized = BestVmaBlockSize.BLOCKS.stream()
                 .map(block -> "allocator = \"vma\"\nblock = \"" + block + "\"\n")
                 .toList();
         measure(sized, 0);

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.device.Profiles;
 import io.heaptape.replay.choice.DeviceChoice;
-import io.heaptape.replay.choice.Faults;
+import io.heaptape.replay.choice.FaultInjection;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
@@ -56,8 +56,8 @@ class FaultsTest {
             for (boolean map : List.of(false, true)) {
                 int n = 1;
                 for (; ; n++) {
-                    Faults faults =
-                            new Faults(new DeviceChoice.Simulated(Profiles.named("gtx1060")), map ? 0 : n, map ? n : 0);
+                    FaultInjection faults = new FaultInjection(
+                            new DeviceChoice.Simulated(Profiles.named("gtx1060")), map ? 0 : n, map ? n : 0);
                     Result result = new Run(trace, Runs.allocator(allocator), faults).run();
                     if (!faults.unmet().isEmpty()) {
                         break;

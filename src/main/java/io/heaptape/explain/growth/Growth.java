@@ -291,12 +291,12 @@ public final class Growth extends ProgressObserver {
         SampledLevel level = levels.get(family);
         // Where nothing is freed, the level is only a coarser view of the births.
         // An attachment that is replaced by larger ones follows the window.
-        Births rises = level == null
+        BirthTimes rises = level == null
                         || dead.lives.getCount() == 0
                         || Purpose.isAttachment(members.get(0).claim.request())
-                ? new Births()
+                ? new BirthTimes()
                 : level.rises();
-        Births births = births(later);
+        BirthTimes births = births(later);
         // A few members that come and go rise by chance, as a random walk does.
         boolean rising = rises.bytesKeepComing(end)
                 && (Objects.requireNonNull(level).swing() == 0
@@ -342,8 +342,8 @@ public final class Growth extends ProgressObserver {
         return 2 * last.size() >= members.size() ? last : members;
     }
 
-    private static Births births(List<Life> lives) {
-        Births births = new Births();
+    private static BirthTimes births(List<Life> lives) {
+        BirthTimes births = new BirthTimes();
         lives.forEach(life -> births.add(life.clock, life.bytes()));
         return births;
     }

@@ -54,18 +54,18 @@ final class SampledLevel {
      * The rises of the level that it never falls below again, as if each were a survivor. That shows what grows while
      * its members are replaced. There are none unless they come to far more than it swings.
      */
-    Births rises() {
+    BirthTimes rises() {
         long swing = swing();
         // The last of them might have been lost again, had the run gone on.
         long[] floor = LongStream.of(floor())
                 .map(level -> Math.min(level, bytes[SAMPLES - 1] - swing / 2))
                 .toArray();
-        Births rises = new Births();
+        BirthTimes rises = new BirthTimes();
         for (int i = FIRST_AFTER_LOADING + 1; i < SAMPLES; i++) {
             if (floor[i] > floor[i - 1] && floor[i - 1] > 0) {
                 rises.add(clockOf(i, teardown), floor[i] - floor[i - 1]);
             }
         }
-        return (bytes[SAMPLES - 1] - floor[FIRST_AFTER_LOADING]) / 2 > swing ? rises : new Births();
+        return (bytes[SAMPLES - 1] - floor[FIRST_AFTER_LOADING]) / 2 > swing ? rises : new BirthTimes();
     }
 }

@@ -67,18 +67,18 @@ public final class Rewrites {
 
     /** The events without the allocations that the first so many make. */
     public static List<Event> after(List<Event> events, long count) {
-        return Parts.without(
+        return TraceCuts.without(
                 events,
-                Parts.allocations(events).stream()
+                TraceCuts.allocations(events).stream()
                         .filter(part -> part.get(0) < count)
                         .toList());
     }
 
     /** The events without the allocations that those of some numbers, from 1, concern. */
     public static List<Event> withoutAllocationsOf(List<Event> events, List<Long> numbers) {
-        return Parts.without(
+        return TraceCuts.without(
                 events,
-                Parts.allocations(events).stream()
+                TraceCuts.allocations(events).stream()
                         .filter(part -> part.stream().anyMatch(index -> numbers.contains(index + 1L)))
                         .toList());
     }

@@ -24,10 +24,10 @@ public final class Shrinker {
     private static final long PLAIN_SIZE = 256;
 
     private final Predicate<List<Event>> judge;
-    private final Budget budget;
+    private final ShrinkDeadline budget;
 
     /** The judge says whether some events show the failure. It may refuse them as no valid trace, with a {@link HeaptapeException}. */
-    public Shrinker(Predicate<List<Event>> judge, Budget budget) {
+    public Shrinker(Predicate<List<Event>> judge, ShrinkDeadline budget) {
         this.judge = judge;
         this.budget = budget;
     }
@@ -111,9 +111,9 @@ public final class Shrinker {
     /** Shrinks the shortest stretch before an end that fails. Only the first end is worth going all the way back for. */
     private Optional<List<Event>> from(List<Event> events, int end, boolean insist) {
         List<Event> upToEnd = events.subList(0, end);
-        List<List<Integer>> parts = Parts.allocations(upToEnd);
+        List<List<Integer>> parts = TraceCuts.allocations(upToEnd);
         for (int kept = 8; kept < parts.size() && kept <= 512; kept *= 2) {
-            List<Event> stretch = Parts.without(upToEnd, parts.subList(0, parts.size() - kept));
+            List<Event> stretch = TraceCuts.without(upToEnd, parts.subList(0, parts.size() - kept));
             if (fails(stretch)) {
                 return Optional.of(minimal(stretch));
             }
@@ -126,8 +126,8 @@ public final class Shrinker {
         int before;
         do {
             before = events.size();
-            events = removeRuns(events, Parts::allocations);
-            events = removeRuns(events, Parts::singles);
+            events = removeRuns(events, TraceCuts::allocations);
+            events = removeRuns(events, TraceCuts::singles);
             events = events.size() < before ? events : removeAPair(events);
         } while (events.size() < before);
         return events;
@@ -139,7 +139,7 @@ public final class Shrinker {
         for (int length = Math.max(1, Integer.highestOneBit(parts.size())); length > 0; length /= 2) {
             // From the end, so that what is still to be tried keeps its place.
             for (int to = parts.size(); to > 0 && !budget.ranOut(); to = Math.min(to - length, parts.size())) {
-                List<Event> fewer = Parts.without(events, parts.subList(Math.max(0, to - length), to));
+                List<Event> fewer = TraceCuts.without(events, parts.subList(Math.max(0, to - length), to));
                 if (fails(fewer)) {
                     events = fewer;
                     parts = split.apply(events);
@@ -151,11 +151,12 @@ public final class Shrinker {
 
     /** Two parts can each be needed only to make up for the other. */
     private List<Event> removeAPair(List<Event> events) {
-        List<List<Integer>> parts = Stream.concat(Parts.allocations(events).stream(), Parts.singles(events).stream())
+        List<List<Integer>> parts = Stream.concat(
+                        TraceCuts.allocations(events).stream(), TraceCuts.singles(events).stream())
                 .toList();
         for (int a = 0; a < parts.size() && parts.size() <= PAIRS_UP_TO; a++) {
             for (int b = 0; b < a; b++) {
-                List<Event> fewer = Parts.without(events, List.of(parts.get(a), parts.get(b)));
+                List<Event> fewer = TraceCuts.without(events, List.of(parts.get(a), parts.get(b)));
                 if (fails(fewer)) {
                     return fewer;
                 }

@@ -3,10 +3,10 @@ package io.heaptape.explore.shrink;
 import io.heaptape.allocator.config.Impatient;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.replay.Finding;
-import io.heaptape.replay.check.Flaw;
+import io.heaptape.replay.check.ViolationKind;
 import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.DeviceChoice;
-import io.heaptape.replay.choice.Faults;
+import io.heaptape.replay.choice.FaultInjection;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.restate.RestatedCopy;
 import io.heaptape.replay.run.Run;
@@ -34,21 +34,21 @@ public record ShrunkRun(EventList trace, long eventsBefore, Finding finding, boo
      *
      * @param onFinding hears of the failure, and gives the time to shrink it in
      */
-    public static Optional<ShrunkRun> of(Run run, Function<Finding, Budget> onFinding) {
+    public static Optional<ShrunkRun> of(Run run, Function<Finding, ShrinkDeadline> onFinding) {
         List<Event> all = EventList.of(run.trace()).events();
         boolean recorded = AllocatorChoice.isRecorded(run.allocator());
         // To any other allocator, the recorded one's doings mean nothing.
         List<Event> events = recorded
                 ? all
                 : all.stream()
-                        .filter(event -> !Parts.isOfBlock(event))
+                        .filter(event -> !TraceCuts.isOfBlock(event))
                         .map(ShrunkRun::withoutPlacement)
                         .toList();
         Result whole = on(run, events).run();
         return Symptom.of(whole, events).map(symptom -> {
             List<Finding> found = symptom.in(whole);
             // Waiting out every silence in full would take many minutes.
-            Run quick = symptom.cause().way() == Flaw.HUNG
+            Run quick = symptom.cause().way() == ViolationKind.HUNG
                     ? new Run(run.trace(), Impatient.of(run.allocator()), run.device())
                     : run;
             Shrinker shrinker =
@@ -89,7 +89,7 @@ public record ShrunkRun(EventList trace, long eventsBefore, Finding finding, boo
                 .in(new Run(
                                 alone,
                                 run.allocator(),
-                                run.device() instanceof Faults faults
+                                run.device() instanceof FaultInjection faults
                                         ? faults.on(DeviceChoice.RECORDED)
                                         : DeviceChoice.RECORDED)
                         .run())

@@ -4,7 +4,7 @@ import io.heaptape.internal.Words;
 import io.heaptape.replay.Finding;
 import io.heaptape.replay.check.Cause;
 import io.heaptape.replay.check.Findings;
-import io.heaptape.replay.check.Flaw;
+import io.heaptape.replay.check.ViolationKind;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.measure.Warning;
@@ -40,7 +40,7 @@ record Symptom(Cause cause, long floor, Set<String> knownWarnings) {
     }
 
     boolean isViolation() {
-        return cause.way() instanceof Flaw;
+        return cause.way() instanceof ViolationKind;
     }
 
     /** Where a run shows this symptom. A run in which the engine makes new mistakes is of no valid trace, and shows none. */

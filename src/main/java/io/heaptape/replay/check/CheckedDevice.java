@@ -46,18 +46,18 @@ public final class CheckedDevice implements Device, Inspector {
     public Block allocate(int type, long size, @Nullable Dedication dedication) {
         if (type < 0 || type >= profile.types().size()) {
             throw refuse(
-                    Flaw.NO_SUCH_TYPE,
+                    ViolationKind.NO_SUCH_TYPE,
                     "a block is asked of memory type " + type + ", and the device has "
                             + Words.count(profile.types().size(), "type")
                             + " [VUID-vkAllocateMemory-pAllocateInfo-01714]");
         }
         if (size <= 0) {
-            throw refuse(Flaw.EMPTY_BLOCK, "a block of " + size + " B is asked for");
+            throw refuse(ViolationKind.EMPTY_BLOCK, "a block of " + size + " B is asked for");
         }
         long limit = profile.limits().maxMemoryAllocationCount();
         if (layout.total().blocks >= limit) {
             violations.add(
-                    Flaw.COUNT_LIMIT,
+                    ViolationKind.COUNT_LIMIT,
                     "a block is asked for on top of " + layout.total().blocks + ", and maxMemoryAllocationCount is "
                             + limit + " [VUID-vkAllocateMemory-maxMemoryAllocationCount-04101]");
         }
@@ -65,7 +65,7 @@ public final class CheckedDevice implements Device, Inspector {
         long heapSize = profile.heaps().get(heap).size();
         if (size > heapSize) {
             violations.add(
-                    Flaw.HEAP_SIZE,
+                    ViolationKind.HEAP_SIZE,
                     "a block of " + size + " B is asked of heap " + heap + ", whose size is " + heapSize
                             + " B [VUID-vkAllocateMemory-pAllocateInfo-01713]");
         }
@@ -82,7 +82,7 @@ public final class CheckedDevice implements Device, Inspector {
         List<LiveAllocation> inside = live.allocations();
         if (!inside.isEmpty()) {
             violations.add(
-                    Flaw.FREED_IN_USE,
+                    ViolationKind.FREED_IN_USE,
                     "block " + block.id() + " is freed while it holds " + some(inside)
                             + " [VUID-vkFreeMemory-memory-00677]");
         }
@@ -95,13 +95,13 @@ public final class CheckedDevice implements Device, Inspector {
         LiveBlock live = live(block, "mapped");
         if (!profile.types().get(block.type()).has(MemoryFlags.HOST_VISIBLE)) {
             throw refuse(
-                    Flaw.MAP_NOT_HOST_VISIBLE,
+                    ViolationKind.MAP_NOT_HOST_VISIBLE,
                     "block " + block.id() + " is mapped, and its memory type " + block.type()
                             + " is not host-visible [VUID-vkMapMemory-memory-00682]");
         }
         if (live.mapping != null) {
             throw refuse(
-                    Flaw.DOUBLE_MAP,
+                    ViolationKind.DOUBLE_MAP,
                     "block " + block.id() + " is mapped again while it is mapped"
                             + (live.mappedAllocations == 0 ? "" : " for " + some(mappedIn(live)))
                             + " [VUID-vkMapMemory-memory-00678]");
@@ -126,14 +126,14 @@ public final class CheckedDevice implements Device, Inspector {
         LiveBlock live = live(block, "mapped");
         if (offset < 0 || offset >= block.size()) {
             violations.add(
-                    Flaw.MAPPED_OUTSIDE,
+                    ViolationKind.MAPPED_OUTSIDE,
                     what + ", and the block has " + block.size() + " B [VUID-vkMapMemory-offset-00679]");
         } else if (size < 0 || size > block.size() - offset) {
             violations.add(
-                    Flaw.MAPPED_OUTSIDE,
+                    ViolationKind.MAPPED_OUTSIDE,
                     what + ", and the block has " + block.size() + " B [VUID-vkMapMemory-size-00681]");
         } else if (size == 0) {
-            violations.add(Flaw.EMPTY_MAP, what + " [VUID-vkMapMemory-size-00680]");
+            violations.add(ViolationKind.EMPTY_MAP, what + " [VUID-vkMapMemory-size-00680]");
         } else {
             live.mapStart = offset;
             live.mapEnd = offset + size;
@@ -144,12 +144,12 @@ public final class CheckedDevice implements Device, Inspector {
     public void misused(Misuse misuse, String message) {
         violations.add(
                 switch (misuse) {
-                    case BOUND_TWICE -> Flaw.BOUND_TWICE;
-                    case BOUND_OUTSIDE -> Flaw.BOUND_OUTSIDE;
-                    case BOUND_TO_DEAD_BLOCK -> Flaw.DEAD_BLOCK;
-                    case BOUND_TO_DEDICATED -> Flaw.IN_DEDICATED_BLOCK;
-                    case DEDICATED_TO_TWO -> Flaw.DEDICATED_TO_TWO;
-                    case POINTER_OUTSIDE -> Flaw.POINTER_ELSEWHERE;
+                    case BOUND_TWICE -> ViolationKind.BOUND_TWICE;
+                    case BOUND_OUTSIDE -> ViolationKind.BOUND_OUTSIDE;
+                    case BOUND_TO_DEAD_BLOCK -> ViolationKind.DEAD_BLOCK;
+                    case BOUND_TO_DEDICATED -> ViolationKind.IN_DEDICATED_BLOCK;
+                    case DEDICATED_TO_TWO -> ViolationKind.DEDICATED_TO_TWO;
+                    case POINTER_OUTSIDE -> ViolationKind.POINTER_ELSEWHERE;
                 },
                 message);
     }
@@ -159,12 +159,12 @@ public final class CheckedDevice implements Device, Inspector {
         LiveBlock live = live(block, "unmapped");
         if (live.mapping == null) {
             throw refuse(
-                    Flaw.DOUBLE_UNMAP,
+                    ViolationKind.DOUBLE_UNMAP,
                     "block " + block.id() + " is unmapped while it is not mapped [VUID-vkUnmapMemory-memory-00689]");
         }
         if (live.mappedAllocations > 0) {
             violations.add(
-                    Flaw.UNMAPPED_IN_USE,
+                    ViolationKind.UNMAPPED_IN_USE,
                     "block " + block.id() + " is unmapped under the live mapping of " + some(mappedIn(live)));
         }
         live.mapping = null;
@@ -192,16 +192,16 @@ public final class CheckedDevice implements Device, Inspector {
         if (live.sync != null) {
             live.sync.add(flush, offset, offset + size);
         }
-        Flaw flaw = Flaw.PART_OF_ATOM;
+        ViolationKind flaw = ViolationKind.PART_OF_ATOM;
         String fault;
         if (live.mapping == null) {
-            flaw = Flaw.SYNCED_UNMAPPED;
+            flaw = ViolationKind.SYNCED_UNMAPPED;
             fault = "the block is not mapped [VUID-VkMappedMemoryRange-memory-00684]";
         } else if (offset < 0 || size < 0 || size > block.size() - offset) {
-            flaw = Flaw.SYNCED_OUTSIDE;
+            flaw = ViolationKind.SYNCED_OUTSIDE;
             fault = "the block has " + block.size() + " B [VUID-VkMappedMemoryRange-size-00685]";
         } else if (offset < live.mapStart || offset + size > live.mapEnd) {
-            flaw = Flaw.SYNCED_OUTSIDE;
+            flaw = ViolationKind.SYNCED_OUTSIDE;
             fault = "only " + live.mappedRange() + " are mapped [VUID-VkMappedMemoryRange-size-00685]";
         } else if (offset % atom != 0) {
             fault = "the offset is not a multiple of nonCoherentAtomSize " + atom
@@ -224,12 +224,12 @@ public final class CheckedDevice implements Device, Inspector {
     private LiveBlock live(Block block, String verb) {
         LiveBlock live = layout.find(block);
         if (live == null) {
-            throw refuse(Flaw.DEAD_BLOCK, "block " + block.id() + " is " + verb + " while it is not live");
+            throw refuse(ViolationKind.DEAD_BLOCK, "block " + block.id() + " is " + verb + " while it is not live");
         }
         return live;
     }
 
-    private DeviceException refuse(Flaw flaw, String message) {
+    private DeviceException refuse(ViolationKind flaw, String message) {
         violations.add(flaw, message);
         return new DeviceException(
                 DeviceException.VALIDATION_FAILED,

@@ -29,7 +29,7 @@ public final class Findings {
         this.event = event;
     }
 
-    public void add(Flaw flaw, String message) {
+    public void add(ViolationKind flaw, String message) {
         add(flaw.cause(), message);
     }
 

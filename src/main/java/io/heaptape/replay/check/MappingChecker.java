@@ -26,20 +26,20 @@ public final class MappingChecker {
         int given = block.mapping instanceof StandInMapping standIn ? standIn.size() : buffer.limit();
         if (block.mapping == null) {
             violations.add(
-                    Flaw.POINTER_UNMAPPED,
+                    ViolationKind.POINTER_UNMAPPED,
                     allocation + " is given a buffer while block " + block.block.id() + " is not mapped");
         } else if (given < size) {
             violations.add(
-                    Flaw.MAPPED_TOO_LITTLE,
+                    ViolationKind.MAPPED_TOO_LITTLE,
                     allocation + " is given a buffer of " + given + " B for a map of " + size + " B");
         } else if (!startsAt(block.mapping, start, buffer)) {
             violations.add(
-                    Flaw.POINTER_ELSEWHERE,
+                    ViolationKind.POINTER_ELSEWHERE,
                     allocation + " is given a buffer that does not start at byte " + start + " of block "
                             + block.block.id());
         } else if (start < block.mapStart || start + size > block.mapEnd) {
             violations.add(
-                    Flaw.MAPPED_TOO_LITTLE,
+                    ViolationKind.MAPPED_TOO_LITTLE,
                     allocation + " is given a pointer for " + size + " B at byte " + start + " of block "
                             + block.block.id() + ", of which only " + block.mappedRange() + " are mapped");
         } else {
@@ -78,7 +78,7 @@ public final class MappingChecker {
         long start = allocation.offset + offset;
         if (block.sync != null && !block.freed && !block.sync.covers(start, start + size)) {
             violations.add(
-                    Flaw.NOT_SYNCED,
+                    ViolationKind.NOT_SYNCED,
                     "the device is not asked to " + block.sync.verb() + " all " + size + " B at byte " + start
                             + " of block " + block.block.id() + ", for " + allocation + " in non-coherent memory");
         }

@@ -73,7 +73,7 @@ public final class PatternChecker {
         }
         if (at < range.size) {
             violations.add(
-                    Flaw.CORRUPTED,
+                    ViolationKind.CORRUPTED,
                     allocation + " no longer holds what was written to it, from byte " + (range.start + at)
                             + " of block " + block.block.id());
         }

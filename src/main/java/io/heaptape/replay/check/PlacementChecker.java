@@ -61,14 +61,17 @@ public final class PlacementChecker {
             return;
         }
         if (allocation.block.freed) {
-            report(Flaw.PLACED_IN_FREED, allocation, "is in a block that was freed, or that the device never gave");
+            report(
+                    ViolationKind.PLACED_IN_FREED,
+                    allocation,
+                    "is in a block that was freed, or that the device never gave");
             layout.add(allocation, true);
             return;
         }
         TypeRules.Fault typeFault = allocation.type == block.type()
                 ? types.fault(request, block.type())
                 : new TypeRules.Fault(
-                        Flaw.MISSTATED_TYPE,
+                        ViolationKind.MISSTATED_TYPE,
                         "is said to be of memory type " + allocation.type + ", and the block is of type "
                                 + block.type());
         if (typeFault != null) {
@@ -76,20 +79,20 @@ public final class PlacementChecker {
         }
         if (allocation.granted < request.size()) {
             report(
-                    Flaw.GRANTED_TOO_LITTLE,
+                    ViolationKind.GRANTED_TOO_LITTLE,
                     allocation,
                     "is given only " + allocation.granted + " B" + BindRule.SIZE.of(request));
         }
         if (Long.numberOfTrailingZeros(allocation.offset) < Long.numberOfTrailingZeros(request.alignment())) {
             report(
-                    Flaw.MISALIGNED,
+                    ViolationKind.MISALIGNED,
                     allocation,
                     "needs alignment " + request.alignment() + BindRule.ALIGNMENT.of(request));
         }
         boolean inside = allocation.offset >= 0 && request.size() <= block.size() - allocation.offset;
         if (!inside) {
             report(
-                    Flaw.PLACED_OUTSIDE,
+                    ViolationKind.PLACED_OUTSIDE,
                     allocation,
                     "does not lie within the block's " + block.size() + " B" + BindRule.SIZE.of(request));
         }
@@ -120,7 +123,7 @@ public final class PlacementChecker {
                     .orElse(null);
         }
         if (hit != null) {
-            report(Flaw.OVERLAP, allocation, "overlaps " + hit);
+            report(ViolationKind.OVERLAP, allocation, "overlaps " + hit);
             return false;
         }
         if (below.exists && mayClash(allocation, below.kind(), below.end - 1, allocation.offset)) {
@@ -159,7 +162,7 @@ public final class PlacementChecker {
                 && canJudge(allocation, other)
                 && !promisedAlike(allocation, other)) {
             report(
-                    Flaw.SHARED_PAGE,
+                    ViolationKind.SHARED_PAGE,
                     allocation,
                     "shares the page at " + (firstByte - firstByte % page) + " with " + other
                             + ", and bufferImageGranularity is " + page);
@@ -201,7 +204,7 @@ public final class PlacementChecker {
         if ((lower.end - 1) / atom == upper.offset / atom && upper.atomSharer != lower) {
             upper.atomSharer = lower;
             report(
-                    Flaw.SHARED_ATOM,
+                    ViolationKind.SHARED_ATOM,
                     allocation,
                     "shares the atom at " + (upper.offset - upper.offset % atom) + " with " + other
                             + ", and nonCoherentAtomSize is " + atom);
@@ -212,7 +215,7 @@ public final class PlacementChecker {
     public boolean misbound(long id, LiveAllocation within) {
         if (captured) {
             violations.add(
-                    Flaw.IN_DEDICATED_BLOCK,
+                    ViolationKind.IN_DEDICATED_BLOCK,
                     "#" + id + " is bound in block " + within.block.block.id()
                             + ", which is dedicated to another resource" + BindRule.IS_DEDICATED.of(within.request));
         }
@@ -233,18 +236,18 @@ public final class PlacementChecker {
         boolean requires = allocation.request.dedicated() == Request.Dedicated.REQUIRED;
         if (neighbour != null && (requires || allocation.block.dedicated)) {
             report(
-                    Flaw.NO_OWN_BLOCK,
+                    ViolationKind.NO_OWN_BLOCK,
                     allocation,
                     "shares the block with " + neighbour + ", and one of them requires its own"
                             + BindRule.NEEDS_DEDICATED.of(requires ? allocation.request : neighbour.request));
         } else if (requires && allocation.offset != 0) {
             report(
-                    Flaw.NO_OWN_BLOCK,
+                    ViolationKind.NO_OWN_BLOCK,
                     allocation,
                     "requires a block of its own, from offset 0" + BindRule.NEEDS_DEDICATED.of(allocation.request));
         } else if (isInAnothersBlock(allocation)) {
             report(
-                    Flaw.IN_DEDICATED_BLOCK,
+                    ViolationKind.IN_DEDICATED_BLOCK,
                     allocation,
                     "is not the resource that the block is dedicated to, at offset 0"
                             + BindRule.IS_DEDICATED.of(allocation.request));
@@ -270,7 +273,7 @@ public final class PlacementChecker {
         String vuid = BindRule.NEEDS_DEDICATED.of(allocation.request);
         if (allocation.block.statedTie == Inspector.Tie.UNTIED) {
             report(
-                    Flaw.NOT_TIED,
+                    ViolationKind.NOT_TIED,
                     allocation,
                     "requires a dedicated block, and its block was allocated with no VkMemoryDedicatedAllocateInfo for it"
                             + vuid);
@@ -281,7 +284,7 @@ public final class PlacementChecker {
         }
     }
 
-    private void report(Flaw flaw, LiveAllocation allocation, String fault) {
+    private void report(ViolationKind flaw, LiveAllocation allocation, String fault) {
         violations.add(flaw, allocation + " of block " + allocation.block.block.id() + " " + fault);
     }
 }

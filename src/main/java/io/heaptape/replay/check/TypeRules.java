@@ -9,38 +9,38 @@ import org.jspecify.annotations.Nullable;
 /** Which memory types a request may be in, and which suit it best. */
 public record TypeRules(DeviceProfile profile) {
     /** What is wrong with a type, with the end of a sentence that says so. */
-    record Fault(Flaw flaw, String text) {}
+    record Fault(ViolationKind flaw, String text) {}
 
     @Nullable
     Fault fault(Request request, int type) {
         if (type < 0 || type >= profile.types().size()) {
-            return fault(Flaw.NO_SUCH_TYPE, type, "which the device lacks");
+            return fault(ViolationKind.NO_SUCH_TYPE, type, "which the device lacks");
         }
         if ((request.typeBits() >>> type & 1) == 0) {
             return fault(
-                    Flaw.OUTSIDE_TYPE_BITS,
+                    ViolationKind.OUTSIDE_TYPE_BITS,
                     type,
                     "outside its type bits 0x" + Integer.toHexString(request.typeBits()) + BindRule.TYPE.of(request));
         }
         int flags = profile.types().get(type).flags();
         if (missing(request, flags) != 0) {
             return fault(
-                    Flaw.LACKS_FLAG,
+                    ViolationKind.LACKS_FLAG,
                     type,
                     "which lacks the required " + FlagNames.MEMORY.describe(missing(request, flags)));
         }
         if (unasked(request, flags) != 0) {
             return fault(
-                    Flaw.SPECIAL_TYPE,
+                    ViolationKind.SPECIAL_TYPE,
                     type,
                     "and did not ask for " + FlagNames.MEMORY.describe(unasked(request, flags)));
         }
         boolean strayTile =
                 request.typeBits() == Request.ANY_TYPE && profile.heapOf(type).tileMemory();
-        return strayTile ? fault(Flaw.SPECIAL_TYPE, type, "which is tile memory") : null;
+        return strayTile ? fault(ViolationKind.SPECIAL_TYPE, type, "which is tile memory") : null;
     }
 
-    private static Fault fault(Flaw flaw, int type, String why) {
+    private static Fault fault(ViolationKind flaw, int type, String why) {
         return new Fault(flaw, "has memory type " + type + ", " + why);
     }
 

@@ -20,7 +20,7 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** What a driver says of one GPU. A JVM has one {@link Helper} for each, which all runs share and ask each thing once. */
+/** What a driver says of one GPU. A JVM has one {@link DriverProcess} for each, which all runs share and ask each thing once. */
 public final class DriverClient {
     private static final Map<ShimGpu, DriverClient> ALL = new ConcurrentHashMap<>();
     private static final int REMEMBERED = 1 << 17;
@@ -45,7 +45,7 @@ public final class DriverClient {
                 "--enable-native-access=ALL-UNNAMED",
                 "-cp",
                 System.getProperty("java.class.path"),
-                Helper.class.getName());
+                DriverProcess.class.getName());
         // They are for the user's own programs, and may name an agent, a layer or another collector.
         builder.environment()
                 .keySet()
@@ -115,7 +115,7 @@ public final class DriverClient {
             RequestJson.write(resource, line);
             String question = Json.line(line.values());
             helper.send(question);
-            return Helper.read(hear("asked about " + question));
+            return DriverProcess.read(hear("asked about " + question));
         });
     }
 

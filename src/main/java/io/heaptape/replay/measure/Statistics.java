@@ -18,8 +18,8 @@ public final class Statistics implements Observer {
     private final Progress progress;
     private final Observers observers;
     private long peakEvent;
-    private final Tally total;
-    private final Tally[] heaps;
+    private final HeapFigures total;
+    private final HeapFigures[] heaps;
     private final long[] read = new long[Op.values().length];
     private long refusedBlocks;
     private long deviceMaps;
@@ -35,10 +35,10 @@ public final class Statistics implements Observer {
         this.progress = progress;
         this.observers = observers;
         Layout layout = progress.layout();
-        this.total = new Tally(layout.total());
+        this.total = new HeapFigures(layout.total());
         this.heaps = IntStream.range(0, profile.heaps().size())
-                .mapToObj(heap -> new Tally(layout.heap(heap)))
-                .toArray(Tally[]::new);
+                .mapToObj(heap -> new HeapFigures(layout.heap(heap)))
+                .toArray(HeapFigures[]::new);
     }
 
     @Override
@@ -78,7 +78,7 @@ public final class Statistics implements Observer {
 
     @Override
     public void placed(LiveAllocation allocation) {
-        Tally heap = heaps[allocation.block().heap()];
+        HeapFigures heap = heaps[allocation.block().heap()];
         heap.allocations++;
         heap.liveAllocations++;
         total.liveAllocations++;
@@ -95,7 +95,7 @@ public final class Statistics implements Observer {
         total.liveAllocations--;
     }
 
-    private void grew(Tally heap) {
+    private void grew(HeapFigures heap) {
         heap.grew();
         if (total.grew()) {
             lazyAtPeak = lazy;
@@ -127,6 +127,6 @@ public final class Statistics implements Observer {
     }
 
     public List<Map<Metric, Long>> heaps() {
-        return Arrays.stream(heaps).map(Tally::figures).toList();
+        return Arrays.stream(heaps).map(HeapFigures::figures).toList();
     }
 }

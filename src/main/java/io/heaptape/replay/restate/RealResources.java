@@ -5,9 +5,9 @@ import io.heaptape.device.DeviceException;
 import io.heaptape.device.real.Demands;
 import io.heaptape.device.real.RealDevice;
 import io.heaptape.replay.check.Findings;
-import io.heaptape.replay.check.Flaw;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.PatternChecker;
+import io.heaptape.replay.check.ViolationKind;
 import java.nio.ByteBuffer;
 import java.util.IdentityHashMap;
 import java.util.Objects;
@@ -35,7 +35,7 @@ public final class RealResources implements DeviceRequirements {
                         this::prepare);
         this.violations = violations;
         this.patterns = new PatternChecker(device, violations);
-        device.onValidationError(message -> violations.add(Flaw.VALIDATION, message));
+        device.onValidationError(message -> violations.add(ViolationKind.VALIDATION, message));
     }
 
     @Override
@@ -75,7 +75,7 @@ public final class RealResources implements DeviceRequirements {
         } catch (DeviceException e) {
             // The layer has reported a call that it kept from the driver.
             if (e.result() != DeviceException.VALIDATION_FAILED) {
-                violations.add(Flaw.BIND_FAILED, allocation + ": " + e.getMessage());
+                violations.add(ViolationKind.BIND_FAILED, allocation + ": " + e.getMessage());
             }
         }
     }

@@ -13,11 +13,11 @@ import io.heaptape.internal.Sorted;
 import io.heaptape.internal.Words;
 import io.heaptape.internal.process.Crashed;
 import io.heaptape.replay.check.Findings;
-import io.heaptape.replay.check.Flaw;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.MappingChecker;
 import io.heaptape.replay.check.PlacementChecker;
 import io.heaptape.replay.check.Usage;
+import io.heaptape.replay.check.ViolationKind;
 import io.heaptape.replay.choice.BadEventException;
 import io.heaptape.replay.measure.Progress;
 import io.heaptape.replay.restate.DeviceRequirements;
@@ -121,7 +121,7 @@ final class CheckedAllocator {
         if (thrown instanceof Crashed crash) {
             crashedAt = progress.event();
             violations.add(
-                    (crash.silent() ? Flaw.HUNG : Flaw.CRASHED).cause(crash.manner()),
+                    (crash.silent() ? ViolationKind.HUNG : ViolationKind.CRASHED).cause(crash.manner()),
                     call + ": " + thrown.getMessage());
             return;
         }
@@ -137,7 +137,7 @@ final class CheckedAllocator {
             StackTraceElement[] stack = thrown.getStackTrace();
             String where = stack.length == 0 ? "" : " at " + stack[0];
             violations.add(
-                    Flaw.THREW.cause(thrown.getClass().getSimpleName()
+                    ViolationKind.THREW.cause(thrown.getClass().getSimpleName()
                             + (LOSE_THEIR_STACK.contains(thrown.getClass()) ? "" : where)),
                     call + " threw " + thrown + where);
         }
@@ -186,7 +186,7 @@ final class CheckedAllocator {
             Block block = allocation == null ? null : allocation.block();
             if (block == null) {
                 violations.add(
-                        Flaw.RETURNED_NULL,
+                        ViolationKind.RETURNED_NULL,
                         "allocate of " + LiveAllocation.describe(id, request.name(), request) + " returned "
                                 + (allocation == null ? "null" : "no block"));
                 return null;
@@ -223,7 +223,7 @@ final class CheckedAllocator {
             return e instanceof Unsupported || hasCrashed() ? SKIPPED : "the allocator threw";
         }
         if (buffer == null) {
-            violations.add(Flaw.RETURNED_NULL, "map of " + held + " returned null");
+            violations.add(ViolationKind.RETURNED_NULL, "map of " + held + " returned null");
             return "the allocator returned null";
         }
         placements.checkAtoms(held);
@@ -332,7 +332,7 @@ final class CheckedAllocator {
         Usage left = progress.layout().total();
         if (left.blocks() > 0 && !hasCrashed()) {
             violations.add(
-                    Flaw.KEPT_BLOCKS,
+                    ViolationKind.KEPT_BLOCKS,
                     "shutdown kept " + Words.count(left.blocks(), "block") + " of " + left.reserved() + " B in all");
         }
     }

@@ -7,9 +7,9 @@ import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.check.Findings;
-import io.heaptape.replay.check.Flaw;
 import io.heaptape.replay.check.Layout;
 import io.heaptape.replay.check.LiveAllocation;
+import io.heaptape.replay.check.ViolationKind;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Outcome;
@@ -62,7 +62,7 @@ final class GroundlessRefusals extends ProgressObserver {
                 && isPlain(request)
                 && hasRoom(now().layout(), request)) {
             violations.add(
-                    Flaw.GROUNDLESS_REFUSAL,
+                    ViolationKind.GROUNDLESS_REFUSAL,
                     LiveAllocation.describe(allocate.id(), request.name(), request) + " is refused as "
                             + failed.cause()
                             + ", with nothing live, a suitable heap at least half free, and no refusal by the device; an allocator that cannot serve it by design answers unsupported");

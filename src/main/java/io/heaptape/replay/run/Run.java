@@ -22,12 +22,12 @@ import io.heaptape.replay.choice.BadEventException;
 import io.heaptape.replay.choice.CountingAllocator;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.choice.EventFollower;
-import io.heaptape.replay.choice.Faults;
+import io.heaptape.replay.choice.FaultInjection;
 import io.heaptape.replay.driver.DriverClient;
 import io.heaptape.replay.group.Group;
-import io.heaptape.replay.measure.Cautions;
 import io.heaptape.replay.measure.Observer;
 import io.heaptape.replay.measure.Observers;
+import io.heaptape.replay.measure.OvercommitWarning;
 import io.heaptape.replay.measure.Progress;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.measure.Statistics;
@@ -114,11 +114,11 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
             others.add(new GroundlessRefusals(profile, violations));
         }
         observers.set(others);
-        Cautions cautions = new Cautions(profile, layout, warnings);
+        OvercommitWarning overcommit = new OvercommitWarning(profile, layout, warnings);
         Statistics statistics = new Statistics(profile, progress, observers);
         // Statistics come last, so that the others have heard of a change by the time they hear that it is a peak.
-        layout.listen(
-                Stream.concat(others.stream(), Stream.of(cautions, statistics)).toList());
+        layout.listen(Stream.concat(others.stream(), Stream.of(overcommit, statistics))
+                .toList());
         others.forEach(observer -> observer.begin(ofRun, progress));
 
         CheckedDevice checked = new CheckedDevice(opened, layout, violations, progress::event);
@@ -156,7 +156,7 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                 progress,
                 observers,
                 warnings,
-                device instanceof Faults faults ? faults::injectedRefusals : () -> 0);
+                device instanceof FaultInjection faults ? faults::injectedRefusals : () -> 0);
         EventFollower follower = created instanceof EventFollower own ? own : event -> {};
         // A driver's requirements for a request are not known until its turn.
         Lookahead lookahead = created instanceof TakesCallsAhead far && requirements.equals(DeviceRequirements.NONE)

@@ -2,7 +2,7 @@ package io.heaptape.stress.hunt;
 
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.Request;
-import io.heaptape.explore.shrink.Budget;
+import io.heaptape.explore.shrink.ShrinkDeadline;
 import io.heaptape.explore.shrink.Shrinker;
 import io.heaptape.replay.check.Cause;
 import io.heaptape.trace.Event;
@@ -22,12 +22,12 @@ final class BugShrinker {
 
     private final AllocatorFactory allocator;
     private final Cause cause;
-    private final Budget budget;
+    private final ShrinkDeadline budget;
     private Trial trial;
     private TrialRun shown;
 
     /** The run is of the trial, and has the cause. */
-    BugShrinker(AllocatorFactory allocator, Trial trial, TrialRun run, Cause cause, Budget budget) {
+    BugShrinker(AllocatorFactory allocator, Trial trial, TrialRun run, Cause cause, ShrinkDeadline budget) {
         this.allocator = allocator;
         this.trial = trial;
         this.shown = run;

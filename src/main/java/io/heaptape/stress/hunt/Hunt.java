@@ -3,12 +3,12 @@ package io.heaptape.stress.hunt;
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.config.Impatient;
-import io.heaptape.explore.shrink.Budget;
 import io.heaptape.explore.shrink.Rewrites;
+import io.heaptape.explore.shrink.ShrinkDeadline;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Finding;
 import io.heaptape.replay.check.Cause;
-import io.heaptape.replay.check.Flaw;
+import io.heaptape.replay.check.ViolationKind;
 import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.DeviceChoice;
 import java.util.LinkedHashMap;
@@ -36,11 +36,11 @@ public final class Hunt {
         /** A trial starts with a violation of a new cause. It is about to be shrunk. */
         default void found(Bug bug) {}
 
-        default Budget startShrinking(Cause cause) {
-            return Budget.usual();
+        default ShrinkDeadline startShrinking(Cause cause) {
+            return ShrinkDeadline.usual();
         }
 
-        default void endShrinking(Budget budget) {}
+        default void endShrinking(ShrinkDeadline budget) {}
 
         /** A bug has been shrunk, for the first time or to a plainer trial than before. */
         default void shrunk(Bug bug) {}
@@ -107,7 +107,7 @@ public final class Hunt {
             TrialRun run = tryOut(trial);
             coverage.add(run);
             List<Cause> causes = run.causes();
-            if (causes.stream().anyMatch(cause -> cause.way() == Flaw.HUNG)) {
+            if (causes.stream().anyMatch(cause -> cause.way() == ViolationKind.HUNG)) {
                 // Waiting out every silence in full would take hours.
                 allocator = Impatient.of(patient);
             }
@@ -121,8 +121,9 @@ public final class Hunt {
         TrialRun run = TrialRun.of(trial, allocator);
         boolean doubtful = !allocator.equals(patient)
                 && run.causes().stream()
-                        .anyMatch(cause ->
-                                cause.way() == Flaw.HUNG && !bugs.containsKey(cause) && !followers.containsKey(cause));
+                        .anyMatch(cause -> cause.way() == ViolationKind.HUNG
+                                && !bugs.containsKey(cause)
+                                && !followers.containsKey(cause));
         return doubtful ? TrialRun.of(trial, patient) : run;
     }
 
@@ -161,7 +162,7 @@ public final class Hunt {
         if (known == null && run.startsWith(cause)) {
             listener.found(new Bug(trial, run.violations().get(0), cause, List.of(Set.of())));
         }
-        Budget budget = listener.startShrinking(cause);
+        ShrinkDeadline budget = listener.startShrinking(cause);
         BugShrinker shrinker = new BugShrinker(allocator, trial, run, cause, budget);
         // Another way to a known bug is worth its trace only if it is a plainer one.
         Optional<Bug> rough = Optional.ofNullable(known)
@@ -169,7 +170,7 @@ public final class Hunt {
                 .filter(bug -> !bug.isPlainerThan(Objects.requireNonNull(known)));
         Optional<Bug> shrunk = rough.or(shrinker::shrink);
         listener.endShrinking(budget);
-        shrunk.map(bug -> cause.way() == Flaw.HUNG && rough.isEmpty() ? waitedOut(bug, trial, run) : bug)
+        shrunk.map(bug -> cause.way() == ViolationKind.HUNG && rough.isEmpty() ? waitedOut(bug, trial, run) : bug)
                 .ifPresent(bug -> listener.shrunk(bugs.merge(cause, bug, Bug::and)));
     }
 

@@ -6,7 +6,7 @@ import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.files.Gpu;
 import io.heaptape.explore.shrink.Rewrites;
 import io.heaptape.replay.choice.DeviceChoice;
-import io.heaptape.replay.choice.Faults;
+import io.heaptape.replay.choice.FaultInjection;
 import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
@@ -40,7 +40,7 @@ public record Trial(
         DeviceProfile profile = device.gpu(Header.EMPTY).profile();
         // Neighbouring seeds would give Random much the same first numbers.
         Random random = new Random(((seed + 31L * profile.name().hashCode()) * 0x9e3779b97f4a7c15L) >> 16);
-        List<Event> events = Engine.events(random, profile);
+        List<Event> events = RandomWorkload.events(random, profile);
         boolean refuses = !(device instanceof DeviceChoice.Real) && Math.floorMod(seed, 4) == 0;
         return new Trial(
                 seed,
@@ -124,7 +124,9 @@ public record Trial(
         return new Run(
                 trace(),
                 allocator,
-                device instanceof DeviceChoice.Real ? device : new Faults(device, failingAllocation, failingMap));
+                device instanceof DeviceChoice.Real
+                        ? device
+                        : new FaultInjection(device, failingAllocation, failingMap));
     }
 
     /** What {@code heaptape replay} needs, beside the trace, the allocator and any validation, to do the same. */

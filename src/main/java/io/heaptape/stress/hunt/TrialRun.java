@@ -4,7 +4,7 @@ import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Finding;
 import io.heaptape.replay.check.Cause;
-import io.heaptape.replay.check.Flaw;
+import io.heaptape.replay.check.ViolationKind;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.measure.Warning;
@@ -35,7 +35,7 @@ record TrialRun(Result result, List<Finding> violations, long placed, boolean cu
             .collect(Collectors.toSet());
 
     /** What the allocator does wrong in asking for a block, before any refusal of it. */
-    private static final Set<Enum<?>> IN_ASKING = Set.of(Flaw.COUNT_LIMIT, Flaw.HEAP_SIZE);
+    private static final Set<Enum<?>> IN_ASKING = Set.of(ViolationKind.COUNT_LIMIT, ViolationKind.HEAP_SIZE);
 
     private static final class Watch extends ProgressObserver {
         long placed;
@@ -88,7 +88,7 @@ record TrialRun(Result result, List<Finding> violations, long placed, boolean cu
     /** The event at which the allocator crashed or hung, if it did. */
     Optional<Long> crashedAt() {
         return causes().stream()
-                .filter(cause -> cause.way() == Flaw.CRASHED || cause.way() == Flaw.HUNG)
+                .filter(cause -> cause.way() == ViolationKind.CRASHED || cause.way() == ViolationKind.HUNG)
                 .map(cause -> of(cause).get(0).event())
                 .findFirst();
     }

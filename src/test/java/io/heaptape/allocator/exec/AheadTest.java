@@ -8,7 +8,7 @@ import io.heaptape.device.Profiles;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.Json;
 import io.heaptape.replay.choice.DeviceChoice;
-import io.heaptape.replay.choice.Faults;
+import io.heaptape.replay.choice.FaultInjection;
 import io.heaptape.replay.measure.Observer;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
@@ -121,7 +121,8 @@ class AheadTest {
     @ValueSource(longs = {1, 2, 3, 4, 5, 6})
     void withMistakesAndRefusals(long seed) {
         DeviceChoice device = StressDevices.DEVICES.get((int) (seed + 2) % StressDevices.DEVICES.size());
-        isTheSameBothWays(careless(seed), seed % 2 == 0 ? "" : "pointer", new Faults(device, 10 * seed, 5 * seed));
+        isTheSameBothWays(
+                careless(seed), seed % 2 == 0 ? "" : "pointer", new FaultInjection(device, 10 * seed, 5 * seed));
     }
 
     @ParameterizedTest

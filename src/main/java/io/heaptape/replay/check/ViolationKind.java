@@ -1,7 +1,7 @@
 package io.heaptape.replay.check;
 
 /** The ways in which each rule can be broken. Two violations with different flaws are likely to be two bugs. */
-public enum Flaw {
+public enum ViolationKind {
     OVERLAP(Rule.OVERLAP, "two allocations share bytes"),
     PLACED_OUTSIDE(Rule.OUT_OF_BOUNDS, "an allocation leaves its block"),
     BOUND_OUTSIDE(Rule.OUT_OF_BOUNDS, "a buffer of the allocator's own leaves its block"),
@@ -51,7 +51,7 @@ public enum Flaw {
     private final Rule rule;
     private final String summary;
 
-    Flaw(Rule rule, String summary) {
+    ViolationKind(Rule rule, String summary) {
         this.rule = rule;
         this.summary = summary;
     }

@@ -7,12 +7,12 @@ import io.heaptape.replay.check.Layout;
 import io.heaptape.replay.check.LiveBlock;
 
 /** Warns of what breaks no rule, and yet bears on how to read a run's figures. */
-public final class Cautions implements Observer {
+public final class OvercommitWarning implements Observer {
     private final Layout layout;
     private final DeviceProfile profile;
     private final Findings warnings;
 
-    public Cautions(DeviceProfile profile, Layout layout, Findings warnings) {
+    public OvercommitWarning(DeviceProfile profile, Layout layout, Findings warnings) {
         this.layout = layout;
         this.profile = profile;
         this.warnings = warnings;

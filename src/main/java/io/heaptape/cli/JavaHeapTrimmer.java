@@ -7,13 +7,13 @@ import io.heaptape.internal.Sizes;
  * Keeps Java's heap near what is live, between items of work. A survey keeps little and drops much, which the default
  * collector takes as a reason to grow to gigabytes.
  */
-final class SmallHeap implements Workers.Meter {
+final class JavaHeapTrimmer implements Workers.Meter {
     private static final long LEAST_LIMIT = 512 * Sizes.MIB;
 
     private final Workers.Meter meter;
     private long limit = LEAST_LIMIT;
 
-    SmallHeap(Workers.Meter meter) {
+    JavaHeapTrimmer(Workers.Meter meter) {
         this.meter = meter;
     }
 

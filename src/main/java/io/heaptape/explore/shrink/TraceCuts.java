@@ -14,8 +14,8 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The ways to take events out of a trace that leave it valid. Each part is the positions of some events. */
-final class Parts {
-    private Parts() {}
+final class TraceCuts {
+    private TraceCuts() {}
 
     /** Each allocation, with all that is done to it and its aliases; and then all events of no allocation together. */
     static List<List<Integer>> allocations(List<Event> events) {
@@ -46,7 +46,7 @@ final class Parts {
     /** Each event by itself, but for allocations, and blocks that other events name. */
     static List<List<Integer>> singles(List<Event> events) {
         Set<Long> used =
-                events.stream().map(Parts::blockOf).filter(Objects::nonNull).collect(Collectors.toSet());
+                events.stream().map(TraceCuts::blockOf).filter(Objects::nonNull).collect(Collectors.toSet());
         return IntStream.range(0, events.size())
                 .filter(i -> !(events.get(i) instanceof Event.Allocate)
                         && !(events.get(i) instanceof Event.BlockAllocate block && used.contains(block.block())))

@@ -14,22 +14,22 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A simulated device that refuses one allocation and one map, each counted from 1 in every run. 0 is none. */
-public final class Faults implements DeviceChoice {
+public final class FaultInjection implements DeviceChoice {
     private final DeviceChoice simulated;
     private final long failingAllocation;
     private final long failingMap;
     private long allocations;
     private long maps;
 
-    public Faults(DeviceChoice simulated, long failingAllocation, long failingMap) {
+    public FaultInjection(DeviceChoice simulated, long failingAllocation, long failingMap) {
         this.simulated = simulated;
         this.failingAllocation = failingAllocation;
         this.failingMap = failingMap;
     }
 
     /** The same refusals on another device. */
-    public Faults on(DeviceChoice other) {
-        return new Faults(other, failingAllocation, failingMap);
+    public FaultInjection on(DeviceChoice other) {
+        return new FaultInjection(other, failingAllocation, failingMap);
     }
 
     @Override

@@ -21,8 +21,8 @@ import java.util.Optional;
  * The process that a driver is loaded in. It writes a line with the GPU, and then reads requests, a line each, and
  * answers each with the driver's requirements, or with {@code {}} if the GPU cannot have such a resource.
  */
-public final class Helper {
-    private Helper() {}
+public final class DriverProcess {
+    private DriverProcess() {}
 
     public static void main(String[] args) throws IOException {
         try (RealDevice device = Gpus.open("0", false)) {

@@ -5,7 +5,7 @@ import java.util.EnumMap;
 import java.util.Map;
 
 /** The figures of one heap, or of all together. */
-final class Tally {
+final class HeapFigures {
     private final Usage usage;
     long allocations;
     long liveAllocations;
@@ -18,7 +18,7 @@ final class Tally {
     private long padding;
     private long holes;
 
-    Tally(Usage usage) {
+    HeapFigures(Usage usage) {
         this.usage = usage;
     }
 

@@ -7,14 +7,14 @@ import java.util.List;
 import java.util.Optional;
 
 /** One setting makes VMA far tighter, so a comparison with its default alone would flatter any other allocator. */
-public final class VmaAtItsBest {
+public final class BestVmaBlockSize {
     /** The block sizes that every command chooses among, by a {@link Tuner}'s order. */
     public static final List<String> BLOCKS =
             Candidate.sizes(Sizes.MIB, Sizes.GIB).toList();
 
     private static final String DEFAULT = "vma";
 
-    private VmaAtItsBest() {}
+    private BestVmaBlockSize() {}
 
     /** Whether another allocator has won against VMA, which was given no block size. */
     public static boolean isOwed(Standings standings) {

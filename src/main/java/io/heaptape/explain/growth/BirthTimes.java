@@ -8,7 +8,7 @@ import java.util.TreeMap;
  * When the survivors of one group were made, loading aside. A leak has survivors from every stretch of a run, a cache
  * has fewer from each, and sound streaming has none but the young.
  */
-final class Births {
+final class BirthTimes {
     /** They must be of so many different moments. */
     private static final int LEAST_MOMENTS = 4;
 

@@ -4,7 +4,7 @@ import java.time.Duration;
 import java.util.function.IntConsumer;
 
 /** The time that shrinking one finding may take, from when this is made. */
-public final class Budget {
+public final class ShrinkDeadline {
     public static final int DEFAULT_SECONDS = 30;
 
     private final long began = System.nanoTime();
@@ -14,13 +14,13 @@ public final class Budget {
     private boolean ranOut;
 
     /** {@code progress} hears, before each try, the fewest events that are known to fail. */
-    public Budget(Duration time, IntConsumer progress) {
+    public ShrinkDeadline(Duration time, IntConsumer progress) {
         this.nanos = time.toNanos();
         this.progress = progress;
     }
 
-    public static Budget usual() {
-        return new Budget(Duration.ofSeconds(DEFAULT_SECONDS), events -> {});
+    public static ShrinkDeadline usual() {
+        return new ShrinkDeadline(Duration.ofSeconds(DEFAULT_SECONDS), events -> {});
     }
 
     void reached(int events) {

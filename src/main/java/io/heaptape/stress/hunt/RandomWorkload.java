@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Random;
 
 /** An engine that does at random all that an engine may, and makes no mistake. Its events depend only on the seed and device. */
-final class Engine {
+final class RandomWorkload {
     private static final int EVENTS = 1000;
 
     private static final class Live {
@@ -35,12 +35,12 @@ final class Engine {
     private final List<Live> live = new ArrayList<>();
     private long lastId;
 
-    private Engine(Random random) {
+    private RandomWorkload(Random random) {
         this.random = random;
     }
 
     static List<Event> events(Random random, DeviceProfile device) {
-        Engine engine = new Engine(random);
+        RandomWorkload engine = new RandomWorkload(random);
         while (engine.events.size() < EVENTS) {
             engine.stretch(new Requests(random, device));
         }
