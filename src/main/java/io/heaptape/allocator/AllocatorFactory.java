@@ -1,6 +1,6 @@
 package io.heaptape.allocator;
 
-import io.heaptape.allocator.config.Labelled;
+import io.heaptape.allocator.config.NamedFactory;
 import io.heaptape.device.Device;
 import io.heaptape.internal.Words;
 import java.util.List;
@@ -41,6 +41,6 @@ public interface AllocatorFactory {
 
     /** This factory under a name. */
     default AllocatorFactory named(String name) {
-        return new Labelled(name, this, null);
+        return new NamedFactory(name, this, null);
     }
 }

@@ -3,7 +3,7 @@ package io.heaptape.allocator;
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.block.BlockAllocator;
 import io.heaptape.allocator.block.BlockSettings;
-import io.heaptape.allocator.config.OfRanges;
+import io.heaptape.allocator.config.RangeAllocatorFactory;
 import io.heaptape.allocator.config.Strategies;
 import io.heaptape.allocator.config.Strategy;
 import io.heaptape.allocator.exec.Exec;
@@ -39,7 +39,7 @@ public final class Allocators {
      * @param forBlock makes the range allocator of a new block, given its size
      */
     public static AllocatorFactory ofRanges(String name, LongFunction<RangeAllocator> forBlock) {
-        return new OfRanges(name, forBlock, BlockSettings.read(new Fields(name, 0)));
+        return new RangeAllocatorFactory(name, forBlock, BlockSettings.read(new Fields(name, 0)));
     }
 
     /**

@@ -1,7 +1,7 @@
 package io.heaptape.explore;
 
 import io.heaptape.allocator.AllocatorFactory;
-import io.heaptape.allocator.block.Headroom;
+import io.heaptape.allocator.block.DeviceMargins;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.files.Gpu;
 import io.heaptape.replay.check.LiveBlock;
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Spares the runs of a plan that cannot differ. Most reports of a GPU differ only in the sizes of their heaps, so one
- * run with no bounds stands for every device that has the {@link Headroom} for it.
+ * run with no bounds stands for every device that has the {@link DeviceMargins} for it.
  */
 final class SharedRuns {
     /** From so many devices on, one more run is likely to pay. */
@@ -65,9 +65,9 @@ final class SharedRuns {
         }
 
         private boolean hasRoom(DeviceProfile device, Result roomy) {
-            return Headroom.allowsCount(device, roomy.get(Metric.PEAK_BLOCKS))
+            return DeviceMargins.allowsCount(device, roomy.get(Metric.PEAK_BLOCKS))
                     && IntStream.range(0, device.heaps().size())
-                            .allMatch(heap -> Headroom.allowsInHeap(
+                            .allMatch(heap -> DeviceMargins.allowsInHeap(
                                     device,
                                     heap,
                                     roomy.heaps().get(heap).getOrDefault(Metric.PEAK_RESERVED_BYTES, 0L),
@@ -91,7 +91,7 @@ final class SharedRuns {
                                 .given()
                                 .profile()
                                 .equals(replay.trace().header().device())
-                        && Headroom.appliesTo(replay.allocator())
+                        && DeviceMargins.appliesTo(replay.allocator())
                 ? Optional.of(new Family(
                         replay.trace(), replay.allocator(), simulated.given().unbounded()))
                 : Optional.empty();

@@ -5,7 +5,7 @@ import io.heaptape.allocator.AllocationException;
 import io.heaptape.allocator.Allocator;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.Request;
-import io.heaptape.allocator.base.Serial;
+import io.heaptape.allocator.base.OneCallAtATime;
 import io.heaptape.device.Device;
 import io.heaptape.internal.Words;
 import io.heaptape.record.journal.Journal;
@@ -45,7 +45,7 @@ public final class Recorder implements Allocator {
     private Recorder(Allocator inner, Journal<Call> journal) {
         this.inner = inner;
         this.journal = journal;
-        this.order = inner instanceof Serial ? new ReentrantLock() : null;
+        this.order = inner instanceof OneCallAtATime ? new ReentrantLock() : null;
     }
 
     /** Creates an allocator on a device, and records its calls, and those it makes to the device, into a file. */

@@ -19,7 +19,7 @@ import java.util.function.Predicate;
  * The part of {@link Allocator}'s contract that does not depend on how memory is found: locking, which allocations are
  * live, counting their maps, and refusing the engine's mistakes. Subclasses are called with the lock held.
  */
-public abstract class BaseAllocator<A extends BaseAllocation> implements Allocator, Serial {
+public abstract class BaseAllocator<A extends BaseAllocation> implements Allocator, OneCallAtATime {
 
     private final Class<A> allocationClass;
     private final DeviceProfile limits;

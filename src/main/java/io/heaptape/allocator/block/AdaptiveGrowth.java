@@ -10,7 +10,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The blocks of {@code adaptive}: how large a new one is, and which empty one serves in its place. */
-final class AdaptiveGrowth implements Growth {
+final class AdaptiveGrowth implements BlockGrowth {
     private static final long LEAST = Sizes.MIB;
     private static final long MOST = 128 * Sizes.MIB;
 

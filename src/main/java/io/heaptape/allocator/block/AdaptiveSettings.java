@@ -16,7 +16,7 @@ import java.util.stream.Stream;
  * @param scale multiplies the size of new blocks
  * @param without the rules that are switched off
  */
-public record AdaptiveSettings(double scale, Set<Rule> without, BlockSettings common) implements Headroom.Factory {
+public record AdaptiveSettings(double scale, Set<Rule> without, BlockSettings common) implements DeviceMargins.Factory {
     /** The rules that can be switched off, to see what each is worth. */
     public enum Rule {
         TRADE,

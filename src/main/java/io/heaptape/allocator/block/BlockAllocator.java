@@ -61,7 +61,7 @@ public final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> i
     private final @Nullable BlockSettings settings;
     private final List<Pool> pools = new ArrayList<>();
     private final BlockSupply supply;
-    private final @Nullable Growth growth;
+    private final @Nullable BlockGrowth growth;
 
     /** An allocator that gives every request a block of its own. */
     public BlockAllocator(Device device) {
@@ -95,7 +95,7 @@ public final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> i
             pools.add(new Pool(profile, type, false, placements.apply(pages)));
         }
         this.supply = new BlockSupply(device, pools, settings.minBlocks());
-        this.growth = new SetGrowth(settings, supply, profile);
+        this.growth = new ConfiguredGrowth(settings, supply, profile);
     }
 
     @Override

@@ -5,14 +5,14 @@ import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.block.AdaptiveSettings;
 import io.heaptape.allocator.block.BlockAllocator;
 import io.heaptape.allocator.block.BlockSettings;
-import io.heaptape.allocator.block.Headroom;
+import io.heaptape.allocator.block.DeviceMargins;
 import io.heaptape.allocator.exec.Exec;
 import io.heaptape.allocator.placement.Buddy;
 import io.heaptape.allocator.placement.FirstFit;
 import io.heaptape.allocator.placement.Linear;
 import io.heaptape.allocator.placement.Pages;
 import io.heaptape.allocator.placement.Placement;
-import io.heaptape.allocator.placement.Recycling;
+import io.heaptape.allocator.placement.PoolPlacement;
 import io.heaptape.allocator.placement.Tlsf;
 import io.heaptape.allocator.vma.VmaSettings;
 import io.heaptape.internal.Fields;
@@ -55,9 +55,9 @@ public final class Strategies {
             shared(
                     "pool",
                     "a block's unused tail, or else a destroyed range, whole; nothing merges",
-                    (pages, settings) -> new Recycling(pages)),
+                    (pages, settings) -> new PoolPlacement(pages)),
             new Strategy("passthrough", "a device allocation for each request", List.of(), options ->
-                    (Headroom.Factory) BlockAllocator::new),
+                    (DeviceMargins.Factory) BlockAllocator::new),
             new Strategy("vma", "the real Vulkan Memory Allocator", VmaSettings.OPTIONS, VmaSettings::read));
 
     private Strategies() {}
@@ -65,7 +65,7 @@ public final class Strategies {
     private static Strategy shared(String name, String summary, BiFunction<Pages, BlockSettings, Placement> placement) {
         return new Strategy(name, summary, BlockSettings.OPTIONS, options -> {
             BlockSettings settings = BlockSettings.read(options);
-            return (Headroom.Factory)
+            return (DeviceMargins.Factory)
                     device -> new BlockAllocator(device, settings, pages -> placement.apply(pages, settings));
         });
     }

@@ -63,6 +63,6 @@ public record Strategy(
             return factory;
         }
         HeapBudget budget = HeapBudget.read(given, BUDGET.name);
-        return new Labelled(name, factory, device -> new LimitedDevice(device, budget, heap -> {}));
+        return new NamedFactory(name, factory, device -> new LimitedDevice(device, budget, heap -> {}));
     }
 }

@@ -120,7 +120,7 @@ final class Conversation {
      *
      * @throws Unsupported if the program has said that it lacks such calls
      */
-    <T> T call(Call call, long id, long offset, long size, @Nullable Request request, Function<Done, T> answer) {
+    <T> T call(Call call, long id, long offset, long size, @Nullable Request request, Function<ResultLine, T> answer) {
         if (crash != null) {
             throw crash;
         }
@@ -139,13 +139,13 @@ final class Conversation {
         return await(call, call == Call.ALLOCATE ? request : null, answer);
     }
 
-    private <T> T await(Call call, @Nullable Request placing, Function<Done, T> answer) {
+    private <T> T await(Call call, @Nullable Request placing, Function<ResultLine, T> answer) {
         String text = "";
         try {
             long most = MAX_LINES + 4L * device.blockCount();
             for (long count = 0; count <= most; count++) {
                 text = peer.receive();
-                Done done = Done.usual(text);
+                ResultLine done = ResultLine.usual(text);
                 done = done != null ? done : read(text.replace('\uFEFF', ' '), placing);
                 if (done != null) {
                     if (ahead && (done.failed() || done.unsupported())) {
@@ -160,7 +160,8 @@ final class Conversation {
             throw e.error;
         } catch (HeaptapeException e) {
             String message = String.valueOf(e.getMessage());
-            crash = peer.abandon("wrote " + Words.quote(text) + message.replaceFirst("^" + Done.LINE + "(:\\d+)?", ""));
+            crash = peer.abandon(
+                    "wrote " + Words.quote(text) + message.replaceFirst("^" + ResultLine.LINE + "(:\\d+)?", ""));
             throw crash;
         } catch (Crashed e) {
             crash = e.in(Words.of(call));
@@ -169,14 +170,14 @@ final class Conversation {
     }
 
     /** Returns a line that ends the call, and serves any other. */
-    private @Nullable Done read(String text, @Nullable Request placing) {
+    private @Nullable ResultLine read(String text, @Nullable Request placing) {
         if (text.isBlank()) {
             return null;
         }
-        Fields line = Json.parse(text, Done.LINE, 0);
+        Fields line = Json.parse(text, ResultLine.LINE, 0);
         String op = line.text("op");
         if (op.equals("done")) {
-            return new Done(line, null);
+            return new ResultLine(line, null);
         }
         Map<String, Object> result = device.make(op, line, placing);
         if (result != null) {

@@ -7,7 +7,7 @@ import io.heaptape.device.Device;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.Kind;
 import io.heaptape.device.Mapping;
-import io.heaptape.device.model.Inspector;
+import io.heaptape.device.model.VulkanCallListener;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Words;
 import java.math.BigInteger;
@@ -47,28 +47,28 @@ final class DeviceCalls {
             "misuse");
 
     private final Device device;
-    private final Inspector inspector;
+    private final VulkanCallListener inspector;
     private final Map<Long, Block> blocks = new HashMap<>();
     private final Map<Long, Mapping> mappings = new HashMap<>();
 
     /** What it means that a block is not said to be dedicated. That is not known until the program has started. */
-    private Inspector.@Nullable Tie untied;
+    private VulkanCallListener.@Nullable Tie untied;
 
     private boolean refused;
 
     DeviceCalls(Device device) {
         this.device = device;
-        this.inspector = Inspector.of(device);
+        this.inspector = VulkanCallListener.of(device);
     }
 
     /** The program has started, and has or has not promised to say {@code dedicated} of each block that is. */
     void started(boolean statesTies) {
-        Inspector.Tie tie = statesTies ? Inspector.Tie.UNTIED : Inspector.Tie.UNSTATED;
+        VulkanCallListener.Tie tie = statesTies ? VulkanCallListener.Tie.UNTIED : VulkanCallListener.Tie.UNSTATED;
         untied = tie;
         blocks.values().forEach(block -> inspector.allocated(block, tie));
     }
 
-    Inspector inspector() {
+    VulkanCallListener inspector() {
         return inspector;
     }
 
@@ -124,7 +124,7 @@ final class DeviceCalls {
             Block block = device.allocate(type, size, tiedTo == null ? null : tiedTo.dedication());
             if (untied != null) {
                 inspector.allocated(
-                        block, tiedTo == null || tiedTo.kind() == Kind.UNKNOWN ? untied : Inspector.Tie.TIED);
+                        block, tiedTo == null || tiedTo.kind() == Kind.UNKNOWN ? untied : VulkanCallListener.Tie.TIED);
             }
             blocks.put(block.id(), block);
             return Map.of("block", block.id());
@@ -164,8 +164,8 @@ final class DeviceCalls {
     }
 
     private Action misuse(Fields call) {
-        Inspector.Misuse misuse = call.checked(
-                () -> Words.choose("misuse", call.text("what"), List.of(Inspector.Misuse.values()), Words::of));
+        VulkanCallListener.Misuse misuse = call.checked(() ->
+                Words.choose("misuse", call.text("what"), List.of(VulkanCallListener.Misuse.values()), Words::of));
         String message = call.text("message");
         return unanswered(() -> inspector.misused(misuse, message));
     }

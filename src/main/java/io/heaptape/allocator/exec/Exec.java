@@ -3,8 +3,8 @@ package io.heaptape.allocator.exec;
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.Allocator;
 import io.heaptape.allocator.AllocatorFactory;
-import io.heaptape.allocator.config.Impatient;
 import io.heaptape.allocator.config.Strategy;
+import io.heaptape.allocator.config.TimeLimitedFactory;
 import io.heaptape.device.Device;
 import io.heaptape.internal.Words;
 import io.heaptape.internal.process.Child;
@@ -19,7 +19,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 
 /** {@code exec:COMMAND}. Each allocator is a process of its own. */
-public final class Exec implements AllocatorFactory, Impatient {
+public final class Exec implements AllocatorFactory, TimeLimitedFactory {
     public static final String NAME = "exec";
 
     /** The system property that sets the default time limit, in seconds. */

@@ -11,7 +11,7 @@ import io.heaptape.device.Block;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.Mapping;
-import io.heaptape.device.model.Inspector;
+import io.heaptape.device.model.VulkanCallListener;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Words;
 import io.heaptape.internal.process.Crashed;
@@ -107,7 +107,7 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> imp
 
     /** Makes a call that a program need not know. */
     private <T> T optional(
-            Call call, long id, long offset, long size, @Nullable Request request, Function<Done, T> answer) {
+            Call call, long id, long offset, long size, @Nullable Request request, Function<ResultLine, T> answer) {
         return conversation.call(call, id, offset, size, request, done -> {
             if (done.unsupported()) {
                 throw new Unsupported(Words.of(call));
@@ -124,7 +124,7 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> imp
         conversation.call(call, id, 0, 0, null, ExecAllocator::supported);
     }
 
-    private static Fields supported(Done done) {
+    private static Fields supported(ResultLine done) {
         if (done.unsupported()) {
             throw done.fields.error("every allocator must know allocate, destroy and shutdown");
         }
@@ -132,7 +132,7 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> imp
     }
 
     /** A cause that is not one of ours is still a refusal. */
-    private static Fields granted(Done done) {
+    private static Fields granted(ResultLine done) {
         if (!done.failed()) {
             return supported(done);
         }
@@ -221,7 +221,7 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> imp
             if (isOutside(placed.block(), at, size)) {
                 device.inspector()
                         .misused(
-                                Inspector.Misuse.POINTER_OUTSIDE,
+                                VulkanCallListener.Misuse.POINTER_OUTSIDE,
                                 "the pointer for " + placed.request() + " at offset " + placed.offset()
                                         + " is not within block "
                                         + placed.block().id());

@@ -15,15 +15,15 @@ import org.lwjgl.vulkan.VkPhysicalDeviceMemoryProperties2;
 import org.lwjgl.vulkan.VkPhysicalDeviceProperties;
 import org.lwjgl.vulkan.VkPhysicalDeviceProperties2;
 
-/** The function table that VMA is given. Its first argument, a made-up handle, tells each call's {@link Driver}. */
+/** The function table that VMA is given. Its first argument, a made-up handle, tells each call's {@link VmaDriverBridge}. */
 final class DriverFunctions {
     /** A function's body, given its arguments after the handle. */
     @FunctionalInterface
     private interface Body {
-        void run(Driver driver, long a, long b, long c, long d, long e);
+        void run(VmaDriverBridge driver, long a, long b, long c, long d, long e);
     }
 
-    private static final Map<Long, Driver> DRIVERS = new ConcurrentHashMap<>();
+    private static final Map<Long, VmaDriverBridge> DRIVERS = new ConcurrentHashMap<>();
     private static final AtomicLong LAST_HANDLE = new AtomicLong();
     private static final long NOTHING = function((driver, a, b, c, d, e) -> {});
 
@@ -67,7 +67,7 @@ final class DriverFunctions {
     private DriverFunctions() {}
 
     /** Returns the handle that stands for a driver's instance and devices, until it is removed. */
-    static long add(Driver driver) {
+    static long add(VmaDriverBridge driver) {
         long handle = LAST_HANDLE.incrementAndGet();
         DRIVERS.put(handle, driver);
         return handle;
@@ -78,19 +78,19 @@ final class DriverFunctions {
     }
 
     @SuppressWarnings("UnusedVariable") // It has the shape of every body.
-    private static void create(Driver driver, long info, long callbacks, long out, long d, long e) {
+    private static void create(VmaDriverBridge driver, long info, long callbacks, long out, long d, long e) {
         MemoryUtil.memPutLong(out, 1);
     }
 
     @SuppressWarnings("UnusedVariable") // It has the shape of every body.
-    private static void requirements(Driver driver, long info, long out, long c, long d, long e) {
+    private static void requirements(VmaDriverBridge driver, long info, long out, long c, long d, long e) {
         driver.requirements(VkMemoryRequirements2.create(out));
     }
 
     /** No exception may unwind through VMA's frames: it becomes a result, and is kept for when VMA has returned. */
     private static long function(Body body) {
         Upcall guarded = (handle, a, b, c, d, e) -> {
-            Driver driver = DRIVERS.get(handle);
+            VmaDriverBridge driver = DRIVERS.get(handle);
             if (driver == null) {
                 return DeviceException.UNKNOWN;
             }

@@ -60,7 +60,7 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> implements C
 
     private final DeviceProfile profile;
     private final VmaSettings settings;
-    private final Driver driver;
+    private final VmaDriverBridge driver;
     private final long driverHandle;
     final long vma;
     private final VmaPools pools;
@@ -76,7 +76,7 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> implements C
         this.profile = limits();
         this.settings = settings;
 
-        this.driver = new Driver(device);
+        this.driver = new VmaDriverBridge(device);
         this.driverHandle = DriverFunctions.add(driver);
         try (MemoryStack stack = MemoryStack.stackPush()) {
             LongBuffer limits = stack.mallocLong(profile.heaps().size());
@@ -303,7 +303,7 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> implements C
         }
         placed.mapCalls++;
         try {
-            return driver.mapping(placed.block()).range(address - Driver.MAPPED_AT + offset, size);
+            return driver.mapping(placed.block()).range(address - VmaDriverBridge.MAPPED_AT + offset, size);
         } catch (RuntimeException e) {
             dropMap(placed);
             throw e;

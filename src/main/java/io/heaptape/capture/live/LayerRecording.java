@@ -7,7 +7,7 @@ import io.heaptape.importer.layer.Symbolizer;
 import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
-import io.heaptape.internal.process.Family;
+import io.heaptape.internal.process.ProcessTree;
 import io.heaptape.internal.windows.Job;
 import io.heaptape.internal.windows.Win32;
 import io.heaptape.record.journal.TapeNames;
@@ -184,7 +184,7 @@ public final class LayerRecording implements Recording {
     private boolean hasLeftovers() {
         return job != null
                 ? job.hasOthers()
-                : Family.carrying(FOLDER_VARIABLE, spools.get(0).folder.toString(), 0)
+                : ProcessTree.carrying(FOLDER_VARIABLE, spools.get(0).folder.toString(), 0)
                         .findAny()
                         .isPresent();
     }

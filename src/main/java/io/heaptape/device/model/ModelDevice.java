@@ -18,7 +18,7 @@ public final class ModelDevice implements Device {
         final Block block;
 
         @Nullable
-        Backing backing;
+        BlockMemory backing;
 
         boolean mapped;
 
@@ -31,12 +31,12 @@ public final class ModelDevice implements Device {
 
     private final long[] heapBytes;
     private final Map<Long, Memory> memories = new HashMap<>();
-    private final Backing.Store store;
+    private final BlockMemory.Store store;
     private long lastId;
 
     /** If it lasts for one run, it unmaps its files when it is closed, and no buffer of it may be used after that. */
     public ModelDevice(DeviceProfile profile, boolean forOneRun) {
-        this.store = new Backing.Store(forOneRun ? FileMapper.prompt() : FileMapper.LAZY);
+        this.store = new BlockMemory.Store(forOneRun ? FileMapper.prompt() : FileMapper.LAZY);
         this.profile = profile;
         this.heapBytes = new long[profile.heaps().size()];
     }

@@ -91,7 +91,7 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
             info.ppEnabledExtensionNames(
                     stack.pointers(extensions(gpu).stream().map(stack::UTF8).toArray(ByteBuffer[]::new)));
             PointerBuffer out = stack.mallocPointer(1);
-            Results.check(VK10.vkCreateDevice(gpu, info, null, out), "vkCreateDevice");
+            VkResults.check(VK10.vkCreateDevice(gpu, info, null, out), "vkCreateDevice");
             return new VkDevice(out.get(0), gpu, info);
         }
     }
@@ -151,7 +151,7 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
             VkMemoryRequirements memory = needs.memoryRequirements();
             return new Resource(
                     new Dedication(out.get(0), kind.isImage()),
-                    new Demands(
+                    new MemoryRequirements(
                             memory.size(),
                             memory.alignment(),
                             memory.memoryTypeBits(),
@@ -200,7 +200,7 @@ final class HeadlessDevice extends ForwardingDevice implements RealDevice {
     @Override
     public void bind(Resource resource, Block block, long offset) {
         long handle = resource.identity().handle();
-        Results.check(
+        VkResults.check(
                 resource.identity().image()
                         ? VK10.vkBindImageMemory(device, handle, block.handle(), offset)
                         : VK10.vkBindBufferMemory(device, handle, block.handle(), offset),

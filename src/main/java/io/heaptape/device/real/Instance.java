@@ -68,7 +68,7 @@ final class Instance implements AutoCloseable {
             if (result == VK10.VK_ERROR_INCOMPATIBLE_DRIVER) {
                 throw noDriver();
             }
-            Results.check(result, "vkCreateInstance");
+            VkResults.check(result, "vkCreateInstance");
             instance = new VkInstance(out.get(0), info);
             callback = validate
                     ? VkDebugUtilsMessengerCallbackEXT.create((severity, types, data, user) -> report(data))
@@ -95,7 +95,7 @@ final class Instance implements AutoCloseable {
                 .messageType(VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT)
                 .pfnUserCallback(callback);
         LongBuffer out = stack.mallocLong(1);
-        Results.check(
+        VkResults.check(
                 EXTDebugUtils.vkCreateDebugUtilsMessengerEXT(instance, info, null, out),
                 "vkCreateDebugUtilsMessengerEXT");
         return out.get(0);
@@ -127,7 +127,7 @@ final class Instance implements AutoCloseable {
                 throw noDriver();
             }
             PointerBuffer handles = stack.mallocPointer(count.get(0));
-            Results.check(VK10.vkEnumeratePhysicalDevices(instance, count, handles), "vkEnumeratePhysicalDevices");
+            VkResults.check(VK10.vkEnumeratePhysicalDevices(instance, count, handles), "vkEnumeratePhysicalDevices");
             return IntStream.range(0, count.get(0))
                     .mapToObj(i -> new VkPhysicalDevice(handles.get(i), instance))
                     .toList();

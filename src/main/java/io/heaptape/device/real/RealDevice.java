@@ -25,7 +25,7 @@ public interface RealDevice extends Device {
     }
 
     /** A buffer or image, and what the driver requires of its memory. */
-    record Resource(Dedication identity, Demands demands) {}
+    record Resource(Dedication identity, MemoryRequirements demands) {}
 
     /** Creates a resource, or returns null if the device does not support it. */
     @Nullable

@@ -5,7 +5,7 @@ import io.heaptape.device.Device;
 import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Mapping;
-import io.heaptape.device.real.Results;
+import io.heaptape.device.real.VkResults;
 import io.heaptape.device.real.VulkanProfiles;
 import java.nio.LongBuffer;
 import java.util.List;
@@ -77,7 +77,7 @@ public final class VulkanDevice implements Device {
                         VkMemoryAllocateFlagsInfo.calloc(stack).sType$Default().flags(allocateFlags));
             }
             LongBuffer out = stack.mallocLong(1);
-            Results.check(VK10.vkAllocateMemory(device, info, null, out), "vkAllocateMemory");
+            VkResults.check(VK10.vkAllocateMemory(device, info, null, out), "vkAllocateMemory");
             Block block = new Block(lastId.incrementAndGet(), out.get(0), type, size);
             blocks.add(block);
             return block;
@@ -96,7 +96,7 @@ public final class VulkanDevice implements Device {
     public Mapping map(Block block) {
         try (MemoryStack stack = MemoryStack.stackPush()) {
             PointerBuffer out = stack.mallocPointer(1);
-            Results.check(VK10.vkMapMemory(device, block.handle(), 0, VK10.VK_WHOLE_SIZE, 0, out), "vkMapMemory");
+            VkResults.check(VK10.vkMapMemory(device, block.handle(), 0, VK10.VK_WHOLE_SIZE, 0, out), "vkMapMemory");
             long address = out.get(0);
             return (offset, size) ->
                     MemoryUtil.memByteBuffer(address + Objects.checkFromIndexSize(offset, size, block.size()), size);
@@ -111,7 +111,7 @@ public final class VulkanDevice implements Device {
     @Override
     public void flush(Block block, long offset, long size) {
         try (MemoryStack stack = MemoryStack.stackPush()) {
-            Results.check(
+            VkResults.check(
                     VK10.vkFlushMappedMemoryRanges(device, range(stack, block, offset, size)),
                     "vkFlushMappedMemoryRanges");
         }
@@ -120,7 +120,7 @@ public final class VulkanDevice implements Device {
     @Override
     public void invalidate(Block block, long offset, long size) {
         try (MemoryStack stack = MemoryStack.stackPush()) {
-            Results.check(
+            VkResults.check(
                     VK10.vkInvalidateMappedMemoryRanges(device, range(stack, block, offset, size)),
                     "vkInvalidateMappedMemoryRanges");
         }

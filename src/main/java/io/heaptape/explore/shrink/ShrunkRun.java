@@ -1,6 +1,6 @@
 package io.heaptape.explore.shrink;
 
-import io.heaptape.allocator.config.Impatient;
+import io.heaptape.allocator.config.TimeLimitedFactory;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.replay.Finding;
 import io.heaptape.replay.check.ViolationKind;
@@ -49,7 +49,7 @@ public record ShrunkRun(EventList trace, long eventsBefore, Finding finding, boo
             List<Finding> found = symptom.in(whole);
             // Waiting out every silence in full would take many minutes.
             Run quick = symptom.cause().way() == ViolationKind.HUNG
-                    ? new Run(run.trace(), Impatient.of(run.allocator()), run.device())
+                    ? new Run(run.trace(), TimeLimitedFactory.of(run.allocator()), run.device())
                     : run;
             Shrinker shrinker =
                     new Shrinker(some -> !symptom.in(on(quick, some).run()).isEmpty(), onFinding.apply(found.get(0)));

@@ -29,7 +29,7 @@ public final class Child implements Peer {
             "TERM");
 
     private final String name;
-    private final Family family;
+    private final ProcessTree family;
     private final Process process;
     private final ErrorTail errors;
     private final Thread watchdog = new Thread(this::watch, "heaptape-exec-watchdog");
@@ -56,7 +56,7 @@ public final class Child implements Peer {
         this.name = name;
         this.answerNanos = answerNanos;
         this.patience = patience;
-        family = new Family(builder);
+        family = new ProcessTree(builder);
         process = family.head;
         errors = new ErrorTail(process.getErrorStream(), echo);
         watchdog.setDaemon(true);
@@ -249,7 +249,7 @@ public final class Child implements Peer {
     }
 
     private Crashed report(String end, String manner) {
-        if (Family.exiting()) {
+        if (ProcessTree.exiting()) {
             throw new HeaptapeException(name, "was stopped, since Heaptape is exiting");
         }
         String last = errors.last();

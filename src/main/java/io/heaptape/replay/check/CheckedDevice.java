@@ -6,7 +6,7 @@ import io.heaptape.device.DeviceException;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Mapping;
 import io.heaptape.device.MemoryFlags;
-import io.heaptape.device.model.Inspector;
+import io.heaptape.device.model.VulkanCallListener;
 import io.heaptape.internal.Words;
 import java.util.List;
 import java.util.function.LongSupplier;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * Checks an allocator's calls to the device, and keeps the layout's blocks. A call that would be undefined behaviour
  * on a real driver is reported and not passed on.
  */
-public final class CheckedDevice implements Device, Inspector {
+public final class CheckedDevice implements Device, VulkanCallListener {
     private final Device device;
     private final DeviceProfile profile;
     private final Layout layout;

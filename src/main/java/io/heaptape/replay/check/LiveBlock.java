@@ -6,7 +6,7 @@ import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
 import io.heaptape.device.Mapping;
 import io.heaptape.device.MemoryFlags;
-import io.heaptape.device.model.Inspector;
+import io.heaptape.device.model.VulkanCallListener;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -45,7 +45,7 @@ public final class LiveBlock {
     Device.@Nullable Dedication tie;
 
     /** What an allocator that calls Vulkan itself has said of that. */
-    Inspector.@Nullable Tie statedTie;
+    VulkanCallListener.@Nullable Tie statedTie;
 
     long padding;
     /** The end of the highest allocation. */

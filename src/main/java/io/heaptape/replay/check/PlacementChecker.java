@@ -4,7 +4,7 @@ import io.heaptape.allocator.Request;
 import io.heaptape.device.Block;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
-import io.heaptape.device.model.Inspector;
+import io.heaptape.device.model.VulkanCallListener;
 import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -136,7 +136,7 @@ public final class PlacementChecker {
         if (alone
                 || block.dedicated
                 || block.tie != null
-                || block.statedTie == Inspector.Tie.TIED
+                || block.statedTie == VulkanCallListener.Tie.TIED
                 || allocation.request.dedicated() == Request.Dedicated.REQUIRED) {
             checkDedication(allocation, alone ? null : block.index.allocation(below.exists ? below : above));
         }
@@ -265,19 +265,19 @@ public final class PlacementChecker {
         LiveBlock block = allocation.block;
         return block.tie != null
                 ? allocation.offset != 0 || !block.tie.equals(allocation.request.dedication())
-                : block.statedTie == Inspector.Tie.TIED
+                : block.statedTie == VulkanCallListener.Tie.TIED
                         && (allocation.offset != 0 || allocation.born() != block.born());
     }
 
     private void checkTie(LiveAllocation allocation) {
         String vuid = BindRule.NEEDS_DEDICATED.of(allocation.request);
-        if (allocation.block.statedTie == Inspector.Tie.UNTIED) {
+        if (allocation.block.statedTie == VulkanCallListener.Tie.UNTIED) {
             report(
                     ViolationKind.NOT_TIED,
                     allocation,
                     "requires a dedicated block, and its block was allocated with no VkMemoryDedicatedAllocateInfo for it"
                             + vuid);
-        } else if (allocation.block.statedTie == Inspector.Tie.UNSTATED) {
+        } else if (allocation.block.statedTie == VulkanCallListener.Tie.UNSTATED) {
             unstatedTie.accept(allocation
                     + " requires a dedicated block, and the program did not say \"dedicated\":true for block "
                     + allocation.block.block.id() + vuid);

@@ -4,7 +4,7 @@ import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.config.RequestJson;
 import io.heaptape.device.files.Gpu;
-import io.heaptape.device.real.Demands;
+import io.heaptape.device.real.MemoryRequirements;
 import io.heaptape.device.shim.ShimGpu;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Json;
@@ -30,7 +30,7 @@ public final class DriverClient {
 
     private final ShimGpu shim;
     private final Child helper;
-    private final Map<Request, Optional<Demands>> known = new ConcurrentHashMap<>();
+    private final Map<Request, Optional<MemoryRequirements>> known = new ConcurrentHashMap<>();
     private volatile @Nullable Greeting greeting;
     private @Nullable String crash;
 
@@ -94,18 +94,18 @@ public final class DriverClient {
     }
 
     /** The requirements of a request that has a create-info, or null if the GPU cannot have such a resource. */
-    public @Nullable Demands demands(Request request) {
+    public @Nullable MemoryRequirements demands(Request request) {
         Request resource = Request.builder(1)
                 .kind(request.kind())
                 .usage(request.usage())
                 .createInfo(request.createInfo())
                 .imageExtras(request.imageExtras())
                 .build();
-        Optional<Demands> answer = known.get(resource);
+        Optional<MemoryRequirements> answer = known.get(resource);
         return (answer != null ? answer : ask(resource)).orElse(null);
     }
 
-    private synchronized Optional<Demands> ask(Request resource) {
+    private synchronized Optional<MemoryRequirements> ask(Request resource) {
         greeting();
         if (known.size() == REMEMBERED) {
             known.clear();

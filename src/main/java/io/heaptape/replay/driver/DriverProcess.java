@@ -5,8 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.config.RequestJson;
-import io.heaptape.device.real.Demands;
 import io.heaptape.device.real.Gpus;
+import io.heaptape.device.real.MemoryRequirements;
 import io.heaptape.device.real.RealDevice;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Json;
@@ -53,7 +53,7 @@ public final class DriverProcess {
             return Map.of();
         }
         device.destroy(resource);
-        Demands demands = resource.demands();
+        MemoryRequirements demands = resource.demands();
         return Map.of(
                 "size",
                 demands.size(),
@@ -67,9 +67,9 @@ public final class DriverProcess {
                 demands.requiresDedicated());
     }
 
-    static Optional<Demands> read(Fields answer) {
+    static Optional<MemoryRequirements> read(Fields answer) {
         return answer.has("size")
-                ? Optional.of(new Demands(
+                ? Optional.of(new MemoryRequirements(
                         answer.number("size"),
                         answer.number("alignment"),
                         answer.bits("typeBits"),

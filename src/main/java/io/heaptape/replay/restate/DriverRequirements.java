@@ -4,7 +4,7 @@ import io.heaptape.allocator.Request;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
-import io.heaptape.device.real.Demands;
+import io.heaptape.device.real.MemoryRequirements;
 import io.heaptape.device.real.RealDevice;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.check.LiveAllocation;
@@ -22,7 +22,7 @@ public final class DriverRequirements implements DeviceRequirements {
 
     private final UnaryOperator<String> wording;
     private final int plainTypes;
-    private final Function<Request, @Nullable Demands> driver;
+    private final Function<Request, @Nullable MemoryRequirements> driver;
     private final SortedMap<String, Long> kept = new TreeMap<>();
     private long answered;
     private long misfits;
@@ -34,13 +34,15 @@ public final class DriverRequirements implements DeviceRequirements {
      * @param driver is asked only about requests that have a create-info, and answers null for one that it does not support
      */
     public DriverRequirements(
-            UnaryOperator<String> wording, DeviceProfile device, Function<Request, @Nullable Demands> driver) {
+            UnaryOperator<String> wording,
+            DeviceProfile device,
+            Function<Request, @Nullable MemoryRequirements> driver) {
         this.wording = wording;
         this.plainTypes = RealDevice.plainTypes(device);
         this.driver = driver;
     }
 
-    private @Nullable Demands ask(Request request) {
+    private @Nullable MemoryRequirements ask(Request request) {
         return request.createInfo() == null || request.kind() == Kind.UNKNOWN ? null : driver.apply(request);
     }
 
@@ -49,7 +51,7 @@ public final class DriverRequirements implements DeviceRequirements {
         Request.Builder request = recorded.toBuilder()
                 .required(recorded.required() & ~RealDevice.FEATURE_FLAGS)
                 .preferred(recorded.preferred() & ~RealDevice.FEATURE_FLAGS);
-        Demands demands = ask(recorded);
+        MemoryRequirements demands = ask(recorded);
         if (demands == null) {
             kept.merge(whyKept(recorded), 1L, Long::sum);
             return request.typeBits((recorded.typeBits() & plainTypes) == 0 ? Request.ANY_TYPE : recorded.typeBits())
@@ -84,7 +86,7 @@ public final class DriverRequirements implements DeviceRequirements {
 
     @Override
     public Optional<String> misfit(LiveAllocation allocation, long offset, Request alias) {
-        Demands real = ask(alias);
+        MemoryRequirements real = ask(alias);
         long size = real == null ? alias.size() : real.size();
         String why = null;
         if (size > allocation.request().size() - offset) {

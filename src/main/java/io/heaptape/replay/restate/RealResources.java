@@ -2,7 +2,7 @@ package io.heaptape.replay.restate;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.DeviceException;
-import io.heaptape.device.real.Demands;
+import io.heaptape.device.real.MemoryRequirements;
 import io.heaptape.device.real.RealDevice;
 import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.check.LiveAllocation;
@@ -47,7 +47,7 @@ public final class RealResources implements DeviceRequirements {
                 : request.toBuilder().handle(prepared.identity().handle()).build();
     }
 
-    private @Nullable Demands prepare(Request request) {
+    private @Nullable MemoryRequirements prepare(Request request) {
         prepared = device.create(
                 request.kind(), request.usage(), Objects.requireNonNull(request.createInfo()), request.imageExtras());
         return prepared == null ? null : prepared.demands();

@@ -2,7 +2,7 @@ package io.heaptape.stress.hunt;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
-import io.heaptape.allocator.config.Impatient;
+import io.heaptape.allocator.config.TimeLimitedFactory;
 import io.heaptape.explore.shrink.Rewrites;
 import io.heaptape.explore.shrink.ShrinkDeadline;
 import io.heaptape.internal.Words;
@@ -109,7 +109,7 @@ public final class Hunt {
             List<Cause> causes = run.causes();
             if (causes.stream().anyMatch(cause -> cause.way() == ViolationKind.HUNG)) {
                 // Waiting out every silence in full would take hours.
-                allocator = Impatient.of(patient);
+                allocator = TimeLimitedFactory.of(patient);
             }
             causes.stream().limit(all ? Long.MAX_VALUE : 1).forEach(cause -> consider(trial, run, cause));
             next = all && !causes.isEmpty() ? past(trial, run) : Optional.empty();

@@ -87,7 +87,7 @@ class VulkanDeviceTest {
                 .ppEnabledExtensionNames(stack.pointers(
                         stack.UTF8("VK_KHR_get_memory_requirements2"), stack.UTF8("VK_KHR_dedicated_allocation")));
         PointerBuffer out = stack.mallocPointer(1);
-        Results.check(VK10.vkCreateDevice(gpu, info, null, out), "vkCreateDevice");
+        VkResults.check(VK10.vkCreateDevice(gpu, info, null, out), "vkCreateDevice");
         VkDevice device = new VkDevice(out.get(0), gpu, info, VK10.VK_API_VERSION_1_0);
         assertThat(device.getCapabilities().Vulkan11).isFalse();
         return device;

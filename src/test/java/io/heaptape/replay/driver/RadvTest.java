@@ -7,7 +7,7 @@ import io.heaptape.cli.Main;
 import io.heaptape.device.shim.ShimGpu;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.process.Family;
+import io.heaptape.internal.process.ProcessTree;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Native;
@@ -164,7 +164,7 @@ class RadvTest {
     void aDriversCrashIsOneLine() {
         ShimGpu gpu = ShimGpu.parse("radv:stoney", "test").orElseThrow();
         DriverClient.of(gpu).gpu();
-        Family.carrying("AMDGPU_GPU_ID", "stoney", 0)
+        ProcessTree.carrying("AMDGPU_GPU_ID", "stoney", 0)
                 .filter(helper -> helper.parent().equals(Optional.of(ProcessHandle.current())))
                 .forEach(ProcessHandle::destroyForcibly);
         assertThat(Cli.run("replay", ON_RX580, "--device", gpu.name()).refusal())

@@ -10,7 +10,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Blocks as the options set them. These are the rules of every strategy but {@code adaptive}, and they stay as they are. */
-record SetGrowth(BlockSettings settings, BlockSupply supply, DeviceProfile profile) implements Growth {
+record ConfiguredGrowth(BlockSettings settings, BlockSupply supply, DeviceProfile profile) implements BlockGrowth {
     @Override
     public @Nullable Slot place(Pool pool, Request request) {
         Slot slot = pool.place(request, 0);

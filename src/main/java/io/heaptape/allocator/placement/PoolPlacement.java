@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * The placement of the {@code pool} strategy. It cuts parts off the unused tail of a range, and when no tail has room,
  * uses the smallest destroyed part that is big enough again, whole. Parts are never split or merged.
  */
-public final class Recycling implements Placement {
+public final class PoolPlacement implements Placement {
     private static final class State {
         final Occupancy occupancy;
         /** Where each part starts, by the offset of the piece in it, which alignment may have moved up. */
@@ -38,7 +38,7 @@ public final class Recycling implements Placement {
             .thenComparingLong(Part::rangeId)
             .thenComparingLong(Part::start));
 
-    public Recycling(Pages pages) {
+    public PoolPlacement(Pages pages) {
         this.pages = pages;
     }
 

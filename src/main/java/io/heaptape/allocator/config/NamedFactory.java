@@ -8,9 +8,9 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** A factory under another name, whose allocators may see their device through a wrapper. */
-public record Labelled(
+public record NamedFactory(
         String name, AllocatorFactory factory, @Nullable UnaryOperator<Device> wrap)
-        implements AllocatorFactory, Impatient {
+        implements AllocatorFactory, TimeLimitedFactory {
     @Override
     public Allocator create(Device device) {
         return factory.create(wrap == null ? device : wrap.apply(device));
@@ -23,11 +23,11 @@ public record Labelled(
 
     @Override
     public AllocatorFactory withOptions(Map<String, String> options) {
-        return new Labelled(name, factory.withOptions(options), wrap);
+        return new NamedFactory(name, factory.withOptions(options), wrap);
     }
 
     @Override
     public AllocatorFactory impatient() {
-        return new Labelled(name, Impatient.of(factory), wrap);
+        return new NamedFactory(name, TimeLimitedFactory.of(factory), wrap);
     }
 }

@@ -4,9 +4,9 @@ import io.heaptape.device.Block;
 import io.heaptape.device.Device;
 
 /** Hears what an allocator that calls Vulkan itself does, where {@link Device}'s calls cannot say it. */
-public interface Inspector {
+public interface VulkanCallListener {
     /** For a device that checks nothing. */
-    Inspector NONE = new Inspector() {};
+    VulkanCallListener NONE = new VulkanCallListener() {};
 
     /** Whether a block was allocated with {@code VkMemoryDedicatedAllocateInfo} for the resource that is being placed. */
     enum Tie {
@@ -27,8 +27,8 @@ public interface Inspector {
     }
 
     /** The inspector of a device, which may be behind wrappers. */
-    static Inspector of(Device device) {
-        return device instanceof Inspector inspector
+    static VulkanCallListener of(Device device) {
+        return device instanceof VulkanCallListener inspector
                 ? inspector
                 : device instanceof ForwardingDevice wrapper ? of(wrapper.wrapped()) : NONE;
     }

@@ -30,7 +30,7 @@ import org.lwjgl.vulkan.VkPhysicalDeviceProperties2;
 import org.lwjgl.vulkan.VkPhysicalDeviceVulkan11Properties;
 
 /** Plays the Vulkan driver for one VMA allocator, by passing its calls to a {@link Device}. */
-final class Driver {
+final class VmaDriverBridge {
     /** What every block's address is said to be. VMA only adds offsets to it, and a simulated block has none. */
     static final long MAPPED_AT = 1L << 56;
 
@@ -46,7 +46,7 @@ final class Driver {
 
     private @Nullable Throwable fault;
 
-    Driver(Device device) {
+    VmaDriverBridge(Device device) {
         this.device = device;
     }
 

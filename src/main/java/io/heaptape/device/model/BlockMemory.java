@@ -20,7 +20,7 @@ import java.util.concurrent.ThreadLocalRandom;
  * nothing, and, unlike with native memory, a buffer that is used after its block was freed cannot crash the JVM.
  */
 @FunctionalInterface
-interface Backing {
+interface BlockMemory {
     ByteBuffer range(long offset, int size);
 
     /** Hands out the backings of one device, and uses discarded ones again. Vulkan leaves the content of new memory undefined. */
@@ -29,7 +29,7 @@ interface Backing {
         private static final long LARGEST_BUFFER = Sizes.GIB;
 
         private final FileMapper mapper;
-        private final Map<Long, Deque<Backing>> spares = new HashMap<>();
+        private final Map<Long, Deque<BlockMemory>> spares = new HashMap<>();
         private final List<FileChannel> open = new ArrayList<>();
 
         Store(FileMapper mapper) {
@@ -40,11 +40,11 @@ interface Backing {
             return Math.max(1, Long.highestOneBit(size - 1) << 1);
         }
 
-        private Deque<Backing> spares(long size) {
+        private Deque<BlockMemory> spares(long size) {
             return spares.computeIfAbsent(capacity(size), unused -> new ArrayDeque<>());
         }
 
-        Backing take(long size) {
+        BlockMemory take(long size) {
             if (!spares(size).isEmpty()) {
                 return spares(size).pop();
             }
@@ -55,11 +55,11 @@ interface Backing {
             }
         }
 
-        void discard(Backing backing, long size) {
+        void discard(BlockMemory backing, long size) {
             spares(size).push(backing);
         }
 
-        private Backing whole(int capacity) throws IOException {
+        private BlockMemory whole(int capacity) throws IOException {
             ByteBuffer buffer;
             if (capacity < SMALLEST_FILE) {
                 buffer = ByteBuffer.allocateDirect(capacity);
@@ -73,7 +73,7 @@ interface Backing {
         }
 
         /** A file that no one buffer covers. Its windows overlap, so that nearly every range lies within one. */
-        private Backing windows() throws IOException {
+        private BlockMemory windows() throws IOException {
             FileChannel file = sparseFile();
             open.add(file);
             Map<Long, ByteBuffer> windows = new HashMap<>();

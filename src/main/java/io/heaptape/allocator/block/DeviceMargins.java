@@ -1,7 +1,7 @@
 package io.heaptape.allocator.block;
 
 import io.heaptape.allocator.AllocatorFactory;
-import io.heaptape.allocator.config.Labelled;
+import io.heaptape.allocator.config.NamedFactory;
 import io.heaptape.device.DeviceProfile;
 
 /**
@@ -11,15 +11,15 @@ import io.heaptape.device.DeviceProfile;
  * with their count. Take a run on a device without bounds. If its highest of each passes those comparisons on another
  * device, then by induction every comparison comes out the same there, and so does the run.
  */
-public final class Headroom {
-    private Headroom() {}
+public final class DeviceMargins {
+    private DeviceMargins() {}
 
     /** A factory of the block allocator. */
     public interface Factory extends AllocatorFactory {}
 
     /** Whether that holds for an allocator. It does not for one with a budget or routes, or for any but ours. */
     public static boolean appliesTo(AllocatorFactory allocator) {
-        return allocator instanceof Labelled named
+        return allocator instanceof NamedFactory named
                 ? named.wrap() == null && appliesTo(named.factory())
                 : allocator instanceof Factory;
     }

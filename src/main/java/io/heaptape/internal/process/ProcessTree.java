@@ -13,9 +13,9 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 
 /** A process and all that it starts. None of them outlives this JVM, unless that is itself killed outright. */
-public final class Family {
+public final class ProcessTree {
     private static final String MARK = "HEAPTAPE_EXEC";
-    private static final Set<Family> LIVING = new HashSet<>();
+    private static final Set<ProcessTree> LIVING = new HashSet<>();
     private static boolean exiting;
 
     private static boolean hooked;
@@ -23,7 +23,7 @@ public final class Family {
     final Process head;
     private final String mark = ProcessHandle.current().pid() + "-" + System.nanoTime();
 
-    Family(ProcessBuilder builder) throws IOException {
+    ProcessTree(ProcessBuilder builder) throws IOException {
         builder.environment().put(MARK, mark);
         synchronized (LIVING) {
             if (exiting) {
@@ -37,7 +37,7 @@ public final class Family {
 
     private static void hookOnce() {
         if (!hooked) {
-            Runtime.getRuntime().addShutdownHook(new Thread(Family::killAll, "heaptape-exec-exit"));
+            Runtime.getRuntime().addShutdownHook(new Thread(ProcessTree::killAll, "heaptape-exec-exit"));
             hooked = true;
         }
     }
@@ -45,7 +45,7 @@ public final class Family {
     private static void killAll() {
         synchronized (LIVING) {
             exiting = true;
-            List.copyOf(LIVING).forEach(Family::kill);
+            List.copyOf(LIVING).forEach(ProcessTree::kill);
         }
     }
 

@@ -5,12 +5,12 @@ import io.heaptape.internal.Json;
 import org.jspecify.annotations.Nullable;
 
 /** The line that ends a call. Nearly all are one of two, which are read without a parser. */
-final class Done {
+final class ResultLine {
     /** What errors call the line that was just read. */
     static final String LINE = "that line";
 
     private static final String BARE_TEXT = "{\"op\":\"done\"}";
-    private static final Done BARE = new Done(Json.parse(BARE_TEXT, LINE, 0), null);
+    private static final ResultLine BARE = new ResultLine(Json.parse(BARE_TEXT, LINE, 0), null);
     private static final String[] BEFORE_NUMBERS = {"{\"op\":\"done\",\"block\":", ",\"offset\":", ",\"granted\":"};
     private static final int MOST_DIGITS = 18;
 
@@ -20,13 +20,13 @@ final class Done {
     /** The block, the offset and the bytes granted, if it has just those, as heaptape.h writes them. */
     final long @Nullable [] placement;
 
-    Done(Fields fields, long @Nullable [] placement) {
+    ResultLine(Fields fields, long @Nullable [] placement) {
         this.fields = fields;
         this.placement = placement;
     }
 
     /** The line, if it is one of the two. */
-    static @Nullable Done usual(String text) {
+    static @Nullable ResultLine usual(String text) {
         if (text.equals(BARE_TEXT)) {
             return BARE;
         }
@@ -44,7 +44,7 @@ final class Done {
                 return null;
             }
         }
-        return at == text.length() - 1 && text.charAt(at) == '}' ? new Done(BARE.fields, numbers) : null;
+        return at == text.length() - 1 && text.charAt(at) == '}' ? new ResultLine(BARE.fields, numbers) : null;
     }
 
     boolean failed() {

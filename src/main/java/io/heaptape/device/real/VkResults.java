@@ -3,8 +3,8 @@ package io.heaptape.device.real;
 import io.heaptape.device.DeviceException;
 
 /** Vulkan's {@code VkResult}s. */
-public final class Results {
-    private Results() {}
+public final class VkResults {
+    private VkResults() {}
 
     /** Throws if a call failed. */
     public static void check(int result, String call) {

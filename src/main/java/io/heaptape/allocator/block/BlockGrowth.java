@@ -5,7 +5,7 @@ import io.heaptape.allocator.placement.Slot;
 import org.jspecify.annotations.Nullable;
 
 /** When a {@link BlockAllocator} takes blocks, how large, and when it gives them back. It is called with the lock held. */
-interface Growth {
+interface BlockGrowth {
     /** Which of its pool's placements a request goes to. */
     default int lane(Request request) {
         return 0;

@@ -14,7 +14,7 @@ import java.util.Map;
 import java.util.function.LongFunction;
 
 /** The block allocator around a user's range allocator. It takes the options of any strategy that shares blocks. */
-public record OfRanges(String name, LongFunction<RangeAllocator> forSize, BlockSettings settings)
+public record RangeAllocatorFactory(String name, LongFunction<RangeAllocator> forSize, BlockSettings settings)
         implements AllocatorFactory {
     @Override
     public Allocator create(Device device) {
@@ -26,7 +26,7 @@ public record OfRanges(String name, LongFunction<RangeAllocator> forSize, BlockS
         Fields given = new Fields("allocator " + Words.quote(name), 0);
         options.forEach(given::put);
         try {
-            return new OfRanges(
+            return new RangeAllocatorFactory(
                     name,
                     forSize,
                     BlockSettings.read(given.only(BlockSettings.OPTIONS.stream()

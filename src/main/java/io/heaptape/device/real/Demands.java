@@ -1,4 +1,0 @@
-package io.heaptape.device.real;
-
-/** What a driver requires of a resource's memory. */
-public record Demands(long size, long alignment, int typeBits, boolean prefersDedicated, boolean requiresDedicated) {}
