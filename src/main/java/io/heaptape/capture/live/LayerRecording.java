@@ -54,7 +54,7 @@ public final class LayerRecording implements Recording {
     private final ScheduledExecutorService ticker = Executors.newSingleThreadScheduledExecutor();
     private final Marks marks = new Marks(this::mark);
     private final Addr2Line symbolizer;
-    private final Follower follower;
+    private final StreamReaderThread follower;
     private final @Nullable Job job = Win32.isAvailable() ? new Job() : null;
     private final long began = System.nanoTime();
     private long ticks;
@@ -89,7 +89,7 @@ public final class LayerRecording implements Recording {
                 }
             }
         }
-        follower = new Follower(
+        follower = new StreamReaderThread(
                 spools,
                 () -> new LayerCalls(
                         Win32.IS_WINDOWS ? Symbolizer.NONE : symbolizer,

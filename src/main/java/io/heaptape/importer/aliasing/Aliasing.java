@@ -29,11 +29,11 @@ public final class Aliasing {
 
     /** As {@link Trace#copyTo}, with overlapping binds joined. */
     public static TraceReader join(Trace trace, TraceWriter writer) {
-        try (Groups groups = new Groups();
+        try (AliasGroups groups = new AliasGroups();
                 TraceReader reader = trace.open()) {
             long highestId = RawBinds.read(trace, groups::started, groups::ended);
             groups.join();
-            Joiner joiner = new Joiner(
+            AliasJoiner joiner = new AliasJoiner(
                     groups,
                     trace.header().device(),
                     highestId,

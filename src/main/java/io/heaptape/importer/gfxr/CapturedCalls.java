@@ -7,9 +7,9 @@ import io.heaptape.internal.Fields;
 import io.heaptape.record.raw.Gaps;
 import io.heaptape.record.raw.IntentRule;
 import io.heaptape.record.raw.MappedIds;
-import io.heaptape.record.raw.Needs;
 import io.heaptape.record.raw.OpaqueMemory;
 import io.heaptape.record.raw.ResourceKey;
+import io.heaptape.record.raw.ResourceRequirements;
 import io.heaptape.record.raw.Swapchains;
 import io.heaptape.record.raw.TrackedDevice;
 import io.heaptape.record.raw.Tracker;
@@ -250,7 +250,7 @@ final class CapturedCalls {
             return;
         }
         Request created = device.asCreated(key);
-        Needs needs = requirements.of(key, created, plane(info));
+        ResourceRequirements needs = requirements.of(key, created, plane(info));
         if (needs == null) {
             tracker.gap("resources whose size the program never asked for are left out");
         } else {

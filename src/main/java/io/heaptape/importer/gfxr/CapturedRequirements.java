@@ -4,8 +4,8 @@ import io.heaptape.allocator.Request;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Fields;
-import io.heaptape.record.raw.Needs;
 import io.heaptape.record.raw.ResourceKey;
+import io.heaptape.record.raw.ResourceRequirements;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -45,12 +45,12 @@ final class CapturedRequirements {
 
     /** What a plane needs, or null if its size cannot be known. */
     @Nullable
-    Needs of(ResourceKey key, Request created, String plane) {
+    ResourceRequirements of(ResourceKey key, Request created, String plane) {
         Fields own = answers.getOrDefault(key, Map.of()).get(plane);
         Fields answer = own == null && plane.equals(WHOLE) ? twins.get(created) : own;
         if (answer == null) {
             return created.createInfo() instanceof CreateInfo.Buffer buffer && buffer.size() > 0
-                    ? new Needs(buffer.size(), 1, Request.ANY_TYPE, Request.Dedicated.NO)
+                    ? new ResourceRequirements(buffer.size(), 1, Request.ANY_TYPE, Request.Dedicated.NO)
                     : null;
         }
         Fields needs = answer.objectOrSelf("memoryRequirements");
@@ -58,11 +58,11 @@ final class CapturedRequirements {
         // A file with an alignment that cannot be is damaged, and is refused with the line.
         Request checked = needs.checked(Request.builder(needs.between("size", 1, DeviceProfile.MAX_BYTES))
                 .alignment(needs.number("alignment"))::build);
-        return new Needs(
+        return new ResourceRequirements(
                 checked.size(),
                 checked.alignment(),
                 needs.bits("memoryTypeBits"),
-                Needs.dedication(
+                ResourceRequirements.dedication(
                         dedicated.flag("prefersDedicatedAllocation"), dedicated.flag("requiresDedicatedAllocation")));
     }
 }

@@ -6,9 +6,9 @@ import io.heaptape.device.CreateInfo;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
 import io.heaptape.record.raw.GpuIdentity;
-import io.heaptape.record.raw.Needs;
 import io.heaptape.record.raw.OpaqueMemory;
 import io.heaptape.record.raw.ResourceKey;
+import io.heaptape.record.raw.ResourceRequirements;
 import io.heaptape.record.raw.Swapchains;
 import io.heaptape.record.raw.TrackedDevice;
 import io.heaptape.record.raw.Tracker;
@@ -134,11 +134,11 @@ public final class LayerCalls {
                 device.bound(
                         key(),
                         call.flag(2),
-                        new Needs(
+                        new ResourceRequirements(
                                 call.number(5),
                                 call.bytes(6),
                                 call.bits(7),
-                                Needs.dedication(call.flag(8), call.flag(9))),
+                                ResourceRequirements.dedication(call.flag(8), call.flag(9))),
                         call.number(3),
                         call.number(4),
                         site(10));

@@ -35,7 +35,7 @@ public final class Agent {
                 Sessions.warn("nothing is recorded; name a file, as in -javaagent:heaptape-agent.jar=game.tape");
             } else if (sessions == null) {
                 sessions = new Sessions(Path.of(file).toAbsolutePath(), sites);
-                instrumentation.addTransformer(new Weaver(sessions));
+                instrumentation.addTransformer(new LwjglTransformer(sessions));
             }
         } catch (Throwable e) {
             Sessions.warn("nothing is recorded: " + e);
@@ -47,7 +47,7 @@ public final class Agent {
             Class<?> woven) {
         Sessions all = Objects.requireNonNull(sessions);
         try {
-            String family = woven.getName().equals(Weaver.VMA) ? "VmaHooks" : "VulkanHooks";
+            String family = woven.getName().equals(LwjglTransformer.VMA) ? "VmaHooks" : "VulkanHooks";
             return new GuardedHook(
                     all,
                     HOOKS.computeIfAbsent(woven.getClassLoader(), unused -> new HashMap<>())

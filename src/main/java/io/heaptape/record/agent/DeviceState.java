@@ -2,8 +2,8 @@ package io.heaptape.record.agent;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.CreateInfo;
-import io.heaptape.record.raw.Needs;
 import io.heaptape.record.raw.ResourceKey;
+import io.heaptape.record.raw.ResourceRequirements;
 import io.heaptape.record.raw.TrackedDevice;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -81,7 +81,8 @@ public final class DeviceState {
     }
 
     /** Notes a bind that did not go through VMA. One into VMA's memory is of an allocation that is recorded already. */
-    public void bound(ResourceKey key, boolean plane, Needs needs, long memory, long offset, String site) {
+    public void bound(
+            ResourceKey key, boolean plane, ResourceRequirements needs, long memory, long offset, String site) {
         track(device -> {
             if (!vmaMemory.contains(memory)) {
                 device.bound(key, plane, needs, memory, offset, site);

@@ -106,7 +106,7 @@ public final class Sessions {
                 : StackWalker.getInstance()
                         .walk(frames -> frames.dropWhile(
                                         frame -> frame.getClassName().startsWith(OWN_PACKAGE)
-                                                || Weaver.isWoven(frame.getClassName()))
+                                                || LwjglTransformer.isWoven(frame.getClassName()))
                                 .limit(SITE_FRAMES)
                                 .map(frame -> frame.getClassName() + "." + frame.getMethodName() + "("
                                         + frame.getFileName() + ":" + frame.getLineNumber() + ")")

@@ -8,8 +8,8 @@ import io.heaptape.device.DeviceException;
 import io.heaptape.device.MemoryFlags;
 import io.heaptape.internal.Words;
 import io.heaptape.record.raw.Binding;
-import io.heaptape.record.raw.Needs;
 import io.heaptape.record.raw.ResourceKey;
+import io.heaptape.record.raw.ResourceRequirements;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
 import io.heaptape.trace.Outcome;
@@ -237,7 +237,7 @@ public final class VmaState {
     }
 
     /** Notes a bind. The first resource at the start of an allocation is its own, and any other is an alias. */
-    public void bound(long handle, ResourceKey key, Needs needs, long offset) {
+    public void bound(long handle, ResourceKey key, ResourceRequirements needs, long offset) {
         session.later(() -> {
             Live live = allocations.get(handle);
             if (live == null

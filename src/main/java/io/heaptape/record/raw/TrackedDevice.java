@@ -162,7 +162,8 @@ public final class TrackedDevice {
     }
 
     /** Notes a bind of a resource, or of one plane of an image. */
-    public void bound(ResourceKey key, boolean plane, Needs needs, long memory, long offset, String site) {
+    public void bound(
+            ResourceKey key, boolean plane, ResourceRequirements needs, long memory, long offset, String site) {
         TrackedBlock block = blocks.get(memory);
         if (block == null) {
             tracker.gap(Gaps.UNKNOWN_MEMORY);

@@ -29,7 +29,7 @@ class TrackerTest {
     private void buffer(long handle, long memory, long offset, long size) {
         ResourceKey key = new ResourceKey(handle, false);
         device.created(key, Request.builder(1).usage(0x80).build());
-        device.bound(key, false, new Needs(size, 1, 1, Request.Dedicated.NO), memory, offset, "");
+        device.bound(key, false, new ResourceRequirements(size, 1, 1, Request.Dedicated.NO), memory, offset, "");
     }
 
     private List<String> abandoned() {

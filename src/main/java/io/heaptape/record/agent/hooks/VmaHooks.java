@@ -4,8 +4,8 @@ import io.heaptape.allocator.base.CustomPools;
 import io.heaptape.record.agent.Hook;
 import io.heaptape.record.agent.Sessions;
 import io.heaptape.record.agent.VmaState;
-import io.heaptape.record.raw.Needs;
 import io.heaptape.record.raw.ResourceKey;
+import io.heaptape.record.raw.ResourceRequirements;
 import io.heaptape.trace.Op;
 import java.nio.ByteBuffer;
 import java.nio.LongBuffer;
@@ -118,7 +118,7 @@ public final class VmaHooks implements Hook {
                         info.minBlockCount(),
                         Math.max(0, info.maxBlockCount())));
                 return result -> state.poolCreated(
-                        new VmaState.OpenPool(pool, Needs.alignment(info.minAllocationAlignment())),
+                        new VmaState.OpenPool(pool, ResourceRequirements.alignment(info.minAllocationAlignment())),
                         result == 0 ? args.out(2) : 0);
             }
             case "vmaDestroyPool" -> state.poolDestroying(args.number(1));

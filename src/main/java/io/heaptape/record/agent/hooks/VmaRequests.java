@@ -10,8 +10,8 @@ import io.heaptape.record.agent.DeviceState;
 import io.heaptape.record.agent.Hook;
 import io.heaptape.record.agent.VmaState;
 import io.heaptape.record.raw.IntentRule;
-import io.heaptape.record.raw.Needs;
 import io.heaptape.record.raw.ResourceKey;
+import io.heaptape.record.raw.ResourceRequirements;
 import java.nio.IntBuffer;
 import java.util.Objects;
 import java.util.function.Supplier;
@@ -74,7 +74,7 @@ record VmaRequests(WatchedAllocator allocator) {
                 result -> selected(
                         request(
                                 () -> NO_RESOURCE,
-                                new Needs(1, 1, (int) args.number(1), Request.Dedicated.NO),
+                                new ResourceRequirements(1, 1, (int) args.number(1), Request.Dedicated.NO),
                                 method,
                                 args),
                         args,
@@ -85,7 +85,7 @@ record VmaRequests(WatchedAllocator allocator) {
         };
     }
 
-    private Needs needs(ResourceKey key) {
+    private ResourceRequirements needs(ResourceKey key) {
         return allocator.driver().requirements().of(key);
     }
 
@@ -96,14 +96,14 @@ record VmaRequests(WatchedAllocator allocator) {
         }
         ResourceKey key = new ResourceKey(args.out(out), image);
         long allocation = args.out(out + 1);
-        Supplier<Request> created = image ? newImage(key, args.number(1)) : Requirements.buffer(args.number(1));
+        Supplier<Request> created = image ? newImage(key, args.number(1)) : RequirementsQuery.buffer(args.number(1));
         allocator
                 .state()
                 .created(key, created, allocation, asked(needs(key), method, args), allocator.placeOf(allocation));
     }
 
     private Supplier<Request> newImage(ResourceKey key, long createInfo) {
-        Request created = Requirements.image(createInfo);
+        Request created = RequirementsQuery.image(createInfo);
         allocator.device().noteIfDisjoint(key, created);
         return () -> created;
     }
@@ -113,7 +113,7 @@ record VmaRequests(WatchedAllocator allocator) {
         long createInfo = args.number(1);
         WatchedAllocator.Driver driver = allocator.driver();
         long device = driver.requirements().device();
-        Request created = Requirements.created(createInfo, image);
+        Request created = RequirementsQuery.created(createInfo, image);
         long stated = created.createInfo() instanceof CreateInfo.Buffer buffer ? buffer.size() : 1;
         boolean valid = stated != 0
                 && !DeviceState.isDisjoint(created)
@@ -130,9 +130,12 @@ record VmaRequests(WatchedAllocator allocator) {
                                     image ? driver.createImage() : driver.createBuffer())
                             != 0) {
                 return request(
-                        () -> created, new Needs(stated, 1, Request.ANY_TYPE, Request.Dedicated.NO), method, args);
+                        () -> created,
+                        new ResourceRequirements(stated, 1, Request.ANY_TYPE, Request.Dedicated.NO),
+                        method,
+                        args);
             }
-            Needs needs = needs(new ResourceKey(out.get(0), image));
+            ResourceRequirements needs = needs(new ResourceKey(out.get(0), image));
             JNI.callPJPV(device, out.get(0), 0L, image ? driver.destroyImage() : driver.destroyBuffer());
             return request(() -> created, needs, method, args);
         }
@@ -141,12 +144,13 @@ record VmaRequests(WatchedAllocator allocator) {
     private Supplier<Request> raw(String method, Args args) {
         return request(
                 () -> NO_RESOURCE,
-                Requirements.needs(args.get(1, VkMemoryRequirements.class), Request.Dedicated.NO),
+                RequirementsQuery.needs(args.get(1, VkMemoryRequirements.class), Request.Dedicated.NO),
                 method,
                 args);
     }
 
-    private Supplier<Request> request(Supplier<Request> resource, Needs needs, String method, Args args) {
+    private Supplier<Request> request(
+            Supplier<Request> resource, ResourceRequirements needs, String method, Args args) {
         UnaryOperator<Request> asked = asked(needs, method, args);
         return () -> asked.apply(resource.get());
     }
@@ -154,7 +158,7 @@ record VmaRequests(WatchedAllocator allocator) {
     /**
      * Reads the call's {@code VmaAllocationCreateInfo}, which is always its third argument. What is returned adds that to a resource's needs, on the journal's thread.
      */
-    private UnaryOperator<Request> asked(Needs needs, String method, Args args) {
+    private UnaryOperator<Request> asked(ResourceRequirements needs, String method, Args args) {
         VmaAllocationCreateInfo info = args.get(2, VmaAllocationCreateInfo.class);
         VmaState.OpenPool open = info.pool() == 0 ? null : allocator.state().pool(info.pool());
         CustomPools.Pool pool = open == null ? null : open.described();
@@ -163,7 +167,7 @@ record VmaRequests(WatchedAllocator allocator) {
                 : MIN_ALIGNMENT < 0 ? 1 : MemoryUtil.memGetLong(info.address() + MIN_ALIGNMENT);
         int allowed =
                 pool != null ? 1 << pool.type() : info.memoryTypeBits() == 0 ? Request.ANY_TYPE : info.memoryTypeBits();
-        long least = Math.max(Needs.alignment(alignment), open == null ? 1 : open.alignment());
+        long least = Math.max(ResourceRequirements.alignment(alignment), open == null ? 1 : open.alignment());
         String site = allocator.sessions().site();
         String name = (info.flags() & Vma.VMA_ALLOCATION_CREATE_USER_DATA_COPY_STRING_BIT) != 0
                 ? MemoryUtil.memUTF8Safe(info.pUserData())
@@ -219,7 +223,7 @@ record VmaRequests(WatchedAllocator allocator) {
         long resource = args.out(createInfo + 1);
         allocator
                 .device()
-                .created(new ResourceKey(resource, image), Requirements.created(args.number(createInfo), image));
+                .created(new ResourceKey(resource, image), RequirementsQuery.created(args.number(createInfo), image));
         bound(method, args.number(1), resource, offset);
     }
 

@@ -29,7 +29,7 @@ import org.lwjgl.vulkan.VkQueue;
 
 /** Follows an engine that calls Vulkan itself. VMA's own calls are native, and never come here. */
 public final class VulkanHooks implements Hook {
-    private record Known(DeviceState state, Requirements requirements) {}
+    private record Known(DeviceState state, RequirementsQuery requirements) {}
 
     private final Sessions sessions;
     private final Map<Long, Known> devices = new ConcurrentHashMap<>();
@@ -56,7 +56,7 @@ public final class VulkanHooks implements Hook {
             earlySwapchains.remove(address);
             return new Known(
                     state,
-                    new Requirements(
+                    new RequirementsQuery(
                             address,
                             functions.vkGetBufferMemoryRequirements,
                             functions.vkGetImageMemoryRequirements,
@@ -75,7 +75,7 @@ public final class VulkanHooks implements Hook {
                 VkMemoryAllocateInfo info = VkMemoryAllocateInfo.create(args.number(1));
                 DeviceState state = known(device).state;
                 TrackedDevice.Origin origin = new TrackedDevice.Origin(
-                        Allocating.dedicatedTo(info), Allocating.imports(info), sessions.site());
+                        AllocateInfoChain.dedicatedTo(info), AllocateInfoChain.imports(info), sessions.site());
                 int type = info.memoryTypeIndex();
                 long size = info.allocationSize();
                 return result -> {
@@ -86,7 +86,8 @@ public final class VulkanHooks implements Hook {
             case "nvkCreateBuffer", "vkCreateBuffer", "nvkCreateImage", "vkCreateImage" -> {
                 return onSuccess(() -> known(device)
                         .state
-                        .created(new ResourceKey(args.out(3), image), Requirements.created(args.number(1), image)));
+                        .created(
+                                new ResourceKey(args.out(3), image), RequirementsQuery.created(args.number(1), image)));
             }
             default -> {
                 if (method.contains("Swapchain")) {
@@ -153,7 +154,7 @@ public final class VulkanHooks implements Hook {
                         .forEach(info -> bound(
                                 known,
                                 new ResourceKey(info.image(), true),
-                                Requirements.firstMember(
+                                RequirementsQuery.firstMember(
                                         info.pNext(), VK11.VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO),
                                 info.memory(),
                                 info.memoryOffset())));

@@ -25,7 +25,7 @@ record WatchedAllocator(
         long handle, DeviceState device, VmaState state, BlockCallbacks callbacks, Sessions sessions, Driver driver) {
     /** What the agent needs of the driver, copied from the allocator's create-info. */
     record Driver(
-            Requirements requirements,
+            RequirementsQuery requirements,
             boolean integrated,
             long createBuffer,
             long destroyBuffer,
@@ -53,7 +53,7 @@ record WatchedAllocator(
             boolean second = info.vulkanApiVersion() >= VK11.VK_API_VERSION_1_1
                     || (info.flags() & Vma.VMA_ALLOCATOR_CREATE_KHR_DEDICATED_ALLOCATION_BIT) != 0;
             Driver driver = new Driver(
-                    new Requirements(
+                    new RequirementsQuery(
                             info.device(),
                             functions.vkGetBufferMemoryRequirements(),
                             functions.vkGetImageMemoryRequirements(),

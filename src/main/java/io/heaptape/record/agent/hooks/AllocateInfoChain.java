@@ -17,7 +17,7 @@ import org.lwjgl.vulkan.VkMemoryAllocateInfo;
 import org.lwjgl.vulkan.VkMemoryDedicatedAllocateInfo;
 
 /** Reads the {@code pNext} chain of a {@code VkMemoryAllocateInfo}. The constants are compiled in, so any LWJGL will do. */
-final class Allocating {
+final class AllocateInfoChain {
     /** The structures whose first member is a handle type, or else the object to import. With 0 there, they do nothing. */
     private static final int[] WITH_HANDLE_TYPE = {
         KHRExternalMemoryFd.VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR,
@@ -28,7 +28,7 @@ final class Allocating {
         EXTMetalObjects.VK_STRUCTURE_TYPE_IMPORT_METAL_BUFFER_INFO_EXT
     };
 
-    private Allocating() {}
+    private AllocateInfoChain() {}
 
     static boolean imports(VkMemoryAllocateInfo info) {
         return IntStream.of(WITH_HANDLE_TYPE)

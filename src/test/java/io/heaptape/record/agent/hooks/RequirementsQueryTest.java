@@ -21,16 +21,16 @@ import org.lwjgl.vulkan.VkImageCreateFlags2CreateInfoKHR;
 import org.lwjgl.vulkan.VkImageCreateInfo;
 import org.lwjgl.vulkan.VkImageUsageFlags2CreateInfoKHR;
 
-class RequirementsTest {
+class RequirementsQueryTest {
     @Test
     void aChainedUsageTakesThePlaceOfTheCreateInfos() {
         try (MemoryStack stack = MemoryStack.stackPush()) {
             VkBufferCreateInfo info = VkBufferCreateInfo.calloc(stack).size(64).usage(1);
-            assertThat(Requirements.buffer(info.address()).get().usage()).isEqualTo(1);
+            assertThat(RequirementsQuery.buffer(info.address()).get().usage()).isEqualTo(1);
             info.pNext(
                     VkBufferUsageFlags2CreateInfo.calloc(stack).sType$Default().usage(0x1_0000_0082L));
             info.pNext(VkExternalMemoryBufferCreateInfo.calloc(stack).sType$Default());
-            assertThat(Requirements.buffer(info.address()).get().usage()).isEqualTo(0x1_0000_0082L);
+            assertThat(RequirementsQuery.buffer(info.address()).get().usage()).isEqualTo(0x1_0000_0082L);
         }
     }
 
@@ -39,7 +39,7 @@ class RequirementsTest {
         try (MemoryStack stack = MemoryStack.stackPush()) {
             VkImageCreateInfo info = VkImageCreateInfo.calloc(stack)
                     .tiling(EXTImageDrmFormatModifier.VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT);
-            assertThat(DeviceState.isDisjoint(Requirements.image(info.address())))
+            assertThat(DeviceState.isDisjoint(RequirementsQuery.image(info.address())))
                     .isFalse();
             info.pNext(VkImageCreateFlags2CreateInfoKHR.calloc(stack)
                     .sType$Default()
@@ -47,7 +47,7 @@ class RequirementsTest {
             info.pNext(VkImageUsageFlags2CreateInfoKHR.calloc(stack)
                     .sType$Default()
                     .usage(4));
-            Request image = Requirements.image(info.address());
+            Request image = RequirementsQuery.image(info.address());
             assertThat(DeviceState.isDisjoint(image)).isTrue();
             assertThat(List.of(image.kind(), image.usage())).containsExactly(Kind.UNKNOWN, 4L);
         }

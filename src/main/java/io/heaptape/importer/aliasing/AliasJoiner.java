@@ -16,13 +16,13 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Restates events so that each group is one allocation, made at its first bind, and its other resources are aliases. */
-final class Joiner {
+final class AliasJoiner {
     private static final int NAMED = 5;
     private static final int WARNINGS = 20;
 
     /** A group's allocation, while any resource in it lives. */
     private static final class Shared {
-        final Groups.Group group;
+        final AliasGroups.Group group;
         final long id;
         final long block;
         /** The offsets in the block of the resources that are live, oldest first. */
@@ -32,7 +32,7 @@ final class Joiner {
 
         long resources;
 
-        Shared(Groups.Group group, long id, long block) {
+        Shared(AliasGroups.Group group, long id, long block) {
             this.group = group;
             this.id = id;
             this.block = block;
@@ -44,7 +44,7 @@ final class Joiner {
         }
     }
 
-    private final Groups groups;
+    private final AliasGroups groups;
     private final long page;
     private final Consumer<Event> out;
     private final RawBinds binds = new RawBinds();
@@ -53,7 +53,7 @@ final class Joiner {
     private long lastId;
     private long partial;
 
-    Joiner(Groups groups, @Nullable DeviceProfile device, long highestId, Consumer<Event> out) {
+    AliasJoiner(AliasGroups groups, @Nullable DeviceProfile device, long highestId, Consumer<Event> out) {
         this.groups = groups;
         this.page = device == null
                 ? 1
@@ -67,7 +67,7 @@ final class Joiner {
     void take(Event event) {
         RawBinds.Bind bind = binds.started(event);
         binds.ended(event);
-        Groups.Group group = bind == null ? null : groups.of(bind);
+        AliasGroups.Group group = bind == null ? null : groups.of(bind);
         if (bind != null && group != null) {
             bind(bind, byGroup.computeIfAbsent(group.number(), unused -> allocate(group, bind)));
             return;
@@ -83,7 +83,7 @@ final class Joiner {
         }
     }
 
-    private Shared allocate(Groups.Group group, RawBinds.Bind first) {
+    private Shared allocate(AliasGroups.Group group, RawBinds.Bind first) {
         Shared shared = new Shared(group, group.cover() < 0 ? ++lastId : group.coverId(), first.place.block());
         long offset = group.offset();
         long size = group.request().size();

@@ -4,8 +4,8 @@ import io.heaptape.allocator.Request;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.Kind;
 import io.heaptape.device.real.StructureChain;
-import io.heaptape.record.raw.Needs;
 import io.heaptape.record.raw.ResourceKey;
+import io.heaptape.record.raw.ResourceRequirements;
 import java.nio.IntBuffer;
 import java.util.List;
 import java.util.function.Supplier;
@@ -36,9 +36,9 @@ import org.lwjgl.vulkan.VkMemoryRequirements2;
  *
  * @param ofBuffer2 the form that also tells of dedicated allocations, or 0 if it may not be used
  */
-record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, long ofImage2) {
-    static Needs needs(VkMemoryRequirements given, Request.Dedicated dedicated) {
-        return new Needs(given.size(), given.alignment(), given.memoryTypeBits(), dedicated);
+record RequirementsQuery(long device, long ofBuffer, long ofImage, long ofBuffer2, long ofImage2) {
+    static ResourceRequirements needs(VkMemoryRequirements given, Request.Dedicated dedicated) {
+        return new ResourceRequirements(given.size(), given.alignment(), given.memoryTypeBits(), dedicated);
     }
 
     /** Reads a buffer's create-info, for a request of size 1 that can be built later. */
@@ -113,12 +113,12 @@ record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, lo
     }
 
     /** What the driver says of a live resource. */
-    Needs of(ResourceKey key) {
+    ResourceRequirements of(ResourceKey key) {
         return of(key, 0);
     }
 
     /** The same of one plane of an image, given by its aspect, or of the whole for 0. */
-    Needs of(ResourceKey key, int plane) {
+    ResourceRequirements of(ResourceKey key, int plane) {
         try (MemoryStack stack = Scratch.push()) {
             VkMemoryDedicatedRequirements dedicated =
                     VkMemoryDedicatedRequirements.calloc(stack).sType$Default();
@@ -155,7 +155,8 @@ record Requirements(long device, long ofBuffer, long ofImage, long ofBuffer2, lo
             }
             return needs(
                     needs.memoryRequirements(),
-                    Needs.dedication(dedicated.prefersDedicatedAllocation(), dedicated.requiresDedicatedAllocation()));
+                    ResourceRequirements.dedication(
+                            dedicated.prefersDedicatedAllocation(), dedicated.requiresDedicatedAllocation()));
         }
     }
 }

@@ -4,8 +4,8 @@ import io.heaptape.allocator.Request;
 import io.heaptape.device.DeviceProfile;
 
 /** What a resource needs of its memory. Values that no driver would give are put right, so that recording goes on. */
-public record Needs(long size, long alignment, int typeBits, Request.Dedicated dedicated) {
-    public Needs {
+public record ResourceRequirements(long size, long alignment, int typeBits, Request.Dedicated dedicated) {
+    public ResourceRequirements {
         size = size < 0 ? Long.MAX_VALUE : Math.max(1, size);
         alignment = alignment(alignment);
     }

@@ -23,7 +23,7 @@ import net.bytebuddy.pool.TypePool;
 import org.jspecify.annotations.Nullable;
 
 /** Adds {@link CallAdvice} to LWJGL's classes as they load. Methods are matched by name, so any version will do. */
-final class Weaver implements ClassFileTransformer {
+final class LwjglTransformer implements ClassFileTransformer {
     static final String VMA = "org.lwjgl.util.vma.Vma";
 
     private static final Set<String> CLASSES = Stream.concat(
@@ -64,7 +64,7 @@ final class Weaver implements ClassFileTransformer {
 
     private final Sessions sessions;
 
-    Weaver(Sessions sessions) {
+    LwjglTransformer(Sessions sessions) {
         this.sessions = sessions;
     }
 
@@ -102,7 +102,7 @@ final class Weaver implements ClassFileTransformer {
                     .redefine(types.describe(name).resolve(), locator)
                     .defineField(
                             CallAdvice.FIELD, BiFunction.class, Modifier.PRIVATE | Modifier.STATIC | Modifier.VOLATILE)
-                    .visit(Advice.to(CallAdvice.class).on(Weaver::isHooked))
+                    .visit(Advice.to(CallAdvice.class).on(LwjglTransformer::isHooked))
                     .make(types)
                     .getBytes();
         } catch (Throwable e) {

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * the trace, forwards and backwards in turn, join them until none meet. Only the groups that are live at one moment are
  * in memory: the rest is a union-find forest in temporary files.
  */
-final class Groups implements AutoCloseable {
+final class AliasGroups implements AutoCloseable {
     /**
      * Memory that several binds share.
      *

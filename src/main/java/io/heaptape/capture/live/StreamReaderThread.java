@@ -14,7 +14,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A thread that reads every stream in some spools, at its own pace. No program ever waits for it. */
-final class Follower {
+final class StreamReaderThread {
     private static final long PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
 
     private record Source(Spool spool, FollowedStream stream) {}
@@ -29,7 +29,7 @@ final class Follower {
     private final AtomicLong rounds = new AtomicLong();
     private volatile @Nullable String stopped;
 
-    Follower(List<Spool> spools, Supplier<LayerCalls> decoders, Consumer<String> say) {
+    StreamReaderThread(List<Spool> spools, Supplier<LayerCalls> decoders, Consumer<String> say) {
         this.spools = spools;
         this.decoders = decoders;
         this.say = say;
