@@ -6,7 +6,7 @@ import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
 import io.heaptape.trace.Header;
-import io.heaptape.trace.TapeWriter;
+import io.heaptape.trace.tape.TapeWriter;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;

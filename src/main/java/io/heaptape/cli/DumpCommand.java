@@ -2,9 +2,9 @@ package io.heaptape.cli;
 
 import io.heaptape.importer.Traces;
 import io.heaptape.trace.Event;
-import io.heaptape.trace.JsonLinesWriter;
 import io.heaptape.trace.Trace;
 import io.heaptape.trace.TraceReader;
+import io.heaptape.trace.jsonl.JsonLinesWriter;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;

@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.heaptape.internal.OutputFile;
 import io.heaptape.trace.Header;
-import io.heaptape.trace.JsonLinesWriter;
-import io.heaptape.trace.TapeWriter;
 import io.heaptape.trace.TraceWriter;
+import io.heaptape.trace.jsonl.JsonLinesWriter;
+import io.heaptape.trace.tape.TapeWriter;
 import java.io.OutputStreamWriter;
 import java.util.Locale;
 import java.util.concurrent.Callable;

@@ -8,7 +8,7 @@ import io.heaptape.stress.hunt.Hunt;
 import io.heaptape.stress.hunt.Promises;
 import io.heaptape.stress.hunt.StressDevices;
 import io.heaptape.trace.EventList;
-import io.heaptape.trace.JsonLinesWriter;
+import io.heaptape.trace.jsonl.JsonLinesWriter;
 import java.io.StringWriter;
 import java.util.List;
 import java.util.Set;

@@ -47,7 +47,7 @@ public enum Op {
     }
 
     /** The op of a number, or null if only a newer format knows it. */
-    static @Nullable Op of(int number) {
+    public static @Nullable Op of(int number) {
         return number >= 0 && number < BY_NUMBER.length ? BY_NUMBER[number] : null;
     }
 }

@@ -1,4 +1,4 @@
-/** Events, and reading and writing them as {@code .tape} files and JSON Lines. */
+/** Events and traces, whatever their format. */
 @NullMarked
 package io.heaptape.trace;
 

@@ -16,7 +16,7 @@ import io.heaptape.testing.RawTape;
 import io.heaptape.testing.Runs;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
-import io.heaptape.trace.TapeWriter;
+import io.heaptape.trace.tape.TapeWriter;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;

@@ -3,6 +3,7 @@ package io.heaptape.trace;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.testing.Cli;
+import io.heaptape.trace.tape.TapeWriter;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;

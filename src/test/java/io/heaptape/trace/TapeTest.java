@@ -14,6 +14,8 @@ import io.heaptape.device.Profiles;
 import io.heaptape.importer.Traces;
 import io.heaptape.testing.Cli;
 import io.heaptape.trace.proto.Wire;
+import io.heaptape.trace.tape.TapeReader;
+import io.heaptape.trace.tape.TapeWriter;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

@@ -10,7 +10,7 @@ import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.Op;
-import io.heaptape.trace.TapeWriter;
+import io.heaptape.trace.tape.TapeWriter;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;

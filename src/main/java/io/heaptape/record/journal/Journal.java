@@ -4,7 +4,7 @@ import io.heaptape.HeaptapeException;
 import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
-import io.heaptape.trace.TapeWriter;
+import io.heaptape.trace.tape.TapeWriter;
 import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -17,7 +17,7 @@ import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.Op;
 import io.heaptape.trace.Outcome;
-import io.heaptape.trace.TapeWriter;
+import io.heaptape.trace.tape.TapeWriter;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;

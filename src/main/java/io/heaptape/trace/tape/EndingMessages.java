@@ -1,6 +1,9 @@
-package io.heaptape.trace;
+package io.heaptape.trace.tape;
 
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.trace.Abandoned;
+import io.heaptape.trace.DriverMemory;
+import io.heaptape.trace.Ending;
 import io.heaptape.trace.proto.Wire;
 import java.util.List;
 

@@ -1,7 +1,10 @@
-package io.heaptape.trace;
+package io.heaptape.trace.tape;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.base.CustomPools;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Op;
+import io.heaptape.trace.Outcome;
 import io.heaptape.trace.proto.Wire;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,4 +1,4 @@
-package io.heaptape.trace;
+package io.heaptape.trace.tape;
 
 import io.heaptape.HeaptapeException;
 import java.io.IOException;

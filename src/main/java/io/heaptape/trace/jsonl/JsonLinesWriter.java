@@ -1,4 +1,4 @@
-package io.heaptape.trace;
+package io.heaptape.trace.jsonl;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.base.CustomPools;
@@ -7,6 +7,12 @@ import io.heaptape.device.files.DeviceJson;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.JsonLine;
 import io.heaptape.internal.Words;
+import io.heaptape.trace.Ending;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Header;
+import io.heaptape.trace.Op;
+import io.heaptape.trace.Outcome;
+import io.heaptape.trace.TraceWriter;
 import java.io.IOException;
 import java.io.Writer;
 import java.util.List;

@@ -1,4 +1,4 @@
-package io.heaptape.trace;
+package io.heaptape.trace.tape;
 
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;

@@ -1,9 +1,12 @@
-package io.heaptape.trace;
+package io.heaptape.trace.jsonl;
 
 import io.heaptape.allocator.config.RequestJson;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.JsonLine;
+import io.heaptape.trace.Abandoned;
+import io.heaptape.trace.DriverMemory;
+import io.heaptape.trace.Ending;
 import java.util.List;
 import java.util.Map;
 

@@ -1,4 +1,4 @@
-package io.heaptape.trace;
+package io.heaptape.trace.tape;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.Request.Dedicated;
@@ -7,6 +7,8 @@ import io.heaptape.allocator.VmaParameters;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Header;
 import io.heaptape.trace.proto.Wire;
 import java.util.EnumMap;
 import java.util.List;

@@ -1,8 +1,12 @@
-package io.heaptape.trace;
+package io.heaptape.trace.tape;
 
 import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.InvalidProtocolBufferException;
 import io.heaptape.HeaptapeException;
+import io.heaptape.trace.Ending;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Header;
+import io.heaptape.trace.TraceReader;
 import io.heaptape.trace.proto.Wire;
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,7 +1,11 @@
-package io.heaptape.trace;
+package io.heaptape.trace.tape;
 
 import com.google.protobuf.MessageLite;
 import io.heaptape.HeaptapeException;
+import io.heaptape.trace.Ending;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Header;
+import io.heaptape.trace.TraceWriter;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;

@@ -1,4 +1,4 @@
-package io.heaptape.trace;
+package io.heaptape.trace.jsonl;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.base.CustomPools;
@@ -7,6 +7,10 @@ import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.files.DeviceJson;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Words;
+import io.heaptape.trace.Event;
+import io.heaptape.trace.Header;
+import io.heaptape.trace.Op;
+import io.heaptape.trace.Outcome;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;

@@ -1,4 +1,4 @@
-package io.heaptape.trace;
+package io.heaptape.trace.tape;
 
 import com.google.protobuf.InvalidProtocolBufferException;
 import io.heaptape.allocator.Request;

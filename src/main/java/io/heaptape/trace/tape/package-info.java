@@ -1,0 +1,5 @@
+/** Reading and writing {@code .tape} files. */
+@NullMarked
+package io.heaptape.trace.tape;
+
+import org.jspecify.annotations.NullMarked;
