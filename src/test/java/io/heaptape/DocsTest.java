@@ -3,9 +3,9 @@ package io.heaptape;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.cli.Main;
-import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.TextInput;
+import io.heaptape.internal.files.FilePaths;
+import io.heaptape.internal.files.OutputFile;
 import io.heaptape.testing.Cli;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

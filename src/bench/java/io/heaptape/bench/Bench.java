@@ -1,9 +1,9 @@
 package io.heaptape.bench;
 
 import io.heaptape.explain.GrowthFamilies;
-import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Table;
+import io.heaptape.internal.files.FilePaths;
+import io.heaptape.internal.files.OutputFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

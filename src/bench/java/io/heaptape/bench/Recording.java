@@ -1,8 +1,8 @@
 package io.heaptape.bench;
 
-import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
+import io.heaptape.internal.files.FilePaths;
 import io.heaptape.testing.Drivers;
 import java.io.File;
 import java.io.IOException;

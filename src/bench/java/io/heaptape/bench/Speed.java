@@ -1,7 +1,7 @@
 package io.heaptape.bench;
 
-import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Table;
+import io.heaptape.internal.files.OutputFile;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;

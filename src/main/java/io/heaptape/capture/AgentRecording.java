@@ -2,8 +2,8 @@ package io.heaptape.capture;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.importer.TapeFile;
-import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.UserCache;
+import io.heaptape.internal.files.FilePaths;
+import io.heaptape.internal.files.UserCache;
 import io.heaptape.record.agent.Agent;
 import io.heaptape.record.journal.TapeNames;
 import java.io.IOException;

@@ -1,8 +1,8 @@
 package io.heaptape.capture;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.files.FilePaths;
+import io.heaptape.internal.files.OutputFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -2,10 +2,10 @@ package io.heaptape.capture;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.importer.Traces;
-import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.TextInput;
 import io.heaptape.internal.Words;
+import io.heaptape.internal.files.FilePaths;
+import io.heaptape.internal.files.OutputFile;
 import io.heaptape.record.journal.TapeNames;
 import io.heaptape.trace.Trace;
 import io.heaptape.trace.tape.TapeWriter;

@@ -1,7 +1,7 @@
 package io.heaptape.capture;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.files.FilePaths;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;

@@ -4,7 +4,7 @@ import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.exec.Exec;
 import io.heaptape.allocator.vma.VmaLibrary;
-import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.files.FilePaths;
 import io.heaptape.replay.choice.AllocatorChoice;
 import java.io.File;
 import java.io.PrintWriter;

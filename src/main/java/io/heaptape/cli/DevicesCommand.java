@@ -2,10 +2,10 @@ package io.heaptape.cli;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.device.files.Gpu;
-import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Json;
-import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Words;
+import io.heaptape.internal.files.FilePaths;
+import io.heaptape.internal.files.OutputFile;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.report.Listings;
 import io.heaptape.trace.Header;

@@ -6,7 +6,7 @@ import io.heaptape.explain.Explanation;
 import io.heaptape.explain.Suggestions;
 import io.heaptape.explore.Workers;
 import io.heaptape.importer.Traces;
-import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.files.OutputFile;
 import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.measure.Warning;

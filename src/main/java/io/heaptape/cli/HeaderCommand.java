@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.internal.Json;
-import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.TextInput;
 import io.heaptape.internal.Words;
+import io.heaptape.internal.files.OutputFile;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;

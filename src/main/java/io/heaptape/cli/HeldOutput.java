@@ -1,7 +1,7 @@
 package io.heaptape.cli;
 
-import io.heaptape.internal.OutputFile;
-import io.heaptape.internal.TemporaryFiles;
+import io.heaptape.internal.files.OutputFile;
+import io.heaptape.internal.files.TemporaryFiles;
 import java.io.IOException;
 import java.io.Reader;
 import java.io.Writer;

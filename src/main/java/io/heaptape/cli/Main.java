@@ -3,8 +3,8 @@ package io.heaptape.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Words;
+import io.heaptape.internal.files.FilePaths;
 import io.heaptape.internal.windows.Arguments;
 import io.heaptape.internal.windows.Console;
 import io.heaptape.internal.windows.Win32;

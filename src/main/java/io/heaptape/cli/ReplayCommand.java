@@ -5,7 +5,7 @@ import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.config.Strategies;
 import io.heaptape.explore.Comparison;
 import io.heaptape.importer.Traces;
-import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.files.OutputFile;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.choice.FaultInjection;
 import io.heaptape.replay.measure.Result;

@@ -2,7 +2,7 @@ package io.heaptape.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.files.OutputFile;
 import io.heaptape.trace.Header;
 import io.heaptape.trace.TraceWriter;
 import io.heaptape.trace.jsonl.JsonLinesWriter;

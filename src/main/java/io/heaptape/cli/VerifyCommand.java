@@ -2,8 +2,8 @@ package io.heaptape.cli;
 
 import io.heaptape.golden.suite.Suite;
 import io.heaptape.golden.suite.Verdict;
-import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Shard;
+import io.heaptape.internal.files.OutputFile;
 import io.heaptape.report.html.HtmlReport;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -3,7 +3,7 @@ package io.heaptape.golden;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.golden.suite.GoldenCase;
 import io.heaptape.golden.suite.Suite;
-import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.files.FilePaths;
 import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.DeviceChoice;
 import java.nio.file.Path;

@@ -1,9 +1,9 @@
 package io.heaptape.importer;
 
 import io.heaptape.importer.aliasing.Aliasing;
-import io.heaptape.internal.OutputFile;
-import io.heaptape.internal.TemporaryFiles;
 import io.heaptape.internal.TextInput;
+import io.heaptape.internal.files.OutputFile;
+import io.heaptape.internal.files.TemporaryFiles;
 import io.heaptape.record.raw.IntentRule;
 import io.heaptape.record.raw.MappedIds;
 import io.heaptape.trace.Event;

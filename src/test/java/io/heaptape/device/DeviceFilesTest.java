@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.heaptape.device.files.DeviceJson;
 import io.heaptape.internal.Json;
-import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Sizes;
+import io.heaptape.internal.files.OutputFile;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.testing.Needs;
 import io.heaptape.testing.Runs;

@@ -3,7 +3,7 @@ package io.heaptape.explain;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.internal.Fields;
-import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.files.FilePaths;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Needs;
 import io.heaptape.testing.Runs;

@@ -3,7 +3,7 @@ package io.heaptape.fuzz;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
-import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.files.FilePaths;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;

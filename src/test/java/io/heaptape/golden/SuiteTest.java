@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.heaptape.allocator.Allocators;
-import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.TomlFile;
+import io.heaptape.internal.files.FilePaths;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Runs;
 import java.io.IOException;

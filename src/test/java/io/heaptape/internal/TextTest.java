@@ -3,6 +3,8 @@ package io.heaptape.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.heaptape.internal.files.FilePaths;
+import io.heaptape.internal.files.OutputFile;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;

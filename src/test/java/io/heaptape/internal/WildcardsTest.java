@@ -2,6 +2,7 @@ package io.heaptape.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.heaptape.internal.files.Wildcards;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 

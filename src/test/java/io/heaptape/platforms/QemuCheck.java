@@ -3,7 +3,7 @@ package io.heaptape.platforms;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.capture.live.LayerBuild;
-import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.files.FilePaths;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Native;
 import java.io.IOException;

@@ -8,7 +8,7 @@ import io.heaptape.allocator.Allocators;
 import io.heaptape.allocator.Request;
 import io.heaptape.cli.Main;
 import io.heaptape.device.Block;
-import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.files.FilePaths;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Devices;

@@ -1,7 +1,7 @@
 package io.heaptape.testing;
 
 import io.heaptape.cli.Main;
-import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.files.FilePaths;
 import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package io.heaptape.testing;
 
-import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.TextInput;
+import io.heaptape.internal.files.OutputFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -3,7 +3,7 @@ package io.heaptape.testing;
 import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.importer.Traces;
-import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.files.OutputFile;
 import io.heaptape.replay.Finding;
 import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.choice.AllocatorChoice;

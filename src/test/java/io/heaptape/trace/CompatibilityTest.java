@@ -3,7 +3,7 @@ package io.heaptape.trace;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.importer.Traces;
-import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.files.FilePaths;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.RawTape;
 import io.heaptape.testing.Runs;

@@ -1,7 +1,7 @@
 package io.heaptape.allocator.vma;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.files.FilePaths;
 import java.io.IOException;
 import java.net.JarURLConnection;
 import java.net.URL;

@@ -3,7 +3,7 @@ package io.heaptape.capture.live;
 import io.heaptape.importer.layer.LayerCalls;
 import io.heaptape.importer.layer.LayerStream;
 import io.heaptape.importer.layer.StreamHead;
-import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.files.FilePaths;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;

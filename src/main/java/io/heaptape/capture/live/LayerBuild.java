@@ -1,8 +1,8 @@
 package io.heaptape.capture.live;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.UserCache;
+import io.heaptape.internal.files.FilePaths;
+import io.heaptape.internal.files.UserCache;
 import io.heaptape.internal.windows.Win32;
 import java.io.File;
 import java.io.IOException;

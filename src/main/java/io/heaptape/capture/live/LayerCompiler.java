@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.internal.Fields;
-import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.UserCache;
 import io.heaptape.internal.Words;
+import io.heaptape.internal.files.FilePaths;
+import io.heaptape.internal.files.UserCache;
 import io.heaptape.internal.process.Launch;
 import io.heaptape.internal.windows.Win32;
 import java.io.IOException;

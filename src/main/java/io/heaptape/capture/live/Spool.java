@@ -1,7 +1,7 @@
 package io.heaptape.capture.live;
 
 import io.heaptape.capture.ScratchFolder;
-import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.files.FilePaths;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package io.heaptape.device.shim;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.files.FilePaths;
 import java.io.File;
 import java.net.URISyntaxException;
 import java.nio.file.Files;

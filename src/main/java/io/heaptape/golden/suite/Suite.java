@@ -2,12 +2,12 @@ package io.heaptape.golden.suite;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.golden.text.Golden;
-import io.heaptape.internal.FilePaths;
-import io.heaptape.internal.OutputFile;
 import io.heaptape.internal.Shard;
 import io.heaptape.internal.Shell;
 import io.heaptape.internal.TextInput;
 import io.heaptape.internal.Words;
+import io.heaptape.internal.files.FilePaths;
+import io.heaptape.internal.files.OutputFile;
 import io.heaptape.replay.choice.AllocatorChoice;
 import java.nio.file.Path;
 import java.util.ArrayList;

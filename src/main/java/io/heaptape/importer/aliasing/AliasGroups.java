@@ -1,7 +1,7 @@
 package io.heaptape.importer.aliasing;
 
 import io.heaptape.allocator.Request;
-import io.heaptape.internal.LongFile;
+import io.heaptape.internal.files.LongFile;
 import io.heaptape.trace.tape.RequestFile;
 import java.util.Collections;
 import java.util.List;

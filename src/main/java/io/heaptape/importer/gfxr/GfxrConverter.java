@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.internal.Fields;
-import io.heaptape.internal.OutputFile;
-import io.heaptape.internal.TemporaryFiles;
+import io.heaptape.internal.files.OutputFile;
+import io.heaptape.internal.files.TemporaryFiles;
 import io.heaptape.trace.Trace;
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,6 +1,6 @@
 package io.heaptape.internal.windows;
 
-import io.heaptape.internal.Wildcards;
+import io.heaptape.internal.files.Wildcards;
 import java.io.File;
 import java.util.List;
 import java.util.Locale;

@@ -1,6 +1,6 @@
 package io.heaptape.internal.windows;
 
-import io.heaptape.internal.UserCache;
+import io.heaptape.internal.files.UserCache;
 import java.io.File;
 import java.util.Arrays;
 import org.lwjgl.system.JNI;

@@ -2,8 +2,8 @@ package io.heaptape.record.agent;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Words;
+import io.heaptape.internal.files.FilePaths;
 import io.heaptape.record.journal.Journal;
 import io.heaptape.record.journal.TapeNames;
 import io.heaptape.record.raw.GpuIdentity;

@@ -2,8 +2,8 @@ package io.heaptape.trace.tape;
 
 import com.google.protobuf.InvalidProtocolBufferException;
 import io.heaptape.allocator.Request;
-import io.heaptape.internal.LongFile;
-import io.heaptape.internal.TemporaryFiles;
+import io.heaptape.internal.files.LongFile;
+import io.heaptape.internal.files.TemporaryFiles;
 import io.heaptape.trace.proto.Wire;
 import java.nio.ByteBuffer;
 import java.util.Arrays;

@@ -6,7 +6,7 @@ import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.Allocators;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Json;
-import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.files.OutputFile;
 import io.heaptape.replay.Replay;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.cli.Main;
 import io.heaptape.internal.Fields;
-import io.heaptape.internal.OutputFile;
+import io.heaptape.internal.files.OutputFile;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Runs;
 import java.io.IOException;

@@ -2,8 +2,8 @@ package io.heaptape.capture.live;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.Shell;
+import io.heaptape.internal.files.FilePaths;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Needs;
 import io.heaptape.testing.Runs;

@@ -1,8 +1,8 @@
 package io.heaptape.record.agent;
 
 import io.heaptape.cli.Main;
-import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.TextInput;
+import io.heaptape.internal.files.FilePaths;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Drivers;
 import io.heaptape.testing.Needs;

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import example.engine.SampleEngine;
 import io.heaptape.internal.Fields;
-import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.files.FilePaths;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Drivers;
 import io.heaptape.testing.Needs;

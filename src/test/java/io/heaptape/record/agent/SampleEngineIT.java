@@ -3,8 +3,8 @@ package io.heaptape.record.agent;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.internal.Fields;
-import io.heaptape.internal.FilePaths;
 import io.heaptape.internal.TextInput;
+import io.heaptape.internal.files.FilePaths;
 import io.heaptape.testing.Cli;
 import io.heaptape.testing.Drivers;
 import java.nio.file.Path;

@@ -6,7 +6,7 @@ import io.heaptape.allocator.Request;
 import io.heaptape.cli.Main;
 import io.heaptape.device.shim.ShimGpu;
 import io.heaptape.internal.Fields;
-import io.heaptape.internal.FilePaths;
+import io.heaptape.internal.files.FilePaths;
 import io.heaptape.internal.process.ProcessTree;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.testing.Cli;

@@ -1,4 +1,4 @@
-package io.heaptape.internal;
+package io.heaptape.internal.files;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.internal.windows.Win32;

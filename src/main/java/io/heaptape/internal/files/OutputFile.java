@@ -1,4 +1,4 @@
-package io.heaptape.internal;
+package io.heaptape.internal.files;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

@@ -1,6 +1,7 @@
-package io.heaptape.internal;
+package io.heaptape.internal.files;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.internal.Words;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.DirectoryIteratorException;
@@ -54,7 +55,7 @@ public final class FilePaths {
         return below(folder, depth, Files::newDirectoryStream);
     }
 
-    interface Lister {
+    public interface Lister {
         DirectoryStream<Path> list(Path folder) throws IOException;
     }
 

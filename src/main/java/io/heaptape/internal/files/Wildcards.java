@@ -1,4 +1,4 @@
-package io.heaptape.internal;
+package io.heaptape.internal.files;
 
 import java.util.BitSet;
 

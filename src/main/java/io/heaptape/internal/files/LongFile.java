@@ -1,4 +1,4 @@
-package io.heaptape.internal;
+package io.heaptape.internal.files;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
