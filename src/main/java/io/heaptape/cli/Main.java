@@ -8,7 +8,7 @@ import io.heaptape.internal.files.FilePaths;
 import io.heaptape.internal.windows.Arguments;
 import io.heaptape.internal.windows.Console;
 import io.heaptape.internal.windows.Win32;
-import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.findings.Findings;
 import io.heaptape.replay.measure.Warning;
 import io.heaptape.replay.run.Run;
 import io.heaptape.report.TextReport;

@@ -1,9 +1,9 @@
 package io.heaptape.explain;
 
-import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.Layout;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
+import io.heaptape.replay.group.Claim;
 import io.heaptape.replay.measure.Progress;
 import io.heaptape.trace.Event;
 import java.util.ArrayList;

@@ -1,9 +1,9 @@
 package io.heaptape.explain;
 
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
+import io.heaptape.replay.group.Claim;
 import io.heaptape.replay.group.Group;
 import io.heaptape.replay.group.GroupNamer;
 import io.heaptape.replay.measure.Progress;

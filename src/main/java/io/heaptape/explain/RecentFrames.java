@@ -1,6 +1,6 @@
 package io.heaptape.explain;
 
-import io.heaptape.replay.check.Claim;
+import io.heaptape.replay.group.Claim;
 
 /** Tells what lives for only the frames in flight from what stays. */
 final class RecentFrames {

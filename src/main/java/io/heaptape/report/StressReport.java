@@ -4,7 +4,7 @@ import io.heaptape.internal.Json;
 import io.heaptape.internal.JsonLine;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.check.Cause;
+import io.heaptape.replay.findings.Cause;
 import io.heaptape.stress.hunt.Bug;
 import io.heaptape.stress.hunt.Hunt;
 import io.heaptape.stress.hunt.Promises;

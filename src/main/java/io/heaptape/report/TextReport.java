@@ -2,7 +2,7 @@ package io.heaptape.report;
 
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.findings.Findings;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.TraceInfo;

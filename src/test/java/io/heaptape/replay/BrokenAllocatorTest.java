@@ -6,7 +6,7 @@ import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Profiles;
 import io.heaptape.internal.Sizes;
 import io.heaptape.replay.NaiveAllocator.Fault;
-import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.findings.Findings;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.testing.Devices;

@@ -2,12 +2,12 @@ package io.heaptape.explain.growth;
 
 import com.carrotsearch.hppc.LongObjectHashMap;
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.LiveBlock;
-import io.heaptape.replay.check.StatedClaim;
+import io.heaptape.replay.group.Claim;
 import io.heaptape.replay.group.Group;
 import io.heaptape.replay.group.GroupNamer;
 import io.heaptape.replay.group.Purpose;
+import io.heaptape.replay.group.StatedClaim;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;

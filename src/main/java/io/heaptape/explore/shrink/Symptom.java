@@ -2,9 +2,9 @@ package io.heaptape.explore.shrink;
 
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Finding;
-import io.heaptape.replay.check.Cause;
-import io.heaptape.replay.check.Findings;
-import io.heaptape.replay.check.ViolationKind;
+import io.heaptape.replay.findings.Cause;
+import io.heaptape.replay.findings.Findings;
+import io.heaptape.replay.findings.ViolationKind;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.measure.Warning;

@@ -8,6 +8,8 @@ import io.heaptape.device.Mapping;
 import io.heaptape.device.MemoryFlags;
 import io.heaptape.device.model.VulkanCallListener;
 import io.heaptape.internal.Words;
+import io.heaptape.replay.findings.Findings;
+import io.heaptape.replay.findings.ViolationKind;
 import java.util.List;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;

@@ -3,6 +3,7 @@ package io.heaptape.replay.check;
 import io.heaptape.allocator.Request;
 import io.heaptape.device.Kind;
 import io.heaptape.internal.Words;
+import io.heaptape.replay.group.Claim;
 import io.heaptape.trace.Outcome;
 import org.jspecify.annotations.Nullable;
 

@@ -1,6 +1,8 @@
 package io.heaptape.replay.check;
 
 import io.heaptape.device.Mapping;
+import io.heaptape.replay.findings.Findings;
+import io.heaptape.replay.findings.ViolationKind;
 import java.nio.ByteBuffer;
 
 /** Checks the buffers that an allocator returns for maps, and that its flushes reach the device. */

@@ -2,6 +2,8 @@ package io.heaptape.replay.check;
 
 import io.heaptape.device.Device;
 import io.heaptape.device.Mapping;
+import io.heaptape.replay.findings.Findings;
+import io.heaptape.replay.findings.ViolationKind;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.IdentityHashMap;

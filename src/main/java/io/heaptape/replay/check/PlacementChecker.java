@@ -5,6 +5,8 @@ import io.heaptape.device.Block;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
 import io.heaptape.device.model.VulkanCallListener;
+import io.heaptape.replay.findings.Findings;
+import io.heaptape.replay.findings.ViolationKind;
 import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;

@@ -4,6 +4,7 @@ import io.heaptape.allocator.Request;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.MemoryFlags;
 import io.heaptape.device.files.FlagNames;
+import io.heaptape.replay.findings.ViolationKind;
 import org.jspecify.annotations.Nullable;
 
 /** Which memory types a request may be in, and which suit it best. */

@@ -1,7 +1,6 @@
 package io.heaptape.replay.group;
 
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.replay.check.Claim;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;

@@ -2,7 +2,6 @@ package io.heaptape.replay.group;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.CreateInfo;
-import io.heaptape.replay.check.Claim;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.regex.Pattern;

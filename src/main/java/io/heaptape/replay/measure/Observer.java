@@ -1,7 +1,7 @@
 package io.heaptape.replay.measure;
 
-import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.Layout;
+import io.heaptape.replay.group.Claim;
 import io.heaptape.replay.group.Group;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;

@@ -1,6 +1,6 @@
 package io.heaptape.replay.measure;
 
-import io.heaptape.replay.check.Claim;
+import io.heaptape.replay.group.Claim;
 import io.heaptape.trace.Event;
 import java.util.List;
 

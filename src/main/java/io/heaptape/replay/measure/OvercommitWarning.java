@@ -2,9 +2,9 @@ package io.heaptape.replay.measure;
 
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Sizes;
-import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.check.Layout;
 import io.heaptape.replay.check.LiveBlock;
+import io.heaptape.replay.findings.Findings;
 
 /** Warns of what breaks no rule, and yet bears on how to read a run's figures. */
 public final class OvercommitWarning implements Observer {

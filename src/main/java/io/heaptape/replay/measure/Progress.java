@@ -1,7 +1,7 @@
 package io.heaptape.replay.measure;
 
-import io.heaptape.replay.check.Findings;
 import io.heaptape.replay.check.Layout;
+import io.heaptape.replay.findings.Findings;
 import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.ReadAhead;

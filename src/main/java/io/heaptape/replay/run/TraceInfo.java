@@ -2,11 +2,11 @@ package io.heaptape.replay.run;
 
 import com.carrotsearch.hppc.LongHashSet;
 import io.heaptape.allocator.AllocatorFactory;
-import io.heaptape.replay.check.Findings;
-import io.heaptape.replay.check.Rule;
 import io.heaptape.replay.choice.AllocatorChoice;
 import io.heaptape.replay.choice.CountingAllocator;
 import io.heaptape.replay.choice.DeviceChoice;
+import io.heaptape.replay.findings.Findings;
+import io.heaptape.replay.findings.Rule;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Observer;
 import io.heaptape.replay.measure.Progress;

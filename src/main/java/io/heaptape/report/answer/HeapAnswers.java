@@ -11,7 +11,7 @@ import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Finding;
-import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.findings.Findings;
 import io.heaptape.replay.group.Group;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;

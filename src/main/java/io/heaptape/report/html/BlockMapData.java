@@ -2,9 +2,9 @@ package io.heaptape.report.html;
 
 import io.heaptape.device.Kind;
 import io.heaptape.internal.Words;
-import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.LiveAllocation;
 import io.heaptape.replay.check.LiveBlock;
+import io.heaptape.replay.group.Claim;
 import io.heaptape.replay.group.Group;
 import io.heaptape.replay.group.Purpose;
 import io.heaptape.replay.measure.DividedBuffers;

@@ -1,11 +1,11 @@
 package io.heaptape.report.html;
 
 import io.heaptape.device.DeviceProfile;
-import io.heaptape.replay.check.Claim;
 import io.heaptape.replay.check.LiveAllocation;
-import io.heaptape.replay.check.StatedClaim;
+import io.heaptape.replay.group.Claim;
 import io.heaptape.replay.group.Group;
 import io.heaptape.replay.group.GroupNamer;
+import io.heaptape.replay.group.StatedClaim;
 import io.heaptape.replay.measure.DividedBuffers;
 import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.report.GroupLists;

@@ -6,7 +6,7 @@ import io.heaptape.explain.MomentFinder;
 import io.heaptape.explore.Comparison;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Finding;
-import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.findings.Findings;
 import io.heaptape.replay.group.Group;
 import io.heaptape.replay.measure.Observer;
 import io.heaptape.replay.measure.Result;

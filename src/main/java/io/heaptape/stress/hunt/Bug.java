@@ -2,7 +2,7 @@ package io.heaptape.stress.hunt;
 
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Finding;
-import io.heaptape.replay.check.Cause;
+import io.heaptape.replay.findings.Cause;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;

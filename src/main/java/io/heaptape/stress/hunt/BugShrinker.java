@@ -4,7 +4,7 @@ import io.heaptape.allocator.AllocatorFactory;
 import io.heaptape.allocator.Request;
 import io.heaptape.explore.shrink.ShrinkDeadline;
 import io.heaptape.explore.shrink.Shrinker;
-import io.heaptape.replay.check.Cause;
+import io.heaptape.replay.findings.Cause;
 import io.heaptape.trace.Event;
 import java.util.List;
 import java.util.Optional;

@@ -1,7 +1,7 @@
 package io.heaptape.stress.hunt;
 
 import io.heaptape.internal.Words;
-import io.heaptape.replay.check.Rule;
+import io.heaptape.replay.findings.Rule;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Warning;
 import java.util.List;

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.heaptape.allocator.Request;
 import io.heaptape.device.CreateInfo;
 import io.heaptape.device.Kind;
-import io.heaptape.replay.check.Claim;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;

@@ -11,7 +11,7 @@ import io.heaptape.device.Profiles;
 import io.heaptape.device.model.ForwardingDevice;
 import io.heaptape.device.real.RealDevice;
 import io.heaptape.device.simulated.SimulatedDevice;
-import io.heaptape.replay.check.Findings;
+import io.heaptape.replay.findings.Findings;
 import java.util.function.Consumer;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;

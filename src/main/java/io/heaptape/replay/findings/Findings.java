@@ -1,4 +1,4 @@
-package io.heaptape.replay.check;
+package io.heaptape.replay.findings;
 
 import io.heaptape.internal.Words;
 import io.heaptape.replay.Finding;

@@ -1,4 +1,4 @@
-package io.heaptape.replay.check;
+package io.heaptape.replay.group;
 
 import io.heaptape.allocator.Request;
 import io.heaptape.device.Kind;

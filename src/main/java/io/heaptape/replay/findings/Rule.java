@@ -1,4 +1,4 @@
-package io.heaptape.replay.check;
+package io.heaptape.replay.findings;
 
 /** What an allocator can do wrong. The written names are stable. */
 public enum Rule {

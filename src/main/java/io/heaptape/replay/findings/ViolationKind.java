@@ -1,4 +1,4 @@
-package io.heaptape.replay.check;
+package io.heaptape.replay.findings;
 
 /** The ways in which each rule can be broken. Two violations with different flaws are likely to be two bugs. */
 public enum ViolationKind {
