@@ -13,7 +13,7 @@ import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.run.Run;
-import io.heaptape.report.TradeOffPlot;
+import io.heaptape.report.compare.TradeOffPlot;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.EventList;
 import io.heaptape.trace.Header;

@@ -1,8 +1,8 @@
 package io.heaptape.cli;
 
 import io.heaptape.HeaptapeException;
-import io.heaptape.explain.Difference;
-import io.heaptape.explain.Gate;
+import io.heaptape.explain.diff.Difference;
+import io.heaptape.explain.diff.Gate;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Words;

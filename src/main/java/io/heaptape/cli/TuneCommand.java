@@ -6,7 +6,7 @@ import io.heaptape.explore.Tuner;
 import io.heaptape.internal.Words;
 import io.heaptape.internal.files.OutputFile;
 import io.heaptape.replay.choice.DeviceChoice;
-import io.heaptape.report.TuningReport;
+import io.heaptape.report.compare.TuningReport;
 import io.heaptape.report.html.HtmlReport;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -9,4 +9,4 @@ import java.util.List;
  * @param reserved by the run's allocator
  * @param failures the requests and device allocations that had failed as the trace was recorded
  */
-record Levels(long recorded, long reserved, List<Long> heaps, long failures) {}
+public record Levels(long recorded, long reserved, List<Long> heaps, long failures) {}

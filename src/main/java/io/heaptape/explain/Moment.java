@@ -167,7 +167,7 @@ public final class Moment {
         return heaps;
     }
 
-    Levels levels() {
+    public Levels levels() {
         return new Levels(
                 at.recordedBytes,
                 parts.reserved,
@@ -206,7 +206,7 @@ public final class Moment {
     }
 
     /** Those that were made after an event. */
-    List<Group> groupsSince(long earlier) {
+    public List<Group> groupsSince(long earlier) {
         return Group.of(claims.values().stream()
                 .flatMap(List::stream)
                 .filter(each -> each.born() > earlier)

@@ -24,7 +24,7 @@ import java.util.stream.LongStream;
 /** Finds the moments of a run in one replay: its peak, its floor, the end of play, and one that a user has named. */
 public final class MomentFinder extends ProgressObserver {
     static final String PEAK = "peak";
-    static final String END = "end";
+    public static final String END = "end";
     private static final String FLOOR = "floor";
     private static final int LISTED = 20;
 
@@ -56,14 +56,15 @@ public final class MomentFinder extends ProgressObserver {
     private final Map<LiveBlock, List<LiveAllocation>> atEnd = new HashMap<>();
 
     public MomentFinder(DeviceProfile device) {
-        this(device, PEAK, 0, new Spills(device, false));
+        this(device, PEAK, 0);
     }
 
-    /**
-     * Finds a named moment too. A mark counts only {@code after} an event, so that a name can mean its next use.
-     *
-     * @param spills must hear of the run after this does, or not at all
-     */
+    /** Finds a named moment too. A mark counts only {@code after} an event, so that a name can mean its next use. */
+    public MomentFinder(DeviceProfile device, String name, long after) {
+        this(device, name, after, new Spills(device, false));
+    }
+
+    /** Its moments have the spills of an observer that hears of the run after it does. */
     MomentFinder(DeviceProfile device, String name, long after, Spills spills) {
         this.device = device;
         this.name = name;
@@ -216,11 +217,11 @@ public final class MomentFinder extends ProgressObserver {
     }
 
     /** The first event after which most bytes were live. */
-    Moment fullest() {
+    public Moment fullest() {
         return moment(fullest);
     }
 
-    Moment endOfPlay() {
+    public Moment endOfPlay() {
         return moment(endOfPlay);
     }
 
@@ -228,7 +229,7 @@ public final class MomentFinder extends ProgressObserver {
         return endOfPlay.micros;
     }
 
-    Levels highest() {
+    public Levels highest() {
         return new Levels(
                 recorded.mostBytes,
                 LongStream.of(mostReserved.reserved).sum(),
@@ -237,7 +238,7 @@ public final class MomentFinder extends ProgressObserver {
     }
 
     /** The named moment, given what "peak" stands for. A mark wins over the floor, and over the event of a number. */
-    Moment named(String trace, Supplier<Moment> peak) {
+    public Moment named(String trace, Supplier<Moment> peak) {
         String word = Words.fold(name);
         if (word.equals(PEAK)) {
             return peak.get();
@@ -267,7 +268,7 @@ public final class MomentFinder extends ProgressObserver {
     }
 
     /** The named moment in words, such as "the peak". */
-    String title() {
+    public String title() {
         String word = Words.fold(name);
         if (word.equals(PEAK) || word.equals(END) || (word.equals(FLOOR) && !marked)) {
             return "the " + word;

@@ -1,6 +1,7 @@
 package io.heaptape.explain;
 
 import com.carrotsearch.hppc.LongLongHashMap;
+import io.heaptape.explain.diff.WithoutFailedRequests;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
 

@@ -31,7 +31,7 @@ public final class Spills extends ProgressObserver {
     private long worstEvent;
 
     /** {@code recorded} is whether the run has the program's own placements, and so the driver's refusals led to them. */
-    Spills(DeviceProfile device, boolean recorded) {
+    public Spills(DeviceProfile device, boolean recorded) {
         this.device = device;
         this.types = new TypeRules(device);
         this.recorded = recorded;

@@ -1,7 +1,7 @@
 package io.heaptape.report;
 
-import io.heaptape.explain.Difference;
-import io.heaptape.explain.Gate;
+import io.heaptape.explain.diff.Difference;
+import io.heaptape.explain.diff.Gate;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Table;

@@ -62,7 +62,7 @@ public final class JsonReport {
         return Json.pretty(object);
     }
 
-    static Map<String, Object> object(Result result) {
+    public static Map<String, Object> object(Result result) {
         Map<String, Object> object = new LinkedHashMap<>();
         object.put("trace", result.trace());
         object.put("allocator", result.allocator());
@@ -90,7 +90,7 @@ public final class JsonReport {
         return findings.kept().stream().map(JsonReport::finding).toList();
     }
 
-    static Map<String, Object> finding(Finding finding) {
+    public static Map<String, Object> finding(Finding finding) {
         Map<String, Object> object = new LinkedHashMap<>();
         object.put("rule", finding.rule());
         object.put("event", finding.event());

@@ -13,7 +13,7 @@ import java.util.stream.Collectors;
 
 /** Results as a person reads them in a terminal. */
 public final class TextReport {
-    static final String LAZY =
+    public static final String LAZY =
             "A tiling GPU commits none of its lazily allocated memory, which the floor and peak reserved include.";
 
     private static final int FINDINGS_SHOWN = 10;
@@ -91,11 +91,11 @@ public final class TextReport {
         return result.didItsJob() && !result.hidesItsWork() ? times(result.overFloor()) : "";
     }
 
-    static String times(double ratio) {
+    public static String times(double ratio) {
         return String.format(Locale.ROOT, "%.2fx", ratio);
     }
 
-    static Document findings(Result result, int most, String whose) {
+    public static Document findings(Result result, int most, String whose) {
         return section(result.violations(), "violation", whose, most)
                 .add(section(result.failures(), "failed allocation", whose, most));
     }

@@ -11,7 +11,7 @@ import io.heaptape.allocator.placement.Pages;
 import io.heaptape.allocator.placement.Placement;
 import io.heaptape.allocator.placement.Range;
 import io.heaptape.allocator.placement.Slot;
-import io.heaptape.allocator.placement.Tlsf;
+import io.heaptape.allocator.placement.spans.Tlsf;
 import io.heaptape.device.Device;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.internal.Sizes;

@@ -14,12 +14,12 @@ public record Pages(long size) {
     }
 
     /** The first byte that a resource may use above a neighbour which ends at {@code end}. */
-    long above(long end, Kind neighbour, Kind kind) {
+    public long above(long end, Kind neighbour, Kind kind) {
         return conflict(neighbour, kind) ? alignUp(end, size) : end;
     }
 
     /** The end of what a resource may use below a neighbour which starts at {@code start}. */
-    long below(long start, Kind neighbour, Kind kind) {
+    public long below(long start, Kind neighbour, Kind kind) {
         return conflict(neighbour, kind) ? start & -size : start;
     }
 }

@@ -5,7 +5,7 @@ import io.heaptape.HeaptapeException;
 import io.heaptape.capture.TapeSummary;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.importer.layer.LayerCalls;
-import io.heaptape.record.raw.IntentRule;
+import io.heaptape.record.intent.IntentRule;
 import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Header;

@@ -1,8 +1,8 @@
 package io.heaptape.record.agent;
 
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.record.intent.IntentRule;
 import io.heaptape.record.journal.Journal;
-import io.heaptape.record.raw.IntentRule;
 import io.heaptape.record.raw.Tracker;
 import io.heaptape.trace.Ending;
 import io.heaptape.trace.Event;

@@ -1,6 +1,7 @@
 package io.heaptape.record.raw;
 
 import io.heaptape.allocator.Request;
+import io.heaptape.record.intent.IntentRule;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
 import io.heaptape.trace.Outcome;

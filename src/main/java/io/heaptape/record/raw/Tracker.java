@@ -3,6 +3,7 @@ package io.heaptape.record.raw;
 import io.heaptape.allocator.Request;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Kind;
+import io.heaptape.record.intent.IntentRule;
 import io.heaptape.trace.Abandoned;
 import io.heaptape.trace.DriverMemory;
 import io.heaptape.trace.Ending;

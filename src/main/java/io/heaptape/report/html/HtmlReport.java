@@ -2,7 +2,7 @@ package io.heaptape.report.html;
 
 import com.github.difflib.text.DiffRow;
 import com.github.difflib.text.DiffRowGenerator;
-import io.heaptape.explain.Difference;
+import io.heaptape.explain.diff.Difference;
 import io.heaptape.explore.Comparison;
 import io.heaptape.golden.suite.Verdict;
 import io.heaptape.importer.Traces;
@@ -14,7 +14,7 @@ import io.heaptape.replay.run.Run;
 import io.heaptape.report.DifferenceReport;
 import io.heaptape.report.Document;
 import io.heaptape.report.GroupLists;
-import io.heaptape.report.TradeOffPlot;
+import io.heaptape.report.compare.TradeOffPlot;
 import io.heaptape.trace.Trace;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

@@ -2,6 +2,8 @@ package io.heaptape.allocator.placement;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.heaptape.allocator.placement.spans.FirstFit;
+import io.heaptape.allocator.placement.spans.Tlsf;
 import io.heaptape.device.Kind;
 import java.util.ArrayList;
 import java.util.Comparator;

@@ -3,6 +3,7 @@ package io.heaptape.allocator.placement;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
+import io.heaptape.allocator.placement.spans.Tlsf;
 import io.heaptape.device.Kind;
 import java.util.ArrayList;
 import java.util.Collections;

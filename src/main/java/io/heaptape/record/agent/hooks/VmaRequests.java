@@ -9,7 +9,7 @@ import io.heaptape.device.Kind;
 import io.heaptape.record.agent.DeviceState;
 import io.heaptape.record.agent.Hook;
 import io.heaptape.record.agent.VmaState;
-import io.heaptape.record.raw.IntentRule;
+import io.heaptape.record.intent.IntentRule;
 import io.heaptape.record.raw.ResourceKey;
 import io.heaptape.record.raw.ResourceRequirements;
 import java.nio.IntBuffer;

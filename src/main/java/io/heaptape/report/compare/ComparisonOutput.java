@@ -1,4 +1,4 @@
-package io.heaptape.report;
+package io.heaptape.report.compare;
 
 import io.heaptape.explore.Comparison;
 import io.heaptape.explore.Standings;

@@ -1,4 +1,4 @@
-package io.heaptape.report;
+package io.heaptape.report.compare;
 
 import io.heaptape.explore.Comparison;
 import io.heaptape.explore.Standings;
@@ -9,6 +9,8 @@ import io.heaptape.internal.Words;
 import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
+import io.heaptape.report.Document;
+import io.heaptape.report.TextReport;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;

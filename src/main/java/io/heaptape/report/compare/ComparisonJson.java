@@ -1,4 +1,4 @@
-package io.heaptape.report;
+package io.heaptape.report.compare;
 
 import io.heaptape.explore.Comparison;
 import io.heaptape.explore.Standings;
@@ -6,6 +6,7 @@ import io.heaptape.explore.Survey;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.measure.Metric;
+import io.heaptape.report.JsonReport;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -1,5 +1,6 @@
-package io.heaptape.record.raw;
+package io.heaptape.record.intent;
 
+import io.heaptape.record.raw.Tracker;
 import io.heaptape.trace.Event;
 import io.heaptape.trace.Op;
 import java.util.BitSet;

@@ -1,4 +1,4 @@
-package io.heaptape.record.raw;
+package io.heaptape.record.intent;
 
 import static io.heaptape.device.MemoryFlags.DEVICE_COHERENT_AMD;
 import static io.heaptape.device.MemoryFlags.DEVICE_LOCAL;
@@ -32,7 +32,7 @@ public final class IntentRule {
     private IntentRule() {}
 
     /** Whether the host uses a resource, given that it is in mapped memory. */
-    static boolean hostUses(Request request, @Nullable DeviceProfile device, int type) {
+    public static boolean hostUses(Request request, @Nullable DeviceProfile device, int type) {
         if (request.kind() == Kind.OPTIMAL_IMAGE || (flags(device, type) & HOST_VISIBLE) == 0) {
             return false;
         }

@@ -1,7 +1,9 @@
-package io.heaptape.report;
+package io.heaptape.report.compare;
 
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
+import io.heaptape.report.Document;
+import io.heaptape.report.TextReport;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.DoubleSummaryStatistics;

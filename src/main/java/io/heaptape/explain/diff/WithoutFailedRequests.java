@@ -1,4 +1,4 @@
-package io.heaptape.explain;
+package io.heaptape.explain.diff;
 
 import io.heaptape.device.DeviceException;
 import io.heaptape.trace.Ending;
@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * A trace in which each request that failed as it was recorded is only a refused device allocation. A replay would try the
  * request, and a device without bounds would reserve what the program never had.
  */
-record WithoutFailedRequests(Trace trace) implements Trace {
+public record WithoutFailedRequests(Trace trace) implements Trace {
     @Override
     public String name() {
         return trace.name();

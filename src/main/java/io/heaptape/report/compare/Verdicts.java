@@ -1,9 +1,10 @@
-package io.heaptape.report;
+package io.heaptape.report.compare;
 
 import io.heaptape.explore.Ranking;
 import io.heaptape.explore.Standings;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
+import io.heaptape.report.TextReport;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;

@@ -1,9 +1,9 @@
-package io.heaptape.allocator.placement;
+package io.heaptape.allocator.placement.spans;
 
-import static io.heaptape.allocator.placement.Spans.CHILD;
-import static io.heaptape.allocator.placement.Spans.NONE;
-import static io.heaptape.allocator.placement.Spans.PREVIOUS;
-import static io.heaptape.allocator.placement.Spans.SIBLING;
+import static io.heaptape.allocator.placement.spans.Spans.CHILD;
+import static io.heaptape.allocator.placement.spans.Spans.NONE;
+import static io.heaptape.allocator.placement.spans.Spans.PREVIOUS;
+import static io.heaptape.allocator.placement.spans.Spans.SIBLING;
 
 /**
  * Pairing heaps of free spans, linked through the spans themselves. A span comes before all below it. Adding one takes

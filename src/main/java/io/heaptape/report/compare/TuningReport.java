@@ -1,4 +1,4 @@
-package io.heaptape.report;
+package io.heaptape.report.compare;
 
 import io.heaptape.explore.Tuner;
 import io.heaptape.internal.Fields;
@@ -7,6 +7,8 @@ import io.heaptape.internal.Table;
 import io.heaptape.internal.TomlFile;
 import io.heaptape.internal.Words;
 import io.heaptape.replay.run.OutOfMemoryDiagnosis;
+import io.heaptape.report.Document;
+import io.heaptape.report.TextReport;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;

@@ -1,4 +1,4 @@
-package io.heaptape.explain;
+package io.heaptape.explain.diff;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.internal.Sizes;

@@ -1,11 +1,15 @@
-package io.heaptape.allocator.placement;
+package io.heaptape.allocator.placement.spans;
 
-import static io.heaptape.allocator.placement.Spans.HIGHER;
-import static io.heaptape.allocator.placement.Spans.HIGHER_KIND;
-import static io.heaptape.allocator.placement.Spans.LOWER;
-import static io.heaptape.allocator.placement.Spans.LOWER_KIND;
-import static io.heaptape.allocator.placement.Spans.NONE;
+import static io.heaptape.allocator.placement.spans.Spans.HIGHER;
+import static io.heaptape.allocator.placement.spans.Spans.HIGHER_KIND;
+import static io.heaptape.allocator.placement.spans.Spans.LOWER;
+import static io.heaptape.allocator.placement.spans.Spans.LOWER_KIND;
+import static io.heaptape.allocator.placement.spans.Spans.NONE;
 
+import io.heaptape.allocator.placement.Pages;
+import io.heaptape.allocator.placement.Placement;
+import io.heaptape.allocator.placement.Range;
+import io.heaptape.allocator.placement.Slot;
 import io.heaptape.device.Kind;
 import java.util.IdentityHashMap;
 import java.util.Objects;

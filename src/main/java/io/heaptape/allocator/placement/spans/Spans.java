@@ -1,5 +1,7 @@
-package io.heaptape.allocator.placement;
+package io.heaptape.allocator.placement.spans;
 
+import io.heaptape.allocator.placement.Pages;
+import io.heaptape.allocator.placement.Range;
 import io.heaptape.device.Kind;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

@@ -1,9 +1,13 @@
-package io.heaptape.explain;
+package io.heaptape.explain.diff;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.Allocators;
 import io.heaptape.allocator.config.Strategies;
 import io.heaptape.device.DeviceProfile;
+import io.heaptape.explain.Explanation;
+import io.heaptape.explain.Levels;
+import io.heaptape.explain.Moment;
+import io.heaptape.explain.MomentFinder;
 import io.heaptape.explore.Workers;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
@@ -164,7 +168,7 @@ public record Difference(
                 new WithoutFailedRequests(trace),
                 Allocators.named(Strategies.DEFAULT),
                 device == null ? Explanation.roomy(trace.header()) : device);
-        MomentFinder moments = new MomentFinder(run.profile(), at, after, new Spills(run.profile(), false));
+        MomentFinder moments = new MomentFinder(run.profile(), at, after);
         Result result = fitting(run.run(moments));
         Moment end = moments.endOfPlay();
         Moment moment = !highest && Words.fold(at).equals(MomentFinder.END)

@@ -1,5 +1,7 @@
-package io.heaptape.allocator.placement;
+package io.heaptape.allocator.placement.spans;
 
+import io.heaptape.allocator.placement.Pages;
+import io.heaptape.allocator.placement.Slot;
 import io.heaptape.device.Kind;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
