@@ -15,9 +15,9 @@ import picocli.CommandLine.Command;
         description = "Prints a script that completes commands, options and names in bash and zsh.",
         footerHeading = Subcommand.EXAMPLE,
         footer = "  source <(heaptape completion)")
-final class CompletionCommand extends Subcommand {
+public final class CompletionCommand extends Subcommand {
     /** The names that {@code --device} takes. Where none fits, the shell offers files. */
-    static final class Devices implements Iterable<String> {
+    public static final class Devices implements Iterable<String> {
         @Override
         public Iterator<String> iterator() {
             return DeviceChoice.names().iterator();
@@ -25,7 +25,7 @@ final class CompletionCommand extends Subcommand {
     }
 
     /** The built-in names that {@code --allocator} takes. */
-    static final class Allocators implements Iterable<String> {
+    public static final class Allocators implements Iterable<String> {
         @Override
         public Iterator<String> iterator() {
             return Stream.concat(

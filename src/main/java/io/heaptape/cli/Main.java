@@ -3,6 +3,25 @@ package io.heaptape.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.cli.allocators.AllocatorsCommand;
+import io.heaptape.cli.allocators.ApproveCommand;
+import io.heaptape.cli.allocators.CompareCommand;
+import io.heaptape.cli.allocators.HeaderCommand;
+import io.heaptape.cli.allocators.ReplayCommand;
+import io.heaptape.cli.allocators.ShrinkCommand;
+import io.heaptape.cli.allocators.StressCommand;
+import io.heaptape.cli.allocators.TuneCommand;
+import io.heaptape.cli.allocators.VerifyCommand;
+import io.heaptape.cli.terminal.StandardOutput;
+import io.heaptape.cli.traces.DevicesCommand;
+import io.heaptape.cli.traces.DiffCommand;
+import io.heaptape.cli.traces.DumpCommand;
+import io.heaptape.cli.traces.ExplainCommand;
+import io.heaptape.cli.traces.GenerateCommand;
+import io.heaptape.cli.traces.ImportCommand;
+import io.heaptape.cli.traces.InfoCommand;
+import io.heaptape.cli.traces.LayerCommand;
+import io.heaptape.cli.traces.RecordCommand;
 import io.heaptape.internal.Words;
 import io.heaptape.internal.files.FilePaths;
 import io.heaptape.internal.windows.Arguments;
@@ -44,8 +63,8 @@ import picocli.CommandLine.Command;
             "2:wrong usage or unreadable input"
         })
 public final class Main {
-    static final int FINE = 0;
-    static final int FINDING = 1;
+    public static final int FINE = 0;
+    public static final int FINDING = 1;
     static final int BAD_INPUT = 2;
 
     private static final String OUT_OF_MEMORY = "out of memory; give Java more, as with HEAPTAPE_OPTS=-Xmx8g";
@@ -179,35 +198,35 @@ public final class Main {
         return BAD_INPUT;
     }
 
-    PrintWriter err() {
+    public PrintWriter err() {
         return err;
     }
 
-    StandardOutput out() {
+    public StandardOutput out() {
         return out;
     }
 
     /** Prints a result on standard output. */
-    void print(String text) {
+    public void print(String text) {
         out.write(text);
         out.flush();
     }
 
     /** Prints a line on standard error. */
-    void say(String line) {
+    public void say(String line) {
         err.println(line);
         err.flush();
     }
 
     /** Warns of what a reader, which has reached the end of a trace, could not read. */
-    void warn(Trace trace, TraceReader reader) {
+    public void warn(Trace trace, TraceReader reader) {
         Findings warnings = new Findings(() -> 0);
         Run.warnOfFile(reader, warnings);
         warnings.kept().forEach(warning -> say("warning: " + Words.printable(trace.name()) + ": " + warning.message()));
     }
 
     /** Warns as a replay does, for a command that has its own way to tell what is live at the end. */
-    void warnBesideLeaks(String trace, Findings warnings) {
+    public void warnBesideLeaks(String trace, Findings warnings) {
         warnings.drop(Warning.LEAK);
         warnings.drop(Warning.LIVE_AT_STOP);
         TextReport.warnings(trace, warnings).forEach(this::say);

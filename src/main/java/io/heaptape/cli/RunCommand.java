@@ -2,6 +2,7 @@ package io.heaptape.cli;
 
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.exec.Exec;
+import io.heaptape.cli.options.AllocatorSources;
 import io.heaptape.importer.Traces;
 import io.heaptape.internal.Shell;
 import io.heaptape.internal.Words;
@@ -19,9 +20,9 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** A command that replays on devices which the user names. */
-abstract class RunCommand extends Subcommand {
+public abstract class RunCommand extends Subcommand {
     @Mixin
-    AllocatorSources sources = new AllocatorSources();
+    protected AllocatorSources sources = new AllocatorSources();
 
     @Option(
             names = "--validate",
@@ -29,7 +30,7 @@ abstract class RunCommand extends Subcommand {
     private boolean validate;
 
     /** The devices that some texts stand for, or the capture device for none. */
-    List<DeviceChoice> devices(List<String> texts) {
+    protected List<DeviceChoice> devices(List<String> texts) {
         List<DeviceChoice> devices = texts.stream()
                 .flatMap(text -> ownDevice(text)
                         .map(List::of)
@@ -47,12 +48,12 @@ abstract class RunCommand extends Subcommand {
     }
 
     /** A device that only this command knows by a name. */
-    Optional<DeviceChoice> ownDevice(String name) {
+    protected Optional<DeviceChoice> ownDevice(String name) {
         return Optional.empty();
     }
 
     /** The files that a command reads, which it must not write. */
-    static Path[] inputs(List<Path> traces, List<String> allocators, List<String> devices) {
+    public static Path[] inputs(List<Path> traces, List<String> allocators, List<String> devices) {
         return FilePaths.existing(Stream.of(
                         traces,
                         allocators,
@@ -75,7 +76,7 @@ abstract class RunCommand extends Subcommand {
     }
 
     /** Opens traces, does some work with them, and closes them. */
-    static <T> T withTraces(List<Path> files, Function<List<Trace>, T> work) {
+    protected static <T> T withTraces(List<Path> files, Function<List<Trace>, T> work) {
         List<Trace> traces = new ArrayList<>();
         try {
             files.stream().distinct().forEach(file -> traces.add(Traces.open(file)));
@@ -85,12 +86,12 @@ abstract class RunCommand extends Subcommand {
         }
     }
 
-    DeviceChoice device(String text) {
+    protected DeviceChoice device(String text) {
         return DeviceChoice.single(devices(List.of(text)), "--device " + text);
     }
 
     /** The command that replays a trace with an allocator from the same sources, and with further options. */
-    String repeat(Path trace, String allocator, List<String> options) {
+    protected String repeat(Path trace, String allocator, List<String> options) {
         // A name that starts with a hyphen would be taken for an option.
         String file =
                 trace.toString().startsWith("-") ? Path.of(".").resolve(trace).toString() : trace.toString();

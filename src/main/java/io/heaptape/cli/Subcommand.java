@@ -13,26 +13,26 @@ import java.util.concurrent.Callable;
 import picocli.CommandLine.ParentCommand;
 
 /** A command below {@code heaptape}. Picocli fills in the fields of subclasses before it calls them. */
-abstract class Subcommand implements Callable<Integer> {
-    static final String TRACE = "A .tape, or any file that import reads.";
-    static final String ALLOCATOR =
+public abstract class Subcommand implements Callable<Integer> {
+    protected static final String TRACE = "A .tape, or any file that import reads.";
+    protected static final String ALLOCATOR =
             "NAME[:OPTION=VALUE,...], as 'heaptape allocators' lists them, a .toml file, or exec:COMMAND.";
-    static final String DEVICE =
+    public static final String DEVICE =
             "A name from 'heaptape devices', such as gtx1060 or radv:vangogh, a device file, vulkan[:INDEX or NAME], or recorded (the default).";
-    static final String JSON = "Print JSON, with sizes in bytes.";
-    static final String HTML = "Also write a report: one HTML file that works offline.";
-    static final String SHARD = "Do only the i-th of n shares of the work, counted from 1.";
-    static final String EXAMPLE = "%nExample:%n";
+    protected static final String JSON = "Print JSON, with sizes in bytes.";
+    protected static final String HTML = "Also write a report: one HTML file that works offline.";
+    protected static final String SHARD = "Do only the i-th of n shares of the work, counted from 1.";
+    public static final String EXAMPLE = "%nExample:%n";
 
     @ParentCommand
-    Main main;
+    protected Main main;
 
-    static boolean wantsJsonLines(OutputFile file) {
+    protected static boolean wantsJsonLines(OutputFile file) {
         return file.target().toString().toLowerCase(Locale.ROOT).endsWith(".jsonl");
     }
 
     /** A writer of the form that the file's name asks for: JSON Lines for .jsonl, and otherwise a tape. */
-    static TraceWriter writer(OutputFile file, Header header) {
+    protected static TraceWriter writer(OutputFile file, Header header) {
         String name = file.target().toString();
         return wantsJsonLines(file)
                 ? new JsonLinesWriter(name, new OutputStreamWriter(file.stream(), UTF_8), header)

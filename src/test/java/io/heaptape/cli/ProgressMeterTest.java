@@ -2,6 +2,7 @@ package io.heaptape.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.heaptape.cli.terminal.ProgressMeter;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.util.concurrent.TimeUnit;
