@@ -9,7 +9,8 @@ import java.util.regex.Pattern;
 
 /** The table "Public API" of docs/architecture.md. */
 final class PublicApi {
-    static final List<String> TYPES = TextInput.read(Path.of("docs/architecture.md"))
+    static final Path PAGE = Path.of("docs/architecture.md");
+    static final List<String> TYPES = TextInput.read(PAGE)
             .lines()
             .filter(line -> line.startsWith("| `io."))
             .flatMap(line -> Pattern.compile("`([A-Z]\\w+)`")

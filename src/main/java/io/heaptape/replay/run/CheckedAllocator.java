@@ -53,6 +53,7 @@ final class CheckedAllocator {
     final OutOfMemoryDiagnosis diagnosis;
 
     private final Allocator allocator;
+    private final @Nullable CustomPools pools;
     private final Progress progress;
     private final MappingChecker mappings;
     private final Findings violations;
@@ -66,6 +67,7 @@ final class CheckedAllocator {
 
     CheckedAllocator(
             Allocator allocator,
+            @Nullable CustomPools pools,
             Progress progress,
             PlacementChecker placements,
             MappingChecker mappings,
@@ -73,6 +75,7 @@ final class CheckedAllocator {
             OutOfMemoryDiagnosis diagnosis,
             Findings violations) {
         this.allocator = allocator;
+        this.pools = pools;
         this.progress = progress;
         this.placements = placements;
         this.mappings = mappings;
@@ -284,7 +287,7 @@ final class CheckedAllocator {
     /** Makes a call about custom pools, if the allocator has such things. */
     void pools(String name, Consumer<CustomPools> call) {
         try {
-            if (allocator instanceof CustomPools pools) {
+            if (pools != null) {
                 call.accept(pools);
             }
         } catch (Throwable e) {

@@ -2,7 +2,6 @@ package io.heaptape.replay.run;
 
 import com.carrotsearch.hppc.LongObjectHashMap;
 import io.heaptape.allocator.Request;
-import io.heaptape.allocator.base.BaseAllocation;
 import io.heaptape.internal.Sorted;
 import io.heaptape.replay.choice.BadEventException;
 import io.heaptape.replay.group.Claim;
@@ -90,9 +89,9 @@ final class Resources {
     void prefetch(List<Event> events, int next) {
         for (int i = next; next % PREFETCHED == 0 && i < Math.min(next + PREFETCHED, events.size()); i++) {
             if (events.get(i) instanceof Event.Drop drop && byId.get(drop.id()) instanceof HeldAllocation held) {
-                prefetched += held.users
-                        + held.offset()
-                        + (held.allocation instanceof BaseAllocation ours ? ours.offset() : 0);
+                // Reading its class touches the allocator's own object without running any of its code.
+                prefetched +=
+                        held.users + held.offset() + held.allocation.getClass().getModifiers();
             }
         }
     }

@@ -138,6 +138,7 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                 requirements);
         CheckedAllocator tested = new CheckedAllocator(
                 created,
+                created instanceof CustomPools pools ? pools : null,
                 progress,
                 new PlacementChecker(
                         profile,
