@@ -1,4 +1,4 @@
-/* The layer's output. docs/layer-records.md has the format. */
+/* The layer's output. docs/reference/layer-records.md has the format. */
 #ifndef HEAPTAPE_STREAM_H
 #define HEAPTAPE_STREAM_H
 

@@ -46,7 +46,7 @@ class DocsTest {
     Path folder;
 
     private static List<Path> pages() {
-        return Stream.concat(Stream.of(Path.of("README.md")), FilePaths.matching(Path.of("docs"), "*.md", "").stream())
+        return Stream.concat(Stream.of(Path.of("README.md")), FilePaths.matching(Path.of("docs"), "*/*.md", "").stream())
                 .toList();
     }
 
@@ -98,7 +98,7 @@ class DocsTest {
     /** The page's commands run in order in one folder, and each that is followed by output must print that. */
     @Test
     void theWalkthroughShowsWhatItsCommandsPrint() throws IOException {
-        Path page = Path.of("docs/walkthrough.md");
+        Path page = Path.of("docs/how-to/walkthrough.md");
         Files.copy(Path.of("traces/supertuxkart-lighthouse.tape"), folder.resolve("game.tape"));
         OutputFile.write(
                 folder.resolve("golden/suite.toml"),
@@ -116,7 +116,7 @@ class DocsTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"README.md", "docs/explain.md"})
+    @ValueSource(strings = {"README.md", "docs/how-to/explain.md"})
     void aCommandOnOurTracesPrintsWhatIsShown(String page) {
         assertThat(find("(?s)```sh\ntools/heaptape ([^\n]*)\n```\n\n```text\n(.*?)```", Path.of(page)))
                 .isNotEmpty()

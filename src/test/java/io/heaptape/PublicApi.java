@@ -7,9 +7,9 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Pattern;
 
-/** The table "Public API" of docs/architecture.md. */
+/** The table "Public API" of docs/reference/architecture.md. */
 final class PublicApi {
-    static final Path PAGE = Path.of("docs/architecture.md");
+    static final Path PAGE = Path.of("docs/reference/architecture.md");
     static final List<String> TYPES = TextInput.read(PAGE)
             .lines()
             .filter(line -> line.startsWith("| `io."))

@@ -33,7 +33,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The bounds that docs/allocators.md states for {@code adaptive}, and the cases that once broke them. */
+/** The bounds that docs/reference/allocators.md states for {@code adaptive}, and the cases that once broke them. */
 class LossLimitTest {
     /** Works out from the device calls alone what was in use and what was regretted, and checks each new block. */
     private static final class Books implements Observer {

@@ -22,7 +22,7 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The order of lines in docs/protocol.md: a call, the program's device calls, and its answer; and calls that go ahead. */
+/** The order of lines in docs/reference/protocol.md: a call, the program's device calls, and its answer; and calls that go ahead. */
 final class Conversation {
     /** The lines that one call may take, beside a few for each block that it may have to give back. */
     static final int MAX_LINES = 10_000;

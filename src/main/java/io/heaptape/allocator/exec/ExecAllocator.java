@@ -22,7 +22,7 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The harness's side of the protocol in docs/protocol.md. */
+/** The harness's side of the protocol in docs/reference/protocol.md. */
 public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> implements TakesCallsAhead {
     /** The system property that, if it is false, has each call wait for the answer to the last. */
     public static final String AHEAD = "heaptape.exec.ahead";

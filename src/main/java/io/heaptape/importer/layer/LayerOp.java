@@ -1,6 +1,6 @@
 package io.heaptape.importer.layer;
 
-/** The layer's records, in the order of their numbers in docs/layer.md. */
+/** The layer's records, in the order of their numbers in docs/reference/layer-records.md. */
 enum LayerOp {
     PROCESS,
     DEVICE,

@@ -9,7 +9,7 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The start of a stream, which the layer keeps up to date. docs/layer-records.md describes it.
+ * The start of a stream, which the layer keeps up to date. docs/reference/layer-records.md describes it.
  *
  * @param end the position after the last record that counts
  * @param stopped why the layer stopped recording before its program ended, or null

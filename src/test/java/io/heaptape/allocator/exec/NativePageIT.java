@@ -15,7 +15,7 @@ import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Follows docs/native.md and docs/rust.md in an empty folder, with the runnable jar. */
+/** Follows docs/how-to/native.md and docs/how-to/rust.md in an empty folder, with the runnable jar. */
 class NativePageIT {
     @TempDir
     Path folder;
@@ -38,7 +38,7 @@ class NativePageIT {
     @Test
     void aRustAllocatorGetsToItsFindings() throws IOException {
         Native.requireRust();
-        List<String> blocks = start("docs/rust.md");
+        List<String> blocks = start("docs/how-to/rust.md");
         shell(blocks.get(0)).expect(0);
         Files.writeString(folder.resolve("src/main.rs"), blocks.get(1));
         assertThat(shell(blocks.get(2)).expect(1).out()).contains(blocks.get(3));
@@ -47,7 +47,7 @@ class NativePageIT {
     @Test
     void aCppAllocatorGetsASuiteThatAOneLineChangeFails() throws IOException {
         Native.require();
-        List<String> blocks = start("docs/native.md");
+        List<String> blocks = start("docs/how-to/native.md");
         Files.writeString(folder.resolve("bump.cpp"), blocks.get(0));
         shell(blocks.get(1)).expect(0);
         assertThat(folder.resolve("golden/levels/exec_bump.gtx1060.approved.txt"))

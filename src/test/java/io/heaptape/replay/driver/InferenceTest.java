@@ -25,7 +25,7 @@ import java.util.stream.LongStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Measures inferred intent, for docs/radv.md: a scene that was captured on lavapipe, beside the same on a real GPU's driver. */
+/** Measures inferred intent, for docs/reference/drivers.md: a scene that was captured on lavapipe, beside the same on a real GPU's driver. */
 class InferenceTest {
     /** Resources of two captures are matched by their create-info, or failing that by their usage. */
     private static List<Object> keysOf(Request request) {
@@ -77,7 +77,7 @@ class InferenceTest {
                 DeviceChoice.named("radv:polaris10").driver().source().contains("Mesa 22.3"),
                 "the traces' heaps are those of Mesa 22.3");
         Path software = Path.of("src/test/resources/on-lavapipe", program + ".tape");
-        assertThat(TextInput.read(Path.of("docs/radv.md")))
+        assertThat(TextInput.read(Path.of("docs/reference/drivers.md")))
                 .contains("| " + title + " | "
                         + percentInTheChosenHeap(software, Path.of("traces", program + "-rx580.tape"), "radv:polaris10")
                         + "% | "
