@@ -205,7 +205,7 @@ public final class Request {
         return other instanceof Request r && size == r.size && (traits == r.traits || traits.equals(r.traits));
     }
 
-    /** It is of the parts that tell most requests apart. */
+    /** Hashes only the properties that tell most requests apart. */
     @Override
     public int hashCode() {
         return 31 * Long.hashCode(size ^ traits.alignment << 40 ^ traits.usage << 20)

@@ -5,7 +5,7 @@ import io.heaptape.allocator.Request;
 import io.heaptape.device.Block;
 import org.jspecify.annotations.Nullable;
 
-/** An allocation of a {@link BaseAllocator}, with what that keeps on it. */
+/** An allocation made by a {@link BaseAllocator}, with the allocator's bookkeeping for it. */
 public class BaseAllocation implements Allocation {
     private final Request request;
     private final Block block;

@@ -174,8 +174,8 @@ public abstract class BaseAllocator<A extends BaseAllocation> implements Allocat
                 dropMap(allocation);
             }
         } catch (Unsupported | Crashed e) {
-            // An allocator that knows no unmap keeps its blocks mapped, and one that has crashed says so again at the
-            // next call.
+            // Both can be ignored: an allocator without unmap keeps its blocks mapped, and one that has crashed throws
+            // again at the next call.
             allocation.maps = 0;
         }
         A last = allocations.remove(allocations.size() - 1);

@@ -8,7 +8,10 @@ import io.heaptape.device.model.ForwardingDevice;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** Holds whoever shares it to a budget and to the count limit together, refusing a block before the device sees it. */
+/**
+ * A device wrapper that enforces one heap budget and {@code maxMemoryAllocationCount} across all the allocators that
+ * share it. A block over either limit is refused before the wrapped device sees it.
+ */
 public final class LimitedDevice extends ForwardingDevice {
     private final DeviceProfile profile;
     private final IntConsumer makeRoom;
@@ -31,7 +34,7 @@ public final class LimitedDevice extends ForwardingDevice {
     @Override
     public synchronized Block allocate(int type, long size, @Nullable Dedication dedication) {
         if (type < 0 || type >= profile.types().size()) {
-            // The device has its own way to refuse.
+            // Let the wrapped device reject the invalid memory type.
             return super.allocate(type, size, dedication);
         }
         int heap = profile.types().get(type).heap();

@@ -4,8 +4,8 @@ import io.heaptape.allocator.Allocation;
 import io.heaptape.allocator.Request;
 
 /**
- * An allocator that is far away, and is quicker if it hears of calls before they are made. Whoever announces calls must
- * then make just those, in order, until one fails or is unsupported. That one cancels all that follow it.
+ * An allocator in another process, which runs faster if calls are announced before they are made. The caller must then
+ * make exactly the announced calls, in order. A call that fails or is unsupported cancels all announced after it.
  */
 public interface TakesCallsAhead {
     /** The sorts of call. The protocol has the written names. */

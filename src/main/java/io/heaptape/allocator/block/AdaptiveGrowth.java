@@ -30,7 +30,10 @@ final class AdaptiveGrowth implements BlockGrowth {
         this.lanes = settings.has(Rule.LANES);
     }
 
-    /** What the host touches is mostly staging and per-frame data, which would leave holes among what stays. */
+    /**
+     * Keeps host-accessed requests in separate blocks. They are mostly staging and per-frame data, which would leave
+     * holes among long-lived allocations.
+     */
     @Override
     public int lane(Request request) {
         return lanes && request.hostAccess() != Request.HostAccess.NONE ? 1 : 0;
@@ -82,8 +85,9 @@ final class AdaptiveGrowth implements BlockGrowth {
     }
 
     /**
-     * Here bytes cannot be bought at any price, and the unused end of each block may cost a failure. So small requests share
-     * a few large blocks, others have their own, and an empty block serves only if it is about what would be taken anew.
+     * Chooses a block when the heap is nearly full, where the unused end of any block may cause an out-of-memory
+     * failure. Small requests share a few large blocks, others get their own, and an empty block is reused only if it
+     * is about the size that a new one would be.
      */
     private @Nullable HeldBlock onTightHeap(Pool pool, long size, long usual) {
         long shared = Math.max(usual, Math.min(2 * MOST, supply.heapSize(pool.type) / 6));

@@ -24,7 +24,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Owns memory types, blocks, growth, dedicated allocations, fallback and mapping, for every strategy. */
 public final class BlockAllocator extends BaseAllocator<BlockAllocator.Placed> implements PooledAllocator, Trimmable {
-    /** Where it can, it is its own slot, which saves a live object and a visit to it. */
+    /**
+     * An allocation in a block. If its slot has a {@link Slot#span}, it implements that slot itself, which saves one
+     * live object and one pointer dereference.
+     */
     static final class Placed extends BaseAllocation implements Slot {
         private final HeldBlock held;
         /** Null in a dedicated block. */

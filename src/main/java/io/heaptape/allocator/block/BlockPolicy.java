@@ -49,7 +49,10 @@ record BlockPolicy(List<Step> steps) {
         return (size, request, poolBytes, granularity) -> request > size * share ? request : size;
     }
 
-    /** A first size, doubled while twice it is within a share of the pool, or it holds fewer than so many of the request. */
+    /**
+     * Starts at {@code first}, and doubles while the doubled size is within {@code share} of the pool's bytes, or the
+     * block would hold fewer than {@code requests} requests of this size.
+     */
     static Step doubling(long first, double share, double requests) {
         return (size, request, poolBytes, granularity) -> {
             long doubled = first;

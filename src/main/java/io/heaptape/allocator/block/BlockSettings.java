@@ -76,7 +76,10 @@ public record BlockSettings(
                         || (mappable && (request.wanted() & MemoryFlags.HOST_VISIBLE) != 0));
     }
 
-    /** Whether a block is far larger than the usual ones. Where its heap could hold few of its like, less is far. */
+    /**
+     * Whether a block is far larger than the usual size: at least 8 times, or over twice if it also takes more than a
+     * quarter of its heap.
+     */
     boolean isOutsize(long blockSize, long heapSize) {
         return blockSize >= 8 * usualBlock || (blockSize > 2 * usualBlock && isMuchOf(blockSize, heapSize));
     }
@@ -94,7 +97,8 @@ public record BlockSettings(
             refuseBeside(options, "block", "growth", "min-block", "max-block", "snug");
             return new BlockPolicy(List.of(BlockPolicy.fixed(size(options, "block", 0))));
         }
-        // Either bound, given alone, moves the other's default out of its way.
+        // If only one of min-block and max-block is given, the other's default is adjusted so that they do not
+        // conflict.
         long most = size(options, "max-block", Math.max(MAX_BLOCK, size(options, "min-block", 0)));
         long least = size(options, "min-block", Math.min(MIN_BLOCK, most));
         if (least > most) {

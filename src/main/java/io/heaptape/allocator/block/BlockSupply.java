@@ -74,7 +74,10 @@ final class BlockSupply {
         return profile.heapOf(type).size() - heapBytes[heap(type)];
     }
 
-    /** Whether the limits allow a block of a size, if need be at the cost of empty ones. If not, sets the refusal. */
+    /**
+     * Whether the device's limits allow a block of this size, if need be by freeing empty blocks. If not, records the
+     * reason as the refusal.
+     */
     boolean allows(int type, long size) {
         if (size > largestBlock(type)) {
             refusal = Reason.TOO_LARGE;
@@ -94,7 +97,10 @@ final class BlockSupply {
         return true;
     }
 
-    /** A block of the wanted size or, halving that, of no less than the least; or null. */
+    /**
+     * Allocates a block of the {@code wanted} size, halving that down to {@code least} if memory is short. Returns null
+     * on failure.
+     */
     @Nullable
     HeldBlock take(int type, long least, long wanted, Device.@Nullable Dedication dedication) {
         if (!allows(type, least)) {

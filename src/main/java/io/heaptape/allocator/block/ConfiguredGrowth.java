@@ -9,7 +9,10 @@ import io.heaptape.internal.Sizes;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Blocks as the options set them. These are the rules of every strategy but {@code adaptive}, and they stay as they are. */
+/**
+ * Sizes and frees blocks as the {@link BlockSettings} say. Every strategy but {@code adaptive} uses these rules, and
+ * they must not change.
+ */
 record ConfiguredGrowth(BlockSettings settings, BlockSupply supply, DeviceProfile profile) implements BlockGrowth {
     @Override
     public @Nullable Slot place(Pool pool, Request request) {
@@ -49,7 +52,8 @@ record ConfiguredGrowth(BlockSettings settings, BlockSupply supply, DeviceProfil
         long wanted = settings.policy()
                 .blockSize(least, pool.bytes(), profile.limits().bufferImageGranularity());
         boolean outsize = settings.isOutsize(wanted, profile.heapOf(pool.type).size());
-        // Without a block of their own, small requests and large ones would go on taking each other's away.
+        // Keep some empty blocks for small requests, or small and large requests would keep freeing each other's
+        // blocks.
         boolean spares = outsize && pool.unpinned && pool.blockCount() < settings.maxBlocks();
         tradeIn(spare, wanted, spares ? settings.usualBlock() : 0);
         HeldBlock held = supply.take(pool.type, least, wanted, null);
@@ -63,8 +67,9 @@ record ConfiguredGrowth(BlockSettings settings, BlockSupply supply, DeviceProfil
     }
 
     /**
-     * Gives back empty blocks, which are all too small, after sparing so many bytes of them. Trading them in, up to the
-     * new one's size, keeps the peak down, while a pool that does not shrink settles under a workload that repeats.
+     * Frees empty blocks, all too small for the request, up to about the {@code wanted} size of the new block, and
+     * keeps the first {@code spared} bytes of them. That lowers the peak without shrinking the pool, so the pool
+     * settles under a workload that repeats.
      */
     private void tradeIn(List<HeldBlock> empty, long wanted, long spared) {
         long seen = 0;

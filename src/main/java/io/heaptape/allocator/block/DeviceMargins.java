@@ -17,7 +17,7 @@ public final class DeviceMargins {
     /** A factory of the block allocator. */
     public interface Factory extends AllocatorFactory {}
 
-    /** Whether that holds for an allocator. It does not for one with a budget or routes, or for any but ours. */
+    /** Whether this reasoning holds for an allocator: only for Heaptape's block allocator, with no budget or routes. */
     public static boolean appliesTo(AllocatorFactory allocator) {
         return allocator instanceof NamedFactory named
                 ? named.wrap() == null && appliesTo(named.factory())

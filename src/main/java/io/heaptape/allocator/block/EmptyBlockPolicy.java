@@ -15,12 +15,12 @@ final class EmptyBlockPolicy {
     /** Stands in for {@link #OLD_FRAMES} while no frame has been reported. */
     private static final long OLD_CALLS = 1024;
 
-    /** A block that is needed again within so many frames should have stayed. */
+    /** A freed block that is needed again within this many frames should have been kept. */
     private static final long SOON = 8;
     /** Fewer such mistakes may be chance, and cost little. */
     private static final int HABIT = 4;
 
-    /** What a memory type has lately given back, and how many calls its empty blocks are safe for. */
+    /** The blocks that one memory type has recently freed, and for how many calls its empty blocks are now kept. */
     private static final class Regret {
         long lostSize;
         long lostSince;
@@ -100,7 +100,10 @@ final class EmptyBlockPolicy {
         return pools.stream().mapToLong(Pool::emptyBytes).sum();
     }
 
-    /** Once blocks are being kept, one is old only after twice the longest wait that has ended in its use. */
+    /**
+     * Frees blocks that have been empty for long. Once {@link LossLimit#isBuying} holds, a block must also have been
+     * empty for twice the longest wait after which any block was needed again.
+     */
     private void age() {
         long empty = emptyBytes();
         long margin = limit.isBuying() ? 2 : 0;

@@ -15,7 +15,9 @@ final class HeldBlock implements Range {
     /** Whether a request forced it to be far larger than the pool's other blocks. */
     boolean outsize;
 
-    /** The placement that has it, or null while its pool keeps it on the shelf. */
+    /**
+     * The placement that suballocates from this block, or null while the block is empty and kept out of all placements.
+     */
     @Nullable
     Placement placement;
 

@@ -9,21 +9,28 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Bounds what the rules of {@code adaptive} can lose. Each rule is a bet: it stakes bytes to save device calls, or calls to
- * save bytes. No stake may be more than a small share of the peak, until the opposite loss has been paid. That is renting
- * or buying: blocks are given back and taken again until that has cost about what keeping them would.
+ * Limits how much the heuristics of {@code adaptive} can waste. Each one spends memory to save device allocations, or
+ * the reverse, and may spend only a small share of the peak until the opposite choice has proved costly.
+ *
+ * <p>This is the rent-or-buy problem: empty blocks are freed and allocated again until that has cost about as much as
+ * keeping them would. The cost of those repeated device allocations is called regret.
  */
 public final class LossLimit {
     /** What a device allocation is taken to cost. The ranking has it as its default. */
     public static final long CALL_COST = 256 * Sizes.KIB;
 
-    /** The share of the peak that may be lost on one bet that has not gone wrong yet, as its divisor. */
+    /** A heuristic that has not yet gone wrong may waste the peak divided by this. */
     private static final long FIRST_STAKE = 8;
 
-    /** The same for calls that proved needless, and for any bet once they have. */
+    /**
+     * The divisor of the peak that limits regret, and what any heuristic may waste once regret has passed that limit.
+     */
     private static final long SMALL_STAKE = 32;
 
-    /** How many bytes are kept for each that regret has cost. A loss that has come so often is likely to go on. */
+    /**
+     * The bytes of empty blocks to keep for each byte of regret over the limit. A loss that has recurred so often is
+     * likely to go on.
+     */
     private static final long LEVERAGE = 8;
 
     private static final int REMEMBERED = 256;
@@ -55,7 +62,10 @@ public final class LossLimit {
         }
     }
 
-    /** Notes that a request needs a new block, and returns one that would have held it had it been kept. That call is regret. */
+    /**
+     * Notes that a request needs a new block. If a block that was freed earlier would have held it, returns that block
+     * and adds one device allocation to the regret.
+     */
     Optional<HeldBlock> regrets(int type, long request) {
         Optional<HeldBlock> missed = givenBack.get(type).stream()
                 .filter(block -> learns && block.size() >= request)
@@ -65,7 +75,7 @@ public final class LossLimit {
         return missed;
     }
 
-    /** Whether regret has cost more than it may, so that blocks are now kept. */
+    /** Whether regret has passed its limit, so that empty blocks are now kept rather than freed. */
     boolean isBuying() {
         return regret > peak / SMALL_STAKE;
     }
@@ -80,13 +90,16 @@ public final class LossLimit {
         peak = Math.max(peak, bytes);
     }
 
-    /** The most bytes to hold with a new block. Up to the peak they cost nothing, and regret pays for more. */
+    /**
+     * The most bytes to keep reserved, counting a new block: the peak so far, which costs nothing, or more if regret
+     * justifies it.
+     */
     long mostToHold() {
         long bought = isBuying() ? Math.max(peakInUse / SMALL_STAKE, LEVERAGE * (regret - peak / SMALL_STAKE)) : 0;
         return Math.max(peak, peakInUse + bought);
     }
 
-    /** The same, where the empty blocks are only expected to be needed soon. */
+    /** As {@link #mostToHold}, with a further allowance for empty blocks that are only expected to be needed soon. */
     long mostToHoldOnAGuess() {
         return Math.max(mostToHold(), peakInUse + peakInUse / FIRST_STAKE);
     }
@@ -102,8 +115,9 @@ public final class LossLimit {
     }
 
     /**
-     * Whether a request on a tight heap may take a block of its own size though a larger one is empty. That guards against a
-     * failure, so the call is regret only if the very same request has made it before.
+     * Whether a request on a nearly full heap may get a block of its own size though a larger block is empty. That
+     * guards against running out of memory, so it counts as regret only if a request of the same size has done so
+     * before.
      */
     boolean allowsExactBlock(long request) {
         boolean again = learns && exact.remove(request);
@@ -115,7 +129,10 @@ public final class LossLimit {
         return !again || exactRegret <= peak / SMALL_STAKE;
     }
 
-    /** How much of some spare bytes to give a block whose request has outgrown another. Each such call pays for more. */
+    /**
+     * How many of the {@code wanted} spare bytes to add to a block whose request has outgrown an earlier block. Each
+     * such device allocation raises the allowance for the next.
+     */
     long headroom(long wanted) {
         long paid = outgrowing;
         outgrowing += CALL_COST;

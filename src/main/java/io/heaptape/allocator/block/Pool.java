@@ -16,9 +16,9 @@ import org.jspecify.annotations.Nullable;
 /** The shared blocks of one memory type, and the placement over them. */
 final class Pool {
     final int type;
-    /** The first of its placements, and the only one unless it shelves. */
+    /** The pool's first placement. Only {@code adaptive} has a second. */
     final Placement placement;
-    /** Whether an outsize block has been given back, so that a small request would not pin it. */
+    /** Whether an empty outsize block has been freed to keep a small request from pinning it. */
     boolean unpinned;
 
     private final Placement[] lanes;
@@ -32,7 +32,10 @@ final class Pool {
     private long allocations;
     private long usedBytes;
 
-    /** If it {@code shelves}, an empty block is in no placement until {@link #use} puts it in one. */
+    /**
+     * Creates a pool with one placement for each lane. With {@code shelves}, an empty block belongs to no placement
+     * until {@link #use} assigns it one.
+     */
     Pool(DeviceProfile profile, int type, boolean shelves, Placement... lanes) {
         this.type = type;
         this.placement = lanes[0];

@@ -2,9 +2,9 @@ package io.heaptape.allocator.config;
 
 import io.heaptape.allocator.AllocatorFactory;
 
-/** A factory whose allocators are waited for, and that can tell from those so far how long a wait is worth. */
+/** A factory of allocators that run under a time limit, which it can shorten from the response times seen so far. */
 public interface TimeLimitedFactory {
-    /** The same allocator, given up on as soon as a call takes far longer than any that was answered. */
+    /** A factory of the same allocator that times out as soon as a call takes far longer than any answered so far. */
     AllocatorFactory impatient();
 
     static AllocatorFactory of(AllocatorFactory factory) {

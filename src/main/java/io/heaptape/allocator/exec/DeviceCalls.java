@@ -51,7 +51,7 @@ final class DeviceCalls {
     private final Map<Long, Block> blocks = new HashMap<>();
     private final Map<Long, Mapping> mappings = new HashMap<>();
 
-    /** What it means that a block is not said to be dedicated. That is not known until the program has started. */
+    /** How to report a block that the program did not mark as dedicated. Null until the program has started. */
     private VulkanCallListener.@Nullable Tie untied;
 
     private boolean refused;

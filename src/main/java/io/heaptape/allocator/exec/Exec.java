@@ -83,7 +83,7 @@ public final class Exec implements AllocatorFactory, TimeLimitedFactory {
     @Override
     public Allocator create(Device device) {
         ProcessBuilder builder = launch.builder();
-        // Left to themselves, these two report and go on, and then no event is known to be at fault.
+        // By default UBSan and TSan report an error and carry on, so the error could not be tied to an event.
         for (String sanitizer : List.of("UBSAN_OPTIONS", "TSAN_OPTIONS")) {
             builder.environment().merge(sanitizer, "halt_on_error=1", (given, ours) -> ours + ":" + given);
         }
@@ -100,7 +100,7 @@ public final class Exec implements AllocatorFactory, TimeLimitedFactory {
         }
         ExecAllocator allocator = new ExecAllocator(device, child);
         Crashed crash = allocator.crash();
-        // One that the device gave all that it asked for has not been tested yet. More likely its adapter is wrong.
+        // A crash at startup, with no device call refused, is more likely a broken adapter than an allocator bug.
         if (crash != null && !allocator.wasRefused()) {
             throw new HeaptapeException(
                     place, "on " + Words.printable(device.profile().name()) + ", " + crash.getMessage());

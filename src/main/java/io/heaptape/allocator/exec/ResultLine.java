@@ -4,7 +4,10 @@ import io.heaptape.internal.Fields;
 import io.heaptape.internal.Json;
 import org.jspecify.annotations.Nullable;
 
-/** The line that ends a call. Nearly all are one of two, which are read without a parser. */
+/**
+ * The line with which the program ends a call. The two common forms, a bare "done" and a placement, are read without
+ * the JSON parser.
+ */
 final class ResultLine {
     /** What errors call the line that was just read. */
     static final String LINE = "that line";
@@ -25,7 +28,7 @@ final class ResultLine {
         this.placement = placement;
     }
 
-    /** The line, if it is one of the two. */
+    /** Reads a bare "done" or a placement without the JSON parser. Returns null for any other line. */
     static @Nullable ResultLine usual(String text) {
         if (text.equals(BARE_TEXT)) {
             return BARE;

@@ -111,7 +111,7 @@ public final class Linear implements Placement {
                 : push(new Entry(occupancy.add(offset, size, size, kind), occupancy, toUpper ? upper : lower));
     }
 
-    /** A ring that has wrapped must not again until its older lap is gone, and a double stack is no ring. */
+    /** Whether the ring may wrap: not in a double stack, and not again until the previous lap has been freed. */
     private boolean mayWrap() {
         return single
                 && upper.newest == null

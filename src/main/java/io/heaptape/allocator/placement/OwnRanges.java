@@ -8,7 +8,10 @@ import java.util.Objects;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
-/** Asks a user's range allocators, one for each range, from the oldest. They know no kinds, so images take whole pages. */
+/**
+ * Places requests with a user's {@link RangeAllocator}s, one for each range, oldest first. They do not know resource
+ * kinds, so whatever may be non-linear is padded to whole pages of {@code bufferImageGranularity}.
+ */
 public final class OwnRanges implements Placement {
     private final Pages pages;
     private final LongFunction<RangeAllocator> forSize;

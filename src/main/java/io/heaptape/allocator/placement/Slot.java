@@ -8,7 +8,10 @@ public interface Slot {
 
     long size();
 
-    /** If it is not 0, this number and the three values above are all that its placement needs to free it, from any slot that has them. */
+    /**
+     * The placement's own index for this slot, or 0. If it is not 0, the placement can free the slot through any
+     * {@code Slot} with the same index, range, offset and size.
+     */
     default int span() {
         return 0;
     }

@@ -101,7 +101,8 @@ final class RoutingAllocator extends BaseAllocator<RoutingAllocator.Routed> {
 
     @Override
     protected void freeAll(List<Routed> allocations) {
-        // Shutting down frees what is live, and must reach every route whatever has become of one.
+        // At shutdown, skip this: each route frees its own allocations then, and one that throws must not stop the
+        // rest.
         if (!isClosed()) {
             lanes.forEach(lane -> lane.allocator.release());
         }
@@ -112,7 +113,9 @@ final class RoutingAllocator extends BaseAllocator<RoutingAllocator.Routed> {
         tellAll(Allocator::frameEnded);
     }
 
-    /** Makes a call on every route, and then throws the first thing that any threw, but for not knowing the call. */
+    /**
+     * Makes a call on every route's allocator, and then rethrows the first exception other than {@link Unsupported}.
+     */
     private void tellAll(Consumer<Allocator> call) {
         RuntimeException first = null;
         for (Lane lane : lanes) {

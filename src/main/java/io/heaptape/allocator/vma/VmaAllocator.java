@@ -46,7 +46,9 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> implements C
 
     static final class Placed extends BaseAllocation {
         private final long handle;
-        /** Where VMA keeps it mapped, or 0. The first map is then that one, and is not made again. */
+        /**
+         * The address of VMA's persistent mapping, or 0. If there is one, the first map uses it and does not call VMA.
+         */
         private final long persistent;
 
         private long mapCalls;
@@ -171,7 +173,10 @@ final class VmaAllocator extends BaseAllocator<VmaAllocator.Placed> implements C
         }
     }
 
-    /** The pool of the settings if they have one, or else the engine's. A pool of fixed blocks has no dedicated ones. */
+    /**
+     * The custom pool for a request: that of the settings, or else the engine's, or null. A request that requires a
+     * dedicated block cannot use a pool with a fixed block size.
+     */
     private @Nullable Pool poolOf(Request request) {
         Pool pool = settings.pool() != null || request.vma() == null
                 ? settings.pool()

@@ -15,8 +15,8 @@ import org.lwjgl.util.vma.Vma;
 import org.lwjgl.vulkan.VK11;
 
 /**
- * The intent that VMA's usage and flags stand for: the flags with which our type selection chooses as VMA does. It uses
- * only LWJGL's constants, which are compiled in.
+ * Translates VMA's usage and flags into a request's memory flags, so that our type selection chooses the same memory
+ * type as VMA. It uses only LWJGL's constants, which are compiled in.
  */
 public final class VmaIntent {
     private static final int SEQUENTIAL = Vma.VMA_ALLOCATION_CREATE_HOST_ACCESS_SEQUENTIAL_WRITE_BIT;
@@ -44,7 +44,7 @@ public final class VmaIntent {
         return apply(resource, resource.toBuilder(), given, integrated);
     }
 
-    /** The same for a request that is being built from the resource's. */
+    /** Adds VMA's parameters and the intent that they imply to a builder that was made from {@code resource}. */
     public static Request apply(Request resource, Request.Builder request, VmaParameters given, boolean integrated) {
         VmaIntent intent = new VmaIntent();
         intent.required = given.requiredFlags() | (isProtected(resource) ? MemoryFlags.PROTECTED : 0);
@@ -67,13 +67,19 @@ public final class VmaIntent {
                 .build();
     }
 
-    /** Whether the parameters settle if the host uses the memory. With the older usages, an engine may map any. */
+    /**
+     * Whether a request's VMA parameters say if the host accesses the memory. With the usages older than {@code AUTO},
+     * an engine may map any allocation.
+     */
     public static boolean statesHostAccess(Request request) {
         VmaParameters given = request.vma();
         return given != null && (isAuto(given.usage()) || request.hostAccess() != Request.HostAccess.NONE);
     }
 
-    /** Whether VMA names the resource of a request when it allocates its block, given whether that holds no more. */
+    /**
+     * Whether VMA passes {@code VkMemoryDedicatedAllocateInfo} for a request's resource, given whether the request
+     * fills its block.
+     */
     public static boolean tiesItsBlock(Request request, boolean fillsBlock) {
         VmaParameters given = Objects.requireNonNull(request.vma());
         return (given.flags() & Vma.VMA_ALLOCATION_CREATE_CAN_ALIAS_BIT) == 0
@@ -81,7 +87,10 @@ public final class VmaIntent {
                 && (given.pool() == 0 || request.dedicated() == Request.Dedicated.REQUIRED);
     }
 
-    /** A request with the intent that its parameters have on a GPU, if they name a usage and were not overruled. */
+    /**
+     * Derives a request's intent again from its VMA parameters, for an integrated or a discrete GPU. A request with no
+     * VMA usage, or whose intent was inferred, is returned as it is.
+     */
     public static Request restated(Request request, boolean integrated) {
         VmaParameters given = request.vma();
         return given == null || given.usage() == Vma.VMA_MEMORY_USAGE_UNKNOWN || request.inferred()
@@ -91,7 +100,7 @@ public final class VmaIntent {
                         .build();
     }
 
-    /** A request whose intent was inferred, with the host access that its flags insist on. */
+    /** Gives a request whose intent was inferred the host access that its VMA flags require, if it has none. */
     public static Request withStatedHostAccess(Request request) {
         int flags = request.vma() == null ? 0 : request.vma().flags();
         if (!request.inferred()
@@ -112,7 +121,7 @@ public final class VmaIntent {
         return request.vma() != null && (request.vma().flags() & TENTATIVE) != 0;
     }
 
-    /** A tentative request as the engine would make it again after a refusal. */
+    /** The request without its {@link #TENTATIVE} flags, as the engine would retry it after a refusal. */
     public static Request insisting(Request request) {
         VmaParameters given = Objects.requireNonNull(request.vma());
         return request.toBuilder()

@@ -139,8 +139,8 @@ final class Spans {
     }
 
     /**
-     * The lowest offset at which a resource fits in a free span, or -1. The two neighbours decide: anything further
-     * off in the same page is of their sort.
+     * The lowest offset at which a resource fits in a free span, or -1. Only the two neighbours matter for granularity,
+     * since anything else in their pages is linear or non-linear as they are.
      */
     long fit(int span, long size, long alignment, Kind kind, Pages pages) {
         Kind lower = BY_CODE[link(span, LOWER_KIND)];

@@ -20,8 +20,8 @@ public final class Tlsf extends MergingPlacement {
     private static final int TRIES = 16;
 
     /**
-     * A slot runs on to its next aligned offset, but no further than a multiple of this. The slivers that it would
-     * otherwise leave serve almost nothing, and would outnumber the useful spans.
+     * A slot's size is rounded up to its alignment, or to this if that is less. The tiny free spans left otherwise
+     * would serve almost nothing, and would outnumber the useful ones.
      */
     private static final long SLIVER = 256;
 
