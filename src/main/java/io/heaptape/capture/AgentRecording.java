@@ -81,7 +81,7 @@ final class AgentRecording implements Recording {
                 .toList();
     }
 
-    /** A layer's tapes take their names from the same row. */
+    /** Whether the agent wrote a tape. The layer's tapes are named from the same sequence. */
     private static boolean isTheAgents(Path tape) {
         try {
             return TapeFile.headerOf(tape.toString(), tape).source().equals("agent");

@@ -37,7 +37,10 @@ public record Capture(
         @Nullable Consumer<String> status) {
     /** How to record. */
     public enum Way {
-        /** The agent for a Java program. Any other might start a JVM or call Vulkan itself, so it gets a layer too. */
+        /**
+         * The Java agent for a Java program. Any other program might start a JVM or call Vulkan itself, so it gets both
+         * the agent and a layer.
+         */
         AUTO,
         AGENT,
         /** Heaptape's own layer. */
@@ -51,7 +54,10 @@ public record Capture(
     private static final Pattern JAVA =
             Pattern.compile("(?i)(javaw?|mvnw?|gradlew?|jbang|kotlin|scala)(\\.(exe|cmd|bat))?");
 
-    /** Runs the program, reports what was recorded, and returns the program's status; or 2 for 0 if nothing was. */
+    /**
+     * Runs the program, reports what was recorded, and returns its exit status. If the program succeeded but nothing
+     * was recorded, returns 2.
+     */
     public int run() {
         if (Files.exists(output) && (!Files.isRegularFile(output) || isInCommand(output))) {
             throw new HeaptapeException(output.toString(), "is not a file that a recording can replace; name another");
@@ -59,7 +65,7 @@ public record Capture(
         if (Win32.IS_WINDOWS && Files.exists(output) && !output.toFile().canWrite()) {
             throw new HeaptapeException(output.toString(), "is read-only; name another file");
         }
-        // A tape is begun only once the program allocates, which is too late to learn that it cannot be.
+        // Check now that the output's folder is writable: the tape is not created until the program first allocates.
         OutputFile.delete(scratchFolder());
         try (Interrupts interrupts = new Interrupts()) {
             return record(interrupts);

@@ -65,7 +65,7 @@ final class GfxReconstructRecording implements Recording {
         environment.put("GFXRECON_CAPTURE_FILE_FLUSH", "true");
         // The content of memory is of no use here, and the default way to track it traps the program's page faults.
         environment.put("GFXRECON_MEMORY_TRACKING_MODE", "assisted");
-        // Its log tells how many captures it began. One who sets that up otherwise gets it their way.
+        // GFXReconstruct's log tells how many captures it began. A user's own log settings are left alone.
         if (environment.keySet().stream().noneMatch(name -> name.startsWith("GFXRECON_LOG_"))) {
             environment.putAll(Map.of(
                     "GFXRECON_LOG_LEVEL", "info",

@@ -30,7 +30,10 @@ final class Interrupts implements AutoCloseable {
                 .toList();
     }
 
-    /** It ends with its input, and so with this process. Signals that are not passed on must not end it. */
+    /**
+     * Starts the idle process that shows whether a signal went to the whole group. It exits when this process does, as
+     * its input closes, and ignores the signals that are not forwarded.
+     */
     private static @Nullable Process newWitness() {
         try {
             // On Windows, Ctrl-C always reaches the whole console.

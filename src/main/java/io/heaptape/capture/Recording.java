@@ -18,7 +18,10 @@ public interface Recording extends AutoCloseable {
     /** The tapes that it has written so far, at the output's name and the next ones. */
     List<Path> tapes();
 
-    /** Finishes its tapes and tells of them. {@code outranked} says that a better way has recorded the run's JVMs. */
+    /**
+     * Finishes and reports the tapes. {@code outranked} means that a preferred recording has already covered the run's
+     * JVMs.
+     */
     void finish(boolean outranked);
 
     /** Why it has no tape. */

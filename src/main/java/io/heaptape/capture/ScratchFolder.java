@@ -32,7 +32,8 @@ public final class ScratchFolder implements AutoCloseable {
                 .forEach(name -> removeIfStale(parent.resolve(name)));
         path = Files.createTempDirectory(parent, OWN).toAbsolutePath();
         try {
-            // It gets its name only once it is locked, so that no other recorder takes it for stale.
+            // The lock file gets its final name only once it is locked, so that no other recorder takes the folder for
+            // stale.
             Path unnamed = path.resolve("locking");
             lock = FileChannel.open(unnamed, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
             lock.lock();

@@ -158,7 +158,10 @@ public final class Main {
         }
     }
 
-    /** A finding stays one whatever became of the output. Only a command that was fine fails for that. */
+    /**
+     * Flushes standard output and returns the exit status. Lost output turns success into an error, and leaves any
+     * other status as it is.
+     */
     private int afterOutput(int status) {
         out.flush();
         out.loss()
@@ -225,7 +228,9 @@ public final class Main {
         warnings.kept().forEach(warning -> say("warning: " + Words.printable(trace.name()) + ": " + warning.message()));
     }
 
-    /** Warns as a replay does, for a command that has its own way to tell what is live at the end. */
+    /**
+     * Prints a replay's warnings except those about leaks, for a command that reports what is live at the end itself.
+     */
     public void warnBesideLeaks(String trace, Findings warnings) {
         warnings.drop(Warning.LEAK);
         warnings.drop(Warning.LIVE_AT_STOP);

@@ -12,10 +12,10 @@ import org.jspecify.annotations.Nullable;
 /** Reads one text format as a trace. */
 public interface Importer {
     /**
-     * What is known only once the whole input is read.
+     * What an importer knows only once it has read the whole input.
      *
-     * @param hindsight applied to each event as it is read back
-     * @param gapsIfFinal the gaps of a tape that has its own header and needs no hindsight, or else null
+     * @param hindsight corrects each event as the temporary tape is read back
+     * @param gapsIfFinal the trace's gaps if the tape already has its final header and events, and otherwise null
      */
     record Summary(
             Header header,

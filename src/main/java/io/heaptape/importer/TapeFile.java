@@ -41,7 +41,10 @@ public final class TapeFile implements Trace {
         this.hindsight = hindsight;
     }
 
-    /** Opens a tape, with the hindsight that its raw binds need. Those that overlap are joined into a temporary one. */
+    /**
+     * Opens a tape, correcting its raw binds by what the whole trace shows. If binds overlap, they are joined as
+     * aliases in a temporary tape.
+     */
     static Trace of(String name, Path file, boolean temporary, Importer.@Nullable Summary imported) throws IOException {
         Header header = imported == null ? headerOf(name, file) : imported.header();
         UnaryOperator<Event> hindsight = imported == null ? UnaryOperator.identity() : imported.hindsight();

@@ -55,7 +55,9 @@ public final class Traces {
         }
     }
 
-    /** Saves a trace with no further pass, and tells of its gaps, if opening it made the final tape. Says whether it did. */
+    /**
+     * If importing a trace already produced its final tape, copies that to a file, reports its gaps and returns true.
+     */
     public static boolean saveIfFinal(Trace trace, OutputFile file, Consumer<String> onGap) {
         try {
             return trace instanceof TapeFile tape && tape.copyIfFinal(file.stream(), onGap);

@@ -37,8 +37,8 @@ public final class Recorder implements Allocator {
     private final Allocator inner;
     private final Journal<Call> journal;
     /**
-     * Held around each call to an allocator that takes them one at a time anyway, so that the trace has its very order.
-     * Around others, logging a destroy before it and an allocate after it gives an order that is valid.
+     * Held around each call if the allocator serializes its calls anyway, so that the trace has their exact order;
+     * otherwise null. Without it, logging a destroy before the call and an allocate after it still gives a valid order.
      */
     private final @Nullable Lock order;
 

@@ -133,11 +133,11 @@ final class FollowedStream {
         int offset = (int) (from % SEGMENT);
         int length = (int) Math.min(end - from, SEGMENT_FILE - offset);
         Path segment = segment(index);
-        // A thread claims its bytes before it makes their segment.
+        // The segment may not exist yet: a writing thread reserves its bytes before it creates their segment.
         boolean made = Files.exists(segment);
         byte[] bytes = made ? read(segment, offset, length) : new byte[length];
-        // A copy may see a record's first word after it was finished and its rest before. What two copies share is
-        // sound.
+        // One read can see a record's first word as finished while its body is still stale. So read twice, and trust
+        // only the prefix on which both reads agree.
         int changed = made ? Arrays.mismatch(bytes, read(segment, offset, length)) : -1;
         Mark next = marks.peek();
         long before =

@@ -65,13 +65,16 @@ public final class LayerBuild {
                 return new LayerBuild(
                         List.of(own, install(cache, compiler.for32Bits().inputs(), compiler.for32Bits()::compile)));
             } catch (HeaptapeException e) {
-                // Few programs need it, and those are told.
+                // Go on without the 32-bit layer. Few programs need it, and their users are told.
             }
         }
         return new LayerBuild(List.of(own));
     }
 
-    /** The folder is named for all that goes into it, and appears whole, so two who install at once do no harm. */
+    /**
+     * Installs the layer in a cache folder named by a hash of its inputs. The folder appears by a rename, so concurrent
+     * installs do no harm.
+     */
     private static Path install(Path cache, Stream<byte[]> inputs, Maker maker) {
         try {
             MessageDigest digest = MessageDigest.getInstance("SHA-256");
@@ -138,9 +141,9 @@ public final class LayerBuild {
     }
 
     /**
-     * Has every loader, however old, load it as an implicit layer. That is found in spite of {@code VK_LAYER_PATH}, and needs
-     * no {@code VK_INSTANCE_LAYERS}, of which the loader warns the program. A wrapper script may set any of these variables
-     * anew, so it is offered in each.
+     * Sets the variables that make any Vulkan loader load the layer. Outside Windows it is an implicit layer, which is
+     * found despite {@code VK_LAYER_PATH} and needs no {@code VK_INSTANCE_LAYERS}, about which the loader warns. A
+     * wrapper script may overwrite any one variable, so the layer is added to each.
      */
     void enable(Map<String, String> environment) {
         if (Win32.IS_WINDOWS) {
@@ -175,7 +178,7 @@ public final class LayerBuild {
         return folders.stream().anyMatch(LayerBuild::is32Bit);
     }
 
-    /** What can keep it from a program, in a sentence or two. */
+    /** The likely reasons why a program did not load the layer, in a sentence or two. */
     String obstacles() {
         if (Win32.IS_WINDOWS) {
             return "Unless the layer has said why above, it was kept out: by a launcher that was running already, as Steam is; by running as administrator; by a script that sets VK_LAYER_PATH or VK_INSTANCE_LAYERS anew; or by a loader older than 1.3.211"

@@ -35,7 +35,10 @@ final class LayerLibrary {
         }
     }
 
-    /** Writes it into a folder, with a manifest in each of some folders below that, or in itself for an empty one. */
+    /**
+     * Writes the library into a folder, and a manifest into each of the given subfolders. An empty name means the
+     * folder itself.
+     */
     void write(Path folder, List<String> manifestFolders) throws IOException {
         Files.write(Files.createDirectories(folder).resolve(fileName(forWindows)), bytes);
         for (String within : manifestFolders) {

@@ -40,7 +40,10 @@ public final class LayerRecording implements Recording {
     /** How long what the command has left running gets to start Vulkan, once nothing is being recorded. */
     private static final long LAUNCH_NANOS = TimeUnit.SECONDS.toNanos(30);
 
-    /** How long they get to end after Ctrl-C, and how long the recorder waits for them in silence. */
+    /**
+     * How long processes left running by the command get to exit after Ctrl-C, and how long the recorder waits for them
+     * before it says so.
+     */
     private static final long GRACE_NANOS = TimeUnit.SECONDS.toNanos(2);
 
     private final LayerBuild layer;
@@ -79,7 +82,7 @@ public final class LayerRecording implements Recording {
         this.say = say;
         this.status = status;
         this.symbolizer = new Addr2Line(say);
-        // A sandbox may hide the first, or its file system may have no locks or no mapping.
+        // Offer two folders: a sandbox may hide the output's, or its file system may lack locks or memory mapping.
         for (Path parent : List.of(FilePaths.folderOf(output.toAbsolutePath()), layer.cache())) {
             try {
                 spools.add(new Spool(parent));

@@ -90,7 +90,7 @@ final class StreamReaderThread {
         return sawAny;
     }
 
-    /** Why the first stream that stopped early did. */
+    /** The reason of the first stream that stopped early, or null if none did. */
     @Nullable
     String stopped() {
         return stopped;

@@ -9,7 +9,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 
-/** The process that writes a stream. It says nothing as it ends, so the recorder watches for that. */
+/** Watches the process that writes a stream. The stream does not say when the process exits. */
 final class StreamWriter {
     private static final long OWN_NAMESPACE = namespace(Path.of("/proc/self"));
 
@@ -48,7 +48,10 @@ final class StreamWriter {
         }
     }
 
-    /** A sandbox numbers its processes afresh. One with no /proc cannot tell the layer which sandbox it is. */
+    /**
+     * Whether a process is the stream's writer, going by its id inside a sandbox's PID namespace. In a sandbox with no
+     * /proc, the layer cannot tell the namespace.
+     */
     private static boolean isInSandbox(ProcessHandle process, StreamHead head) {
         return head.namespace() != 0
                 && namespace(folder(process)) == head.namespace()
@@ -62,7 +65,7 @@ final class StreamWriter {
                 .isPresent();
     }
 
-    /** Whether it is sure to write no more. One that was not found may be where this process cannot see it. */
+    /** Whether the writer has certainly exited. One that was never found may only be invisible to this process. */
     boolean hasEnded() {
         return certain && !isRunning();
     }

@@ -127,7 +127,8 @@ public final class CompareCommand extends RunCommand {
                 inputs,
                 traces -> compare(
                         share.of(Comparison.plan(traces, factories, choices).stream()
-                                // Unasked, a survey has one of ours, and so a result for each layout.
+                                // With no --allocator, a survey leaves out the recommended allocator, so each layout
+                                // has one result of ours.
                                 .filter(run -> survey == null
                                         || !factories.isEmpty()
                                         || !run.allocator().name().equals(Strategies.RECOMMENDED))

@@ -136,7 +136,10 @@ public final class DiffCommand extends Subcommand {
         }
     }
 
-    /** Two moments of one capture have one floor, so what is live stands in for it. */
+    /**
+     * The figures that {@code --gate} selects. Two moments of one capture share one floor, so there the default is live
+     * bytes.
+     */
     private Set<Difference.Sort> judged() {
         List<Difference.Sort> all = Stream.of(Difference.Sort.values())
                 .filter(sort -> after != null || sort != Difference.Sort.FLOOR)

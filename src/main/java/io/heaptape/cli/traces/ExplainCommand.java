@@ -83,7 +83,8 @@ public final class ExplainCommand extends RunCommand {
                                         Stream.ofNullable(allocator).toList(),
                                         Stream.ofNullable(device).toList()));
                 Trace trace = Traces.open(input)) {
-            // A stand-in's heaps would fail what the engine was granted.
+            // If the trace names no device, use unlimited heaps: a default device could fail what the engine was
+            // granted.
             DeviceChoice chosen =
                     device == null && trace.header().device() == null ? Explanation.roomy(trace.header()) : given;
             Run recorded = new Run(trace, AllocatorChoice.RECORDED, chosen);

@@ -81,7 +81,9 @@ public final class DeviceJson {
         return limits.number(key);
     }
 
-    /** The limits for a source that states none, which must not be held against its placements. */
+    /**
+     * The most permissive limits, for a source that states none, so that its placements are not reported as violations.
+     */
     public static Limits unstatedLimits(long maxSize) {
         return new Limits(1, 1, 0xffffffffL, maxSize);
     }

@@ -17,7 +17,10 @@ import java.util.Map;
  * @param remarks what the source says that cannot be, and what stands in for it
  */
 public record Gpu(DeviceProfile profile, boolean integrated, List<String> remarks) {
-    /** A GPU that is integrated if all its memory is device-local, or if it is the built-in one that hides that. */
+    /**
+     * A GPU for a bare profile. It counts as integrated if all its memory is device-local, or if it is the built-in
+     * {@code steam-deck}, whose heaps do not show that it is.
+     */
     public static Gpu of(DeviceProfile profile) {
         return new Gpu(profile, isUnified(profile) || profile.equals(Profiles.named("steam-deck")), List.of());
     }

@@ -20,7 +20,10 @@ interface FileMapper extends AutoCloseable {
     @Override
     default void close() {}
 
-    /** One that can. Java has had a supported way since 22, and warns of the older one since 24. */
+    /**
+     * A mapper that unmaps its files when it is closed. Java has had a supported way to do that since 22, and warns
+     * about the older way since 24.
+     */
     static FileMapper prompt() {
         return Runtime.version().feature() >= 22 ? new InArena() : new Cleaned();
     }

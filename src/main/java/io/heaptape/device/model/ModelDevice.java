@@ -34,7 +34,10 @@ public final class ModelDevice implements Device {
     private final BlockMemory.Store store;
     private long lastId;
 
-    /** If it lasts for one run, it unmaps its files when it is closed, and no buffer of it may be used after that. */
+    /**
+     * Creates a device. With {@code forOneRun}, closing it unmaps its backing files, and none of its mapped buffers may
+     * be used after that.
+     */
     public ModelDevice(DeviceProfile profile, boolean forOneRun) {
         this.store = new BlockMemory.Store(forOneRun ? FileMapper.prompt() : FileMapper.LAZY);
         this.profile = profile;

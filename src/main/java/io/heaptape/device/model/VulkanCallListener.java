@@ -26,7 +26,7 @@ public interface VulkanCallListener {
         POINTER_OUTSIDE
     }
 
-    /** The inspector of a device, which may be behind wrappers. */
+    /** The listener that a device is, or wraps; {@link #NONE} if there is none. */
     static VulkanCallListener of(Device device) {
         return device instanceof VulkanCallListener inspector
                 ? inspector

@@ -58,7 +58,9 @@ public final class Gpus {
         });
     }
 
-    /** Opens a headless device: that of an index, or with a text in its name, or for no text the likeliest. */
+    /**
+     * Opens a headless device on a GPU. {@code which} is its index, a part of its name, or empty for the likeliest GPU.
+     */
     public static RealDevice open(String which, boolean validate) {
         return guarded(() -> {
             Instance instance = new Instance(validate);

@@ -50,7 +50,10 @@ public record ShimGpu(ShimDriver driver, ShimDriver.Model model) {
         return model.knownAs();
     }
 
-    /** The driver's profile with the heap sizes of such a card, where the shim makes them up. Drivers list the largest of a sort first. */
+    /**
+     * Replaces the heap sizes that the shim makes up with those of a real card. Heaps are matched largest first, as
+     * drivers list them, with device-local ones apart from the others.
+     */
     public DeviceProfile withRealHeaps(DeviceProfile reported) {
         if (model.heapsOf().isEmpty()) {
             return reported;

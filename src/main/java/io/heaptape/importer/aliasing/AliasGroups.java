@@ -24,7 +24,10 @@ final class AliasGroups implements AutoCloseable {
      */
     record Group(long number, long offset, Request request, long cover, long coverId) {}
 
-    /** Each bind has a row. All but its parent is of the group, and holds in the row of the group's oldest bind. */
+    /**
+     * The columns of each bind's row. All but {@code PARENT} describe the whole group, and are valid only in the row of
+     * its oldest bind.
+     */
     private enum Column {
         PARENT,
         JOINED,
@@ -143,7 +146,7 @@ final class AliasGroups implements AutoCloseable {
         return older;
     }
 
-    /** A request, held to what another in the same memory needs. */
+    /** The {@code lead} request, tightened so that its memory also meets the needs of {@code other}. */
     private static Request forBoth(Request lead, Request other) {
         return lead.toBuilder()
                 .alignment(Math.max(lead.alignment(), other.alignment()))

@@ -94,7 +94,8 @@ final class AliasJoiner {
         if (shared.isPartial()) {
             request.kind(Kind.UNKNOWN).usage(0).createInfo(null);
         } else if ((offset | size) % page != 0) {
-            // It starts before its resource did, perhaps in a page that one of another kind was using then.
+            // The range starts earlier in time than its resource did, when another kind may have been using one of its
+            // pages.
             request.kind(Kind.UNKNOWN);
         }
         out.accept(new Event.Allocate(

@@ -163,8 +163,8 @@ final class CapturedDevices {
     }
 
     /**
-     * The capture device, or else one on which every recorded placement is legal. With no device at all, the recorded
-     * type indexes would be taken at their word on any other.
+     * The capture device, or else a stand-in on which every recorded placement is legal. If the trace named no device,
+     * a replay on another would take the recorded memory type indexes literally.
      */
     @Nullable
     DeviceProfile profileOrStandIn() {

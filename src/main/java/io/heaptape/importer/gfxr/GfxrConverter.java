@@ -108,7 +108,10 @@ public final class GfxrConverter {
         return new HeaptapeException(name, PROGRAM + " failed: " + said + versions(name, file));
     }
 
-    /** A converter that cannot read a capture may also write nonsense, or nothing, and call that a success. */
+    /**
+     * Adds the versions of the capture and the converter to a read error. A converter that cannot read a capture may
+     * write nonsense, or nothing, and still report success.
+     */
     private static HeaptapeException withVersions(String name, GfxrFile file, HeaptapeException e) throws IOException {
         return file.version().isEmpty()
                 ? e

@@ -25,7 +25,10 @@ final class CallSites {
     private static final Pattern BETWEEN_FUNCTION =
             Pattern.compile("<?(vk::(Device|raii)|ash|vk_mem|gpu_alloc\\w*|vulkano::(memory|buffer|image))::.*");
 
-    /** Only where its file is not known, since an engine's own wrapper may be named so too. */
+    /**
+     * VMA's function names. They are matched only when the source file is unknown, since an engine's own wrapper may
+     * have such a name.
+     */
     private static final Pattern VMA_FUNCTION = Pattern.compile("vma[A-Z]\\w*|Vma(\\w+_T|BlockVector)::.*");
 
     private static final Pattern BETWEEN_LINE = Pattern.compile("(vk_mem_alloc\\w*|vulkan(_raii|_funcs)?)\\.h(pp)?:.*");
@@ -81,7 +84,8 @@ final class CallSites {
         for (long address : stack) {
             // A return address is that of the instruction after the call, which may be of the next line.
             for (Frame frame : frames(address - 1)) {
-                // An allocator calls through containers and lambdas, so all below its outermost frame is its own.
+                // Drop every frame up to the allocator's outermost one, since an allocator also calls through
+                // containers and lambdas.
                 if (frame.isBetween()) {
                     frames.clear();
                 } else if (!STANDARD_LIBRARY.matcher(frame.function).matches() && !frame.ofSystem) {

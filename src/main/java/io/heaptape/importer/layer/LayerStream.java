@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds the records in the bytes of one process's stream, and knows at its end whether any are missing. */
 public final class LayerStream {
-    /** Of the first version, whose records follow it bare. */
+    /** The magic of the format's first version, in which the records follow with no header. */
     static final byte[] MAGIC = "HTLAYER1".getBytes(US_ASCII);
 
     private static final int WORD = 4;

@@ -194,7 +194,10 @@ public final class Child implements Peer {
         return report("broke the protocol: it " + deed, "by breaking the protocol");
     }
 
-    /** It has closed its output, and so has ended or soon will. If it does not, that is silence like any other. */
+    /**
+     * Describes how the program ended, once it has closed its output. If it does not exit soon, that counts as a
+     * timeout.
+     */
     private Crashed ended() {
         awaitEnd();
         if (silent) {

@@ -31,12 +31,12 @@ public final class Crashed extends RuntimeException {
         return manner;
     }
 
-    /** The same, with some words before its message. */
+    /** A copy with some words put before the message. */
     public Crashed after(String words) {
         return new Crashed(words + getMessage(), silent, manner);
     }
 
-    /** The same, with the call that it came in as part of its manner. */
+    /** A copy whose manner also names the call in which the process ended. */
     public Crashed in(String call) {
         return new Crashed(String.valueOf(getMessage()), silent, ("in " + call + " " + manner).strip());
     }

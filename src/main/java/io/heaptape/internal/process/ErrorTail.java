@@ -68,7 +68,10 @@ final class ErrorTail {
                 .map(found -> found.group(1) + ":" + found.group(2));
     }
 
-    /** A sanitizer's summary stands for all of its report, and Rust's first two lines of a panic for its backtrace. */
+    /**
+     * The last lines worth showing. A sanitizer's summary replaces its whole report, and the first two lines of a Rust
+     * panic replace its backtrace.
+     */
     private List<String> telling() {
         List<String> lines = lines(tail);
         List<String> summaries = IntStream.range(0, lines.size())

@@ -12,6 +12,6 @@ public interface Peer {
     /** Waits for it to end by itself, without complaint. */
     void finish();
 
-    /** Stops it, for something that it did. */
+    /** Stops the peer because it misbehaved as {@code deed} says, and returns the exception to throw. */
     Crashed abandon(String deed);
 }

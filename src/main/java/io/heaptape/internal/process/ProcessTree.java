@@ -87,8 +87,7 @@ public final class ProcessTree {
 
     private static boolean carries(long pid, String entry) {
         String environment = environmentOf(pid);
-        // It reads as empty while the process changes its program. So does that of a kernel thread, which has no
-        // program.
+        // The environment reads as empty during an exec, so retry. A kernel thread's is empty too, but it has no exe.
         for (int tries = 0; environment.isEmpty() && tries < 5 && new File("/proc/" + pid + "/exe").exists(); tries++) {
             LockSupport.parkNanos(2_000_000);
             environment = environmentOf(pid);

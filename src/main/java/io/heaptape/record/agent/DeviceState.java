@@ -80,7 +80,10 @@ public final class DeviceState {
         return tracked().asCreated(key).toBuilder().name(tracked().nameOf(key)).build();
     }
 
-    /** Notes a bind that did not go through VMA. One into VMA's memory is of an allocation that is recorded already. */
+    /**
+     * Notes a bind that did not go through VMA. A bind into VMA's memory is ignored, since that allocation is recorded
+     * already.
+     */
     public void bound(
             ResourceKey key, boolean plane, ResourceRequirements needs, long memory, long offset, String site) {
         track(device -> {

@@ -25,7 +25,7 @@ public final class Session implements Journal.Translator<Runnable> {
     private final Map<Long, DeviceState> devices = new ConcurrentHashMap<>();
     private final AtomicLong pools = new AtomicLong();
 
-    // Only the journal's thread writes these, and no other can take itself for that one.
+    // Only the journal's thread writes these. A stale read cannot make another thread take itself for the journal's.
     private @Nullable Thread translating;
     private Consumer<Event> events = event -> {};
 

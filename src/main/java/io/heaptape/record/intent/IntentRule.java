@@ -36,7 +36,7 @@ public final class IntentRule {
         if (request.kind() == Kind.OPTIMAL_IMAGE || (flags(device, type) & HOST_VISIBLE) == 0) {
             return false;
         }
-        // What a copy fills and the GPU then uses is in mapped memory only because all memory is mappable.
+        // Where all memory is host-visible, being mapped does not show that the host uses a resource that a copy fills.
         return (choices(device) & HOST_VISIBLE) != 0 || transferOnly(request) || (request.usage() & TRANSFER_DST) == 0;
     }
 
@@ -65,8 +65,9 @@ public final class IntentRule {
     }
 
     /**
-     * A request that an engine made of a VMA pool, given with the intent of its parameters. VMA goes by the pool's type
-     * and ignores those, so many engines give none. Where they say how the host uses the memory, that holds.
+     * The intent of a request in a VMA custom pool. VMA uses the pool's memory type and ignores the request's
+     * parameters, so many engines give none, and the intent is inferred from the type. Host access that they do state
+     * is kept.
      */
     public static Request inPool(Request stated, DeviceProfile device, int type) {
         if (!VmaIntent.statesHostAccess(stated)) {

@@ -28,7 +28,10 @@ final class FrameCounter {
         shown.remove(swapchain);
     }
 
-    /** Says whether a sign other than a present ends a frame. Both for one frame count once. */
+    /**
+     * Notes a frame signal other than a present, and returns whether it ends a frame. A signal and a present for the
+     * same frame count once.
+     */
     boolean signalled() {
         return ++others > presents;
     }

@@ -4,8 +4,8 @@ import io.heaptape.allocator.Request;
 import io.heaptape.device.Kind;
 
 /**
- * The sorts of block whose size no allocator chose, or whose use a trace cannot follow. Each is one allocation that
- * requires a dedicated block. So every allocator is asked for it alike, and none of it passes for waste.
+ * The kinds of block whose size no allocator chose, or whose use a trace cannot follow. Each is recorded as one
+ * allocation that requires a dedicated block, so every allocator gets the same request and none of it counts as waste.
  */
 public enum OpaqueMemory {
     IMPORTED("imported memory"),

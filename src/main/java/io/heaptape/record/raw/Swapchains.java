@@ -63,7 +63,7 @@ public final class Swapchains {
         }
     }
 
-    /** Those that it leaves stay listed as never destroyed. */
+    /** Forgets a device's swapchains. Those that were still live stay listed as never destroyed. */
     void deviceDestroyed(long device) {
         live.keySet().stream().filter(key -> key.device == device).toList().forEach(this::forget);
     }

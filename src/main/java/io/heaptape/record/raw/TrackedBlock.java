@@ -105,7 +105,7 @@ final class TrackedBlock {
     private boolean opaque;
     private boolean used;
 
-    /** It serves a resource that has none of its own, until the block has held two at once. */
+    /** The block's debug name. An unnamed resource borrows it, until the block has held two resources at once. */
     private String name = "";
 
     private boolean shared;
@@ -184,8 +184,9 @@ final class TrackedBlock {
     }
 
     /**
-     * No allocator chose the size or type of imported memory, and the resource's requirements need not hold for it. Nor
-     * could one share it, so a resource that has it alone stands for the block.
+     * The request for a resource in imported memory. No allocator chose that memory's size or type, or could share it,
+     * and the resource's requirements need not hold for it. So a resource that is {@code alone} there stands for the
+     * block.
      */
     private Request imported(Request needs, long offset, boolean alone) {
         long room = offset < size ? size - offset : needs.size();

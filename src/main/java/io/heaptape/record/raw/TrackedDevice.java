@@ -43,7 +43,7 @@ public final class TrackedDevice {
     private final Map<ResourceKey, Resource> resources = new HashMap<>();
     private final Map<Long, TrackedBlock> blocks = new HashMap<>();
 
-    /** The resources whose memory was freed under them, if the program has done nothing but tear down since. */
+    /** The live resources whose memory has been freed, as long as the program has done nothing but tear down since. */
     private final Set<TrackedBlock.Bound> orphans = new LinkedHashSet<>();
 
     /** The newest block, if it is imported. A resource may yet fill it, and stand for it. */
@@ -142,7 +142,9 @@ public final class TrackedDevice {
         }
     }
 
-    /** One that was created before recording began, or by a call that is not followed, is what its handle alone tells. */
+    /**
+     * The record of a resource. If its creation was not seen, all that is known is whether it is a buffer or an image.
+     */
     private Resource resource(ResourceKey key) {
         return resources.computeIfAbsent(
                 key,
@@ -234,7 +236,9 @@ public final class TrackedDevice {
         }
     }
 
-    /** The program is at work, so memory that it has freed so far was not held until teardown. */
+    /**
+     * Notes that the program is still working, so resources whose memory it has freed so far are not leaks at teardown.
+     */
     void goesOn() {
         orphans.clear();
     }

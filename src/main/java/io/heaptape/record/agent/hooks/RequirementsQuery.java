@@ -117,7 +117,10 @@ record RequirementsQuery(long device, long ofBuffer, long ofImage, long ofBuffer
         return of(key, 0);
     }
 
-    /** The same of one plane of an image, given by its aspect, or of the whole for 0. */
+    /**
+     * Asks the driver for the requirements of one plane of an image, given by its aspect bit, or of the whole resource
+     * for 0.
+     */
     ResourceRequirements of(ResourceKey key, int plane) {
         try (MemoryStack stack = Scratch.push()) {
             VkMemoryDedicatedRequirements dedicated =

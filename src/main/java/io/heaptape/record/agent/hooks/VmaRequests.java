@@ -108,7 +108,10 @@ record VmaRequests(WatchedAllocator allocator) {
         return () -> created;
     }
 
-    /** The request for a resource that does not exist, from a twin that is made for the purpose, as VMA's own way is. */
+    /**
+     * The request for a resource that does not exist yet. As VMA does, this creates a temporary one to learn its
+     * requirements.
+     */
     private Supplier<Request> probe(String method, Args args, boolean image) {
         long createInfo = args.number(1);
         WatchedAllocator.Driver driver = allocator.driver();

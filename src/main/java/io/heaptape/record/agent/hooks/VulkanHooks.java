@@ -34,7 +34,10 @@ public final class VulkanHooks implements Hook {
     private final Sessions sessions;
     private final Map<Long, Known> devices = new ConcurrentHashMap<>();
 
-    /** By device, the calls from before its recording began. One that began it would hide VMA from its header. */
+    /**
+     * By device, the swapchain calls made before its recording began. Beginning the recording at such a call would
+     * leave VMA out of the trace's header.
+     */
     private final Map<Long, List<Consumer<Swapchains>>> earlySwapchains = new ConcurrentHashMap<>();
 
     public VulkanHooks(Sessions sessions) {
