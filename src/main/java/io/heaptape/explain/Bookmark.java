@@ -12,8 +12,9 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A point in a run, such as its peak so far, that is cheap to move on. It copies no allocations. It keeps those that are
- * freed after it, and with what is live at the end, they tell what was live then.
+ * A movable marker of a point in a run, such as its peak so far. To be cheap to move, it copies no allocations: it
+ * collects those freed after it, and what was live at the point is worked out from them and from what is live at the
+ * end.
  */
 final class Bookmark {
     /**
@@ -51,7 +52,7 @@ final class Bookmark {
         reserved = new long[heaps];
     }
 
-    /** Whether some figures are the highest that it has been offered, where each breaks a tie of the one before. */
+    /** Whether three figures, compared in order, exceed the highest seen so far. If so, they become the highest. */
     boolean isHighest(long first, long second, long third) {
         boolean higher = first != highest[0]
                 ? first > highest[0]

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The memory of a run at one event. Allocations have the names that they were last given. */
 public final class Moment {
-    /** An allocation that keeps a nearly empty block, with its share of that block's free bytes. */
+    /** An allocation that keeps a nearly empty block from being freed, with its share of that block's free bytes. */
     public record Pin(LiveAllocation allocation, long pinnedBytes) {
         /** Its own name, or else its group's. */
         public String name() {
@@ -48,7 +48,7 @@ public final class Moment {
         }
     }
 
-    /** A block is nearly empty when no more than one part in so many is live. */
+    /** A block is nearly empty when its live bytes are at most its size divided by this. */
     private static final int NEARLY_EMPTY = 8;
 
     private record Sparse(long freeBytes, List<LiveAllocation> allocations) {}
@@ -184,7 +184,7 @@ public final class Moment {
         return Group.of(spilled.values().stream().flatMap(List::stream).toList());
     }
 
-    /** The same, by where it went. */
+    /** The spilled allocations, grouped by the heap that they wanted and the heap that they got. */
     public Map<Spills.Move, List<Group>> spillsByMove() {
         Map<Spills.Move, List<Group>> groups =
                 new TreeMap<>(Comparator.comparingInt(Spills.Move::from).thenComparingInt(Spills.Move::to));
@@ -205,7 +205,7 @@ public final class Moment {
         return groupsSince(-1);
     }
 
-    /** Those that were made after an event. */
+    /** The groups of the live allocations that were made after an event. */
     public List<Group> groupsSince(long earlier) {
         return Group.of(claims.values().stream()
                 .flatMap(List::stream)

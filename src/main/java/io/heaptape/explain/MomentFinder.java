@@ -59,12 +59,18 @@ public final class MomentFinder extends ProgressObserver {
         this(device, PEAK, 0);
     }
 
-    /** Finds a named moment too. A mark counts only {@code after} an event, so that a name can mean its next use. */
+    /**
+     * Also finds the moment called {@code name}. Only a mark later than event {@code after} counts, so that a repeated
+     * name can mean its next use.
+     */
     public MomentFinder(DeviceProfile device, String name, long after) {
         this(device, name, after, new Spills(device, false));
     }
 
-    /** Its moments have the spills of an observer that hears of the run after it does. */
+    /**
+     * Also records in each moment which allocations {@code spills} says are spilled. That observer must come after this
+     * one in the run's list.
+     */
     MomentFinder(DeviceProfile device, String name, long after, Spills spills) {
         this.device = device;
         this.name = name;
@@ -206,12 +212,17 @@ public final class MomentFinder extends ProgressObserver {
         return new Moment(bookmark, device, atEnd, now(), spills, lastFrameMicros);
     }
 
-    /** A block may come and another go within one event. */
+    /**
+     * The moment at which reserved bytes peaked. It can lie within an event that allocates one block and frees another.
+     */
     public Moment instantOfPeak() {
         return moment(instantOfPeak);
     }
 
-    /** Divided buffers are live all at once, so the images in them tell when a run is fullest. */
+    /**
+     * The peak of reserved bytes. A buffer that the engine suballocates counts as fully live, so where there are any,
+     * the bytes of the images in them break ties.
+     */
     Moment peakOfReserved() {
         return now().divided().peakBytes() > 0 ? moment(mostReserved) : instantOfPeak();
     }
@@ -237,7 +248,10 @@ public final class MomentFinder extends ProgressObserver {
                 recorded.failures);
     }
 
-    /** The named moment, given what "peak" stands for. A mark wins over the floor, and over the event of a number. */
+    /**
+     * The moment that the user named, where {@code peak} supplies the meaning of "peak". A mark takes precedence over
+     * "floor" and over an event number.
+     */
     public Moment named(String trace, Supplier<Moment> peak) {
         String word = Words.fold(name);
         if (word.equals(PEAK)) {

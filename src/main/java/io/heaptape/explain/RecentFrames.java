@@ -2,7 +2,7 @@ package io.heaptape.explain;
 
 import io.heaptape.replay.group.Claim;
 
-/** Tells what lives for only the frames in flight from what stays. */
+/** Tells allocations that live only for the frames in flight from longer-lived ones. */
 final class RecentFrames {
     private static final int IN_FLIGHT = 4;
 

@@ -70,8 +70,9 @@ public final class Spills extends ProgressObserver {
     }
 
     /**
-     * A capture shows the type that a program took, and not the one that it tried first. That was a type which the driver
-     * had just refused, or else the GPU's own memory for what the host never touches.
+     * Guesses the memory type that a program tried first, since a capture shows only the one it got; or returns -1.
+     * That is a type which the driver has just refused, or else a device-local type if the host never accesses the
+     * resource.
      */
     private int guess(LiveAllocation allocation) {
         Request request = allocation.request();
@@ -119,7 +120,7 @@ public final class Spills extends ProgressObserver {
         return mostBytes;
     }
 
-    /** The event after which they were. */
+    /** The event after which the most bytes were spilled. */
     public long worstEvent() {
         return worstEvent;
     }
@@ -129,7 +130,10 @@ public final class Spills extends ProgressObserver {
         return guessed;
     }
 
-    /** Whether a request said that it wanted another heap, so that a replay can show if a change gives it that. */
+    /**
+     * Whether any spill is known from a request's own flags rather than guessed, so that a replay can show if a change
+     * cures it.
+     */
     public boolean isTheAllocatorsDoing() {
         return fellBack;
     }

@@ -20,8 +20,8 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /**
- * Changes to the allocator that would help a run. Each setting is replayed at a range of values, and its best is offered
- * if that paid. What the user's own allocator can be told comes first, and another allocator last.
+ * Finds allocator changes that would improve a run. Each setting is replayed at a range of values, and the best is
+ * offered if it helps. Settings of the user's own allocator come first, and a different allocator last.
  */
 public final class Suggestions {
     /** A change, and the run with it. */
@@ -41,7 +41,7 @@ public final class Suggestions {
     }
 
     private static final int OFFERED = 3;
-    /** A gain, or a sort of waste, counts from one part in so many of the run's cost. */
+    /** A saving, or one kind of waste, matters once it reaches the run's cost divided by this. */
     private static final int WORTHWHILE = 25;
 
     private static final String VMA = "vma";
@@ -65,7 +65,7 @@ public final class Suggestions {
                 why.run().device() instanceof DeviceChoice.Real ? new Workers(1, workers.meter()) : workers);
     }
 
-    /** Those that end its failures, or else its spills, or else lower its cost. */
+    /** The changes that end a run's failed allocations, or else its spills, or else lower its cost. */
     public static List<Suggestion> of(Explanation why, Workers workers) {
         Result result = why.result();
         if (result.hidesItsWork() || why.losesBlocks()) {
@@ -160,7 +160,10 @@ public final class Suggestions {
                 size -> "Give requests of " + readable(size) + " or more a block of their own");
     }
 
-    /** Blocks of their own for what pins others, or else for what leaves holes. */
+    /**
+     * Tries a separate route for the small allocations that pin nearly empty blocks, or else for staging buffers if
+     * holes waste much.
+     */
     private Optional<Suggestion> apart(String own, String other) {
         List<Moment.Pin> pins = why.peak().pins();
         long least = worthwhile(why.result());

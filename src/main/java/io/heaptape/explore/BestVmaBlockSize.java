@@ -6,7 +6,10 @@ import io.heaptape.replay.run.Run;
 import java.util.List;
 import java.util.Optional;
 
-/** One setting makes VMA far tighter, so a comparison with its default alone would flatter any other allocator. */
+/**
+ * Finds the block size at which VMA does best. That one setting makes VMA far tighter, so a comparison with its default
+ * alone would flatter any other allocator.
+ */
 public final class BestVmaBlockSize {
     /** The block sizes that every command chooses among, by a {@link Tuner}'s order. */
     public static final List<String> BLOCKS =
@@ -16,7 +19,10 @@ public final class BestVmaBlockSize {
 
     private BestVmaBlockSize() {}
 
-    /** Whether another allocator has won against VMA, which was given no block size. */
+    /**
+     * Whether the search is called for: another allocator has beaten the default VMA, and no VMA with a block size took
+     * part.
+     */
     public static boolean isOwed(Standings standings) {
         return standings.entrants().contains(DEFAULT)
                 && standings.entrants().stream().noneMatch(name -> name.matches("(?s)vma:.*block=.*"))

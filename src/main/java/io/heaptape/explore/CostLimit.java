@@ -28,7 +28,9 @@ final class CostLimit extends ProgressObserver {
         cost = ranking.cost(peakReserved, ++deviceAllocations);
     }
 
-    /** Thrown within the allocator's call, it would pass for that one's fault. */
+    /**
+     * Checks the limit between events. An exception thrown inside an allocator's call would be blamed on the allocator.
+     */
     @Override
     public void played(Event event) {
         if (cost > limit.getAsLong()) {

@@ -20,8 +20,8 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Spares the runs of a plan that cannot differ. Most reports of a GPU differ only in the sizes of their heaps, so one
- * run with no bounds stands for every device that has the {@link DeviceMargins} for it.
+ * Skips the runs of a plan whose results cannot differ. Most reports of one GPU differ only in heap sizes, so one run
+ * with unlimited heaps stands for every device that is within its {@link DeviceMargins}.
  */
 final class SharedRuns {
     /** From so many devices on, one more run is likely to pay. */
@@ -29,7 +29,10 @@ final class SharedRuns {
 
     private record Family(Trace trace, AllocatorFactory allocator, Gpu unbounded) {}
 
-    /** A family's run with no bounds. It is made at first need, and dropped after the last. */
+    /**
+     * The run with unlimited heaps that a family of runs shares. It is made when first needed, and dropped after its
+     * last use.
+     */
     private static final class Probe implements Observer {
         private final long[] largestBlocks = new long[16];
         private int waiting;
@@ -82,7 +85,10 @@ final class SharedRuns {
                 familyOf(replay).ifPresent(family -> probes.computeIfAbsent(family, unused -> new Probe()).waiting++));
     }
 
-    /** The capture device is in none, since requests are not restated for it. */
+    /**
+     * The family with which a run can share its result, if any. A run on the capture device has none, since its
+     * requests are not restated.
+     */
     private static Optional<Family> familyOf(Run replay) {
         return replay.device() instanceof DeviceChoice.Simulated simulated
                         && simulated.given() != null

@@ -106,7 +106,10 @@ public final class Standings {
         return ranking;
     }
 
-    /** The traces that took no part, since each {@linkplain Result#hidesItsWork hides its work}. */
+    /**
+     * The traces left out of the ranking, because
+     * {@linkplain Result#hidesItsWork the engine suballocates most of their memory itself}.
+     */
     public Set<String> unranked() {
         return Collections.unmodifiableSet(unranked);
     }
@@ -146,7 +149,10 @@ public final class Standings {
         return order;
     }
 
-    /** The best, if it had a rival. {@code recorded} does not win by others' failures where it did not run itself. */
+    /**
+     * The best allocator, if more than one ran. {@code recorded} cannot win if a rival had findings only where
+     * {@code recorded} did not run.
+     */
     public Optional<Entrant> winner() {
         boolean spared =
                 entrants.values().stream().anyMatch(entrant -> entrant.faulty && !entrant.faultyBesideRecorded);

@@ -156,9 +156,9 @@ public final class Tuner {
     }
 
     /**
-     * The best of some allocators that has no finding, and no more than so many fallbacks. Each is a name with options,
-     * or the lines of a file. Where there is one run, it must cost no more than a ceiling, and is cut short once it is
-     * beaten.
+     * The cheapest of some allocators, among those with no finding and at most {@code fallbacks} fallbacks. Each is a
+     * name with options, or the text of an allocator file. With only one trace and device, a run must cost at most
+     * {@code ceiling}, and is stopped once it costs more than the best so far.
      */
     public Optional<Trial> cheapest(List<String> allocators, long ceiling, long fallbacks) {
         AtomicLong toBeat = new AtomicLong(ceiling);

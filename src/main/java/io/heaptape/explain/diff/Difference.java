@@ -132,7 +132,10 @@ public record Difference(
                 now.moment.groupsSince(old.side.event));
     }
 
-    /** Heaps can be compared only where the memory types are the same. */
+    /**
+     * The figures for reserved bytes and for each heap's live bytes. Heaps are compared only if both devices have the
+     * same memory types.
+     */
     private static List<Figure> levels(Measured old, Measured now, String when) {
         List<Figure> figures = new ArrayList<>();
         figures.add(

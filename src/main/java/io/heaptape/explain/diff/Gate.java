@@ -34,7 +34,10 @@ public record Gate(String limit, Set<Difference.Sort> judged, Predicate<Differen
         }
     }
 
-    /** Whether a figure that it judges has grown by more. One that cannot be judged is an error, and never a pass. */
+    /**
+     * Whether any gated figure has grown by more than the limit. A figure that cannot be judged is an error, never a
+     * pass.
+     */
     public boolean fails(Difference difference) {
         for (Difference.Sort sort : judged) {
             if (difference.figures().stream().noneMatch(figure -> figure.sort() == sort)) {

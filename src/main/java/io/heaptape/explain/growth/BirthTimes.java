@@ -5,14 +5,14 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 
 /**
- * When the survivors of one group were made, loading aside. A leak has survivors from every stretch of a run, a cache
- * has fewer from each, and sound streaming has none but the young.
+ * The creation times of a group's surviving allocations, not counting loading. A leak leaves survivors from every part
+ * of a run, a cache leaves fewer as time goes on, and healthy streaming leaves only recent ones.
  */
 final class BirthTimes {
-    /** They must be of so many different moments. */
+    /** A leak needs survivors from at least this many different times. */
     private static final int LEAST_MOMENTS = 4;
 
-    /** From the first to the last is at least this share of the run. */
+    /** The time from the first survivor to the last must be at least this share of the run. */
     private static final double LEAST_SPAN = 1.0 / 3;
 
     /** A shorter stretch counts only with many more moments, since it may be a level that is loading. */
@@ -26,7 +26,10 @@ final class BirthTimes {
     /** A later third with less than this share of the first has slowed, as a cache does. */
     private static final double SLOWED = 0.4;
 
-    /** A first third with less than this share of the second is only the oldest of what comes and goes. */
+    /**
+     * If the first third has less than this share of the second, its survivors are only the oldest of a set that turns
+     * over.
+     */
     private static final double THINNED = 0.25;
 
     /** The count and bytes, by the clock. */
@@ -38,12 +41,15 @@ final class BirthTimes {
         sums[1] += bytes;
     }
 
-    /** Whether they keep coming, by count or by bytes, in a run whose clock ends at a value. */
+    /**
+     * Whether survivors keep appearing at a steady rate, by count or by bytes, in a run whose clock ends at
+     * {@code end}.
+     */
     boolean keepComing(long end) {
         return lastUntil(end) && (isSteady(0) || isSteady(1));
     }
 
-    /** Whether they have come steadily for a shorter stretch, and were still coming at the end. */
+    /** Whether survivors have appeared steadily over a shorter span, and were still appearing at the end. */
     boolean beganLate(long end) {
         return moments.size() >= LEAST_LATE_MOMENTS
                 && span() >= LEAST_LATE_SPAN * (double) end
@@ -51,7 +57,7 @@ final class BirthTimes {
                 && isSteady(0);
     }
 
-    /** Whether they keep coming by bytes alone. */
+    /** Whether survivors keep appearing at a steady rate of bytes, whatever their count. */
     boolean bytesKeepComing(long end) {
         return lastUntil(end) && isSteady(1);
     }

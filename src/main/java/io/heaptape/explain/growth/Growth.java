@@ -24,7 +24,11 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Finds what a program keeps losing, and what else it keeps, from when the things were made that are live as play ends. */
+/**
+ * Finds memory that grows steadily, as a leak does, and other memory that is kept after loading. It goes by the
+ * creation times of what is still live when play ends. Allocations are judged in families, as {@link GroupNamer#family}
+ * names them.
+ */
 public final class Growth extends ProgressObserver {
     /** A group as play ends, and how fast it grew; that is 0 in a trace whose clock is not its frames. */
     public record Growing(Group group, long bytesPerFrame) {}
@@ -32,15 +36,17 @@ public final class Growth extends ProgressObserver {
     /** With fewer ticks of the clock, growth cannot be told from loading. */
     public static final int LEAST_TICKS = 12;
 
-    /** The first part in so many of a run is its loading. */
+    /** The first {@code 1 / LOADING} of a run counts as loading. */
     static final int LOADING = 10;
 
-    /** In the last part in so many of its frames, a program may have begun to tear down. */
+    /** In the last {@code 1 / TEARDOWN} of its frames, a program may have begun to tear down. */
     private static final int TEARDOWN = 100;
 
     private static final int FOLLOWED = 1 << 12;
 
-    /** What is younger than so many mean lives of its family, and than the longest, may well be freed yet. */
+    /**
+     * An allocation may yet be freed if it is younger than both this many mean lifetimes of its family and the longest.
+     */
     private static final int LIVES = 3;
 
     /** What a claim or an empty block amounts to, and when it was made. */
@@ -72,7 +78,10 @@ public final class Growth extends ProgressObserver {
     private List<Group> kept = List.of();
     private long clock;
     private long firstMicros;
-    /** The standard deviations by which the luckiest of the families with long-lived members looks like a leak. */
+    /**
+     * The standard deviations by which a family must look like a leak: what the most extreme of the families with
+     * long-lived members would reach by chance.
+     */
     private double doubt;
 
     private boolean keptStillRising;
@@ -110,7 +119,7 @@ public final class Growth extends ProgressObserver {
         return kept;
     }
 
-    /** Whether more than its share of that is from the last stretch of the run. */
+    /** Whether a disproportionate share of the {@link #kept} bytes was allocated in the last part of the run. */
     public boolean isKeptStillRising() {
         return keptStillRising;
     }
@@ -161,7 +170,10 @@ public final class Growth extends ProgressObserver {
         }
     }
 
-    /** Of the families that had no member at the last sample, the half that was freed least often. */
+    /**
+     * Bounds memory use: of the families with no live member at the last sample, forgets the half with the fewest
+     * frees.
+     */
     private void forgetRareFamilies() {
         List<String> gone = freed.entrySet().stream()
                 .filter(each -> !levels.containsKey(each.getKey()))
@@ -230,7 +242,7 @@ public final class Growth extends ProgressObserver {
         return namer.family(life.claim).key();
     }
 
-    /** A family that is gone has no level that it never falls below, and is forgotten. */
+    /** Samples each family's live bytes. A family with none has not grown steadily, so its samples are dropped. */
     private void sample(int sample) {
         Map<String, Long> live =
                 live().collect(Collectors.groupingBy(this::familyOf, Collectors.summingLong(Life::bytes)));
@@ -239,7 +251,7 @@ public final class Growth extends ProgressObserver {
                 .set(sample, bytes));
     }
 
-    /** The last tick, of a clock that has so many, that is surely play. */
+    /** The last tick that is surely before teardown, for a clock that ends at {@code end}. */
     static long teardown(long end) {
         return end - Math.max(1, end / TEARDOWN);
     }
@@ -272,8 +284,8 @@ public final class Growth extends ProgressObserver {
                         judge(family, members, some -> named(some, later(members)), others);
                     }
                 });
-        // A leak whose every member has a name of its own still has one purpose. Assets look alike as they load,
-        // so what teardown frees does not count.
+        // A leak whose allocations all have different names is grouped by their purpose. Assets being loaded look the
+        // same, so those that teardown frees do not count.
         loners.forEach((names, members) -> judge(names.key(), members, some -> all(names, some), others));
         growing.sort(Comparator.comparing(Growing::group, Group.LARGEST_FIRST));
         kept = groups(others);
@@ -284,7 +296,10 @@ public final class Growth extends ProgressObserver {
                 > Group.bytes(kept) / LOADING;
     }
 
-    /** Adds a family to what is growing, or else those of its members that are kept to a list. */
+    /**
+     * Adds a family to the growing groups if it grows steadily. Otherwise adds its long-lived members to
+     * {@code others}.
+     */
     private void judge(String family, List<Life> members, Function<List<Life>, Group> asGroup, List<Life> others) {
         List<Life> later = later(members);
         Freed dead = freed.getOrDefault(family, new Freed());
@@ -304,7 +319,8 @@ public final class Growth extends ProgressObserver {
         boolean piling = (births.keepComing(end) || (dead.lives.getCount() == 0 && births.beganLate(end)))
                 && pilesUp(later, dead, level);
         if (rising || piling) {
-            // Births overstate it where members are replaced, and the level where it falls back between levels.
+            // Take the lower rate. Creation times overstate it when members are replaced, and sampled live bytes do
+            // when they fall back between game levels.
             long rate = Math.min(rising ? rises.rate() : Long.MAX_VALUE, piling ? births.rate() : Long.MAX_VALUE);
             growing.add(new Growing(asGroup.apply(beforeTeardown(members)), byFrames ? rate : 0));
         } else {
@@ -328,7 +344,10 @@ public final class Growth extends ProgressObserver {
         return life.holder instanceof Claim claim ? claims.containsKey(claim.born()) : blocks.containsKey(life.holder);
     }
 
-    /** Old survivors are only waiting their turn unless the old clearly stay more often than they are freed, and also if they took others' place. */
+    /**
+     * Whether old survivors accumulate. Old members must clearly stay more often than they are freed, and the family's
+     * live bytes must have changed enough to show that they did not just replace others.
+     */
     private boolean pilesUp(List<Life> later, Freed dead, @Nullable SampledLevel level) {
         List<Life> old = later.stream().filter(life -> isOld(life.clock)).toList();
         return (dead.lives.getCount() == 0 || beatsChance(old.size() - dead.whenOld, old.size() + dead.whenOld))

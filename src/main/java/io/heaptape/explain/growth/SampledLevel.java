@@ -4,7 +4,7 @@ import java.util.LongSummaryStatistics;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
-/** The bytes of something at evenly spaced moments of a run, up to its teardown. */
+/** Live bytes, sampled at evenly spaced times of a run up to its teardown. */
 final class SampledLevel {
     static final int SAMPLES = 48;
 
@@ -51,8 +51,9 @@ final class SampledLevel {
     }
 
     /**
-     * The rises of the level that it never falls below again, as if each were a survivor. That shows what grows while
-     * its members are replaced. There are none unless they come to far more than it swings.
+     * The increases in the level that live bytes never fall below again, each treated as a surviving allocation. That
+     * shows growth even while allocations are replaced. It is empty unless the growth is far larger than the
+     * {@link #swing}.
      */
     BirthTimes rises() {
         long swing = swing();

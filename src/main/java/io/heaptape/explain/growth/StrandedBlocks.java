@@ -11,11 +11,15 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * Finds the program's blocks that hold nothing as play ends, and that its allocator passed over for new ones while they had
- * room. It takes them to be in use, as when a buffer is destroyed and its range is never freed, which no Vulkan call shows.
+ * Finds the program's blocks that are empty when play ends, and that its allocator skipped for new blocks while they
+ * had room. The allocator evidently thinks them in use, as when a buffer is destroyed and its suballocation is never
+ * freed, which no Vulkan call shows.
  */
 public final class StrandedBlocks extends ProgressObserver {
-    /** Fewer, or less than one part in so many of what is reserved, may be the spares of other pools. */
+    /**
+     * Fewer blocks than this, or less than {@code 1 / SHARE} of the reserved bytes, may just be other pools' spare
+     * blocks.
+     */
     private static final int LEAST = 2;
 
     private static final int SHARE = 3;

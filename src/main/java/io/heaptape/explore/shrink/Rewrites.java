@@ -65,7 +65,7 @@ public final class Rewrites {
                         .build();
     }
 
-    /** The events without the allocations that the first so many make. */
+    /** Removes the allocations made in the first {@code count} events, with all their later events. */
     public static List<Event> after(List<Event> events, long count) {
         return TraceCuts.without(
                 events,
@@ -74,7 +74,7 @@ public final class Rewrites {
                         .toList());
     }
 
-    /** The events without the allocations that those of some numbers, from 1, concern. */
+    /** Removes the allocations that the given events (numbered from 1) refer to, with all their other events. */
     public static List<Event> withoutAllocationsOf(List<Event> events, List<Long> numbers) {
         return TraceCuts.without(
                 events,

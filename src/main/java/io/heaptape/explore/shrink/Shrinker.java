@@ -41,7 +41,7 @@ public final class Shrinker {
                 .limit(STARTS)
                 .toList();
         List<Event> best = from(events, ends.get(0), true).orElse(events);
-        // Further starts gain little, and must leave time for the sizes.
+        // Starting from later occurrences gains little, and must leave time to shrink the request sizes.
         for (int i = 1; i < ends.size() && best.size() > FEW && budget.isWithin(0.2); i++) {
             int size = best.size();
             best = from(events, ends.get(i), false)
@@ -108,7 +108,10 @@ public final class Shrinker {
         return events;
     }
 
-    /** Shrinks the shortest stretch before an end that fails. Only the first end is worth going all the way back for. */
+    /**
+     * Shrinks the shortest run of allocations before event {@code end} that still fails. Only with {@code insist},
+     * which is worth it for the first occurrence alone, does it fall back to the whole trace.
+     */
     private Optional<List<Event>> from(List<Event> events, int end, boolean insist) {
         List<Event> upToEnd = events.subList(0, end);
         List<List<Integer>> parts = TraceCuts.allocations(upToEnd);
@@ -149,7 +152,7 @@ public final class Shrinker {
         return events;
     }
 
-    /** Two parts can each be needed only to make up for the other. */
+    /** Tries removing two parts at once, since each may be needed only to offset the other. */
     private List<Event> removeAPair(List<Event> events) {
         List<List<Integer>> parts = Stream.concat(
                         TraceCuts.allocations(events).stream(), TraceCuts.singles(events).stream())

@@ -37,7 +37,7 @@ public record ShrunkRun(EventList trace, long eventsBefore, Finding finding, boo
     public static Optional<ShrunkRun> of(Run run, Function<Finding, ShrinkDeadline> onFinding) {
         List<Event> all = EventList.of(run.trace()).events();
         boolean recorded = AllocatorChoice.isRecorded(run.allocator());
-        // To any other allocator, the recorded one's doings mean nothing.
+        // Recorded placements and block calls mean nothing to any other allocator.
         List<Event> events = recorded
                 ? all
                 : all.stream()
@@ -47,7 +47,7 @@ public record ShrunkRun(EventList trace, long eventsBefore, Finding finding, boo
         Result whole = on(run, events).run();
         return Symptom.of(whole, events).map(symptom -> {
             List<Finding> found = symptom.in(whole);
-            // Waiting out every silence in full would take many minutes.
+            // Shorten the time limit for a hang: waiting it out on every try would take many minutes.
             Run quick = symptom.cause().way() == ViolationKind.HUNG
                     ? new Run(run.trace(), TimeLimitedFactory.of(run.allocator()), run.device())
                     : run;

@@ -18,9 +18,10 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * The way in which a run fails: a rule that is broken, or else one allocation that fails.
+ * How a run fails, which shrinking must preserve: a broken rule, or else one failed allocation.
  *
- * @param floor the most that a run may need. One that needs more has lost its destroys, and with them the cause
+ * @param floor the highest floor that a shrunk run may have. A run that needs more has lost destroys, and so fails for
+ *     another reason
  */
 record Symptom(Cause cause, long floor, Set<String> knownWarnings) {
     /** The first thing that is wrong with a run of some events, if anything is. */
@@ -54,7 +55,10 @@ record Symptom(Cause cause, long floor, Set<String> knownWarnings) {
                 .toList();
     }
 
-    /** An allocation that failed for lack of bytes may fail for any lack. One that had bytes enough must still have them. */
+    /**
+     * Whether another cause is the same failure. A violation, or a failure from fragmentation, must match exactly. Any
+     * other failed allocation need only fail again for the same stated reason.
+     */
     private boolean matches(Cause other) {
         return (isViolation() || OutOfMemoryDiagnosis.isFragmentation(cause))
                 ? cause.equals(other)

@@ -64,7 +64,10 @@ public record GoldenCase(
         }
     }
 
-    /** Golden files may have {@code recorded} on a device with other limits than the capture's, if it keeps to those. */
+    /**
+     * The run of this case. {@code recorded} may run on a device whose limits differ from the capture device's, if its
+     * placements break no rule there.
+     */
     private Run replay(Trace opened) {
         Run usual = new Run(opened, allocator, device);
         Run named = new Run(opened, allocator, device, true);

@@ -57,7 +57,10 @@ final class SuiteFile {
         return cases;
     }
 
-    /** A command's golden files go by a name that has no folders, so that they hold wherever it is built. */
+    /**
+     * Names an exec allocator without the folders in its command, so that its golden files are the same wherever it is
+     * built.
+     */
     private static AllocatorFactory allocator(String text, AllocatorFactory parsed) {
         return Exec.command(text)
                 .map(command -> parsed.named(

@@ -29,7 +29,10 @@ public record Golden(Result result, PlacementLog placements, String text) {
             "cut-short",
             "unknown-events");
 
-    /** The text has a fixed set of warnings, and calls all that is live at the end a leak. */
+    /**
+     * The warning counts for golden text, which has a fixed set of warnings and counts everything live at the end as a
+     * leak.
+     */
     private static SortedMap<String, Long> warnings(Result result) {
         SortedMap<String, Long> counts = new TreeMap<>(result.warnings().counts());
         counts.keySet().retainAll(WARNINGS);
