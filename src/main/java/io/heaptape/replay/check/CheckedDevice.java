@@ -120,7 +120,9 @@ public final class CheckedDevice implements Device, VulkanCallListener {
         live(block, "allocated").statedTie = tie;
     }
 
-    /** A range that is wrong counts as all of the block, so that one mistake is one finding. */
+    /**
+     * Checks a mapped range. An invalid range counts as mapping the whole block, so that one mistake gives one finding.
+     */
     @Override
     public void mapped(Block block, long offset, long size) {
         String what = Long.toUnsignedString(size) + " B at offset " + Long.toUnsignedString(offset) + " of block "

@@ -3,8 +3,9 @@ package io.heaptape.replay.check;
 import io.heaptape.device.Kind;
 
 /**
- * What an allocation's neighbours need to know of it, in three longs. The index holds those itself, so that nobody need
- * visit a neighbour. An extent is filled in anew for each use, since new ones would be most of a replay's garbage.
+ * An allocation's offset, end, kind and alignment, packed in three longs. {@link OffsetIndex} stores these inline, so
+ * that checking a neighbour need not load its object. Instances are reused, since new ones would be most of a replay's
+ * garbage.
  */
 final class Extent {
     static final int LONGS = 3;

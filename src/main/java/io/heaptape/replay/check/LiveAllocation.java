@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** An allocation, as the harness saw it placed. */
 public class LiveAllocation implements Claim {
-    /** The granted size of an allocation that is only counted, by a run that has no use for places. */
+    /** The granted size that marks an allocation as counted but not placed, in a run that needs no placements. */
     public static final long UNPLACED = Long.MIN_VALUE;
 
     private final long id;
@@ -28,7 +28,10 @@ public class LiveAllocation implements Claim {
     private final long born;
     private String name;
     long maps;
-    /** Whether it is known what resource is at its edges, in a capture. Not for a kind that nobody stated. */
+    /**
+     * Whether a capture shows what resource lies at this allocation's edges. False if its kind is unknown and only
+     * inferred, or if only its aliases remain.
+     */
     boolean distinct;
     /** The neighbour below that it has been reported to share an atom with. */
     @Nullable
@@ -110,7 +113,7 @@ public class LiveAllocation implements Claim {
         return describe(id, name, request, request.size() + " B");
     }
 
-    /** The same, with the size in other words. */
+    /** Names an allocation in a message, with its size given as text. */
     public static String describe(long id, String name, Request request, String size) {
         return "#" + id + (name.isEmpty() ? "" : " " + Words.quote(name)) + " (" + Words.of(request.kind()) + ", "
                 + size + ")";

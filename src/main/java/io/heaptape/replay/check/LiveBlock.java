@@ -44,7 +44,7 @@ public final class LiveBlock {
     /** The resource that it was allocated for alone. */
     Device.@Nullable Dedication tie;
 
-    /** What an allocator that calls Vulkan itself has said of that. */
+    /** Whether the block is dedicated to a resource, as reported by an allocator that calls Vulkan itself. */
     VulkanCallListener.@Nullable Tie statedTie;
 
     long padding;
@@ -113,7 +113,9 @@ public final class LiveBlock {
         return all;
     }
 
-    /** Whether one is linear and the other is not, or may not be. */
+    /**
+     * Whether one kind may be linear and the other not, so that {@code bufferImageGranularity} applies between them.
+     */
     static boolean mayDiffer(Kind a, Kind b) {
         boolean bothLinear =
                 (a == Kind.BUFFER || a == Kind.LINEAR_IMAGE) && (b == Kind.BUFFER || b == Kind.LINEAR_IMAGE);

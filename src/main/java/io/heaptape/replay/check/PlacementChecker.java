@@ -24,9 +24,11 @@ public final class PlacementChecker {
     /**
      * Checks the placements of one run.
      *
-     * @param unstatedTie takes a warning of a required block that a program has not said is dedicated
+     * @param unstatedTie takes a warning when a request requires a dedicated block and the program has not said that
+     *     its block is one
      * @param alike whether the engine has promised that two resources are both linear, or both not
-     * @param captured whether the placements are a trace's own, made by one who knew more of the resources than it says
+     * @param captured whether the placements are the trace's own, made by an engine that knew more about its resources
+     *     than the trace says
      */
     public PlacementChecker(
             DeviceProfile profile,
@@ -213,7 +215,10 @@ public final class PlacementChecker {
         }
     }
 
-    /** Reports a recorded bind to another resource's block, and says whether it is of this run. Other placements have their own blocks. */
+    /**
+     * Reports a recorded bind into another resource's dedicated block, and returns true, if this run replays the
+     * recorded placements. Any other allocator has its own blocks.
+     */
     public boolean misbound(long id, LiveAllocation within) {
         if (captured) {
             violations.add(
@@ -224,14 +229,17 @@ public final class PlacementChecker {
         return captured;
     }
 
-    /** The engine's word settles an unknown kind, and does not excuse two that are known to differ. */
+    /**
+     * Whether the engine promised that two resources may share a page. That counts only if a kind is unknown, and does
+     * not excuse two kinds that are known to conflict.
+     */
     private boolean promisedAlike(LiveAllocation a, LiveAllocation b) {
         return (a.kind == Kind.UNKNOWN || b.kind == Kind.UNKNOWN) && alike.test(a.request, b.request);
     }
 
     /**
-     * An allocation that requires a block of its own is at its start, and no other comes there, nor to a block that is
-     * tied to a resource.
+     * Checks that an allocation which requires a dedicated block is alone in it at offset 0, and that nothing else is
+     * placed in a block dedicated to a resource.
      */
     private void checkDedication(LiveAllocation allocation, @Nullable LiveAllocation neighbour) {
 

@@ -50,7 +50,10 @@ public record TypeRules(DeviceProfile profile) {
         return (request.required() | host) & ~flags;
     }
 
-    /** A driver's own type bits allow lazily allocated memory only where it is legal, so then it needs no asking. */
+    /**
+     * The special flags of a memory type that a request did not ask for. Lazily allocated memory needs no asking if the
+     * type bits are a driver's, since those allow it only where it is legal.
+     */
     private static int unasked(Request request, int flags) {
         int lazy = request.typeBits() == Request.ANY_TYPE ? MemoryFlags.LAZILY_ALLOCATED : 0;
         int asked = request.required() | request.preferred();

@@ -34,7 +34,7 @@ public final class AllocatorChoice {
         this(loader, own, Exec.strategy(Exec.Settings.usual()));
     }
 
-    /** The same, with a given way to run commands. */
+    /** Takes the strategy that runs {@code exec} commands too, in place of the default one. */
     public AllocatorChoice(ClassLoader loader, List<AllocatorFactory> own, Strategy exec) {
         strategies = Strategies.available(loader);
         if (strategies.stream().noneMatch(known -> Words.fold(known.name()).equals(exec.name()))) {

@@ -18,8 +18,8 @@ import java.util.Collections;
 import java.util.List;
 
 /**
- * Grants what the engine was granted, and finds it no place. A run with it is quick, and is right about what is live, the
- * floor and the engine's mistakes. Its blocks and violations mean nothing.
+ * An allocator that grants whatever the engine was granted, without placing it. A run with it is quick, and gives the
+ * right live bytes, floor and engine mistakes. Its blocks and violations mean nothing.
  */
 public final class CountingAllocator implements Allocator, EventFollower {
     private record Counted(Request request, Block block) implements Allocation {

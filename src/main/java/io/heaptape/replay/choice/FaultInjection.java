@@ -13,7 +13,10 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A simulated device that refuses one allocation and one map, each counted from 1 in every run. 0 is none. */
+/**
+ * A simulated device that fails one {@code vkAllocateMemory} and one {@code vkMapMemory}. Each is chosen by its number
+ * in the run, from 1; 0 means none.
+ */
 public final class FaultInjection implements DeviceChoice {
     private final DeviceChoice simulated;
     private final long failingAllocation;

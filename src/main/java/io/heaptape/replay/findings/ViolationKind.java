@@ -1,6 +1,6 @@
 package io.heaptape.replay.findings;
 
-/** The ways in which each rule can be broken. Two violations with different flaws are likely to be two bugs. */
+/** The ways in which each rule can be broken. Two violations of different kinds are likely to be two bugs. */
 public enum ViolationKind {
     OVERLAP(Rule.OVERLAP, "two allocations share bytes"),
     PLACED_OUTSIDE(Rule.OUT_OF_BOUNDS, "an allocation leaves its block"),

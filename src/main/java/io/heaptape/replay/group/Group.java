@@ -12,7 +12,7 @@ import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
 
 /**
- * Allocations that are kin.
+ * Allocations that are reported together, because they share a call site, tag, name pattern or purpose.
  *
  * @param first the oldest of them
  */

@@ -10,15 +10,15 @@ import org.jspecify.annotations.Nullable;
 /** Says which group an allocation belongs to. Making a name takes a while, so it remembers the latest. */
 public final class GroupNamer {
     /**
-     * What an allocation is called, with less detail each time. Those of one {@code key} are a group, which goes by the
-     * fullest of the three that they share.
+     * An allocation's name at three levels of detail: exact, with numbers masked, and with asset file names masked too.
+     * Allocations with the same {@code key} form a group, which is shown by the most detailed name that they all share.
      */
     public record Names(String exact, String numberless, String key) {
         public static Names of(String text) {
             return new Names(text, text, text);
         }
 
-        /** What this and another of its group share. */
+        /** The names that this and another allocation of its group have in common. */
         public Names and(Names other) {
             return exact.equals(other.exact)
                     ? this
@@ -26,7 +26,7 @@ public final class GroupNamer {
         }
     }
 
-    /** A name that fewer allocations share is as good as their own. */
+    /** A name shared by fewer allocations than this is treated as unique to each. */
     public static final int FAMILY = 4;
 
     private static final int REMEMBERED = 1 << 12;
@@ -42,7 +42,9 @@ public final class GroupNamer {
     private final Map<String, Names> folded = new HashMap<>();
     private final Map<Purpose.Key, Names> purposes = new HashMap<>();
 
-    /** By call site, or else tag, or else name, or else purpose. */
+    /**
+     * The names of an allocation's group, from its call site, or else its tag, or else its name, or else its purpose.
+     */
     public Names of(Claim claim) {
         Request request = claim.request();
         String text = request.tag().isEmpty() ? claim.name() : request.tag();
@@ -67,7 +69,7 @@ public final class GroupNamer {
         return purposes.computeIfAbsent(Purpose.Key.of(request), unused -> Names.of(Purpose.of(request)));
     }
 
-    /** As {@link #of}, but images that go by their purpose are one whatever their size and format. */
+    /** As {@link #of}, but images grouped by purpose get one group whatever their size and format. */
     public Names family(Claim claim) {
         Request request = claim.request();
         return request.createInfo() instanceof CreateInfo.Image && goesByPurpose(claim)
@@ -75,7 +77,10 @@ public final class GroupNamer {
                 : of(claim);
     }
 
-    /** What a named allocation has in common with others whose names are each their own, or null if it has no name. */
+    /**
+     * The wider group, by purpose, for allocations that each have a different name or tag. Null for an allocation with
+     * neither, or with a call site.
+     */
     public static @Nullable Names ofAnyName(Claim claim) {
         return goesByPurpose(claim) || !claim.request().site().isEmpty()
                 ? null

@@ -1,4 +1,4 @@
-/** Allocations in groups of their kin, by name or by what they are for. */
+/** Groups allocations for reports, by call site, tag, name or purpose. */
 @NullMarked
 package io.heaptape.replay.group;
 

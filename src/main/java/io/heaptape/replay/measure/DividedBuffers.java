@@ -27,8 +27,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Follows the buffers that an engine divides itself, as DXVK does. Such a buffer spans a whole block, and has images
- * bound inside it or the same usage as one that had. A capture sees those images, and nothing else of its use.
+ * Tracks the buffers that an engine suballocates itself, as DXVK does. Such a divided buffer spans a whole block, and
+ * has images bound inside it or the same usage as one that had. A capture sees those images, and nothing else of its
+ * use.
  */
 public final class DividedBuffers {
     /** What the bytes of such a buffer are called that no image takes. */
@@ -232,7 +233,10 @@ public final class DividedBuffers {
         return isDivided(claim) ? parts(claim, spanning.get(claim.id()).images.values()) : Stream.of(claim);
     }
 
-    /** The same as of an earlier event, given the divided buffers and images of that time that have gone since. */
+    /**
+     * As {@link #parts}, but as of an earlier event. {@code gone} has the divided buffers and images that were live
+     * then and have been destroyed since.
+     */
     public Function<Claim, Stream<Claim>> partsAfter(long event, List<Claim> gone) {
         Set<Claim> wereDivided = new HashSet<>(gone);
         Map<Claim, List<Image>> within = Stream.concat(

@@ -26,7 +26,8 @@ final class HeapFigures {
     boolean grew() {
         peakLive = Math.max(peakLive, usage.live());
         peakBlocks = Math.max(peakBlocks, usage.blocks());
-        // Reserved bytes peak when a block is new and empty, which says little. The fullest moment at that level does.
+        // Reserved bytes first peak when a block is new and empty, so among equal peaks take the one with most live
+        // bytes.
         if (usage.reserved() < peakReserved || (usage.reserved() == peakReserved && usage.live() <= liveAtPeak)) {
             return false;
         }

@@ -27,7 +27,7 @@ public interface Observer extends Layout.Listener {
      */
     default void claimed(Claim claim) {}
 
-    /** The program has let go of it. */
+    /** The program has released memory that was reported to {@link #claimed}. */
     default void unclaimed(Claim claim) {}
 
     /** Reserved bytes are at their highest so far and, for that many, so are live bytes. */

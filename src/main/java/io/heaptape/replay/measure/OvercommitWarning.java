@@ -6,7 +6,9 @@ import io.heaptape.replay.check.Layout;
 import io.heaptape.replay.check.LiveBlock;
 import io.heaptape.replay.findings.Findings;
 
-/** Warns of what breaks no rule, and yet bears on how to read a run's figures. */
+/**
+ * Warns when a new block takes a heap past its size. That breaks no rule, but a driver that grants it pages memory out.
+ */
 public final class OvercommitWarning implements Observer {
     private final Layout layout;
     private final DeviceProfile profile;

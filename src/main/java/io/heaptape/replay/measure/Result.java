@@ -56,12 +56,18 @@ public record Result(
         return violations.count() > 0 || newFailures > 0;
     }
 
-    /** Whether its reserved bytes can be set against others: not if it saved some by failing or by overlapping. */
+    /**
+     * Whether the run's reserved bytes are comparable with others': not if it saved memory by failing allocations or
+     * overlapping them.
+     */
     public boolean didItsJob() {
         return newFailures == 0 && get(Metric.FLOOR_BYTES) <= get(Metric.PEAK_RESERVED_BYTES);
     }
 
-    /** Whether most of its memory is in buffers that the engine divides, so that no allocator here had that work to do. */
+    /**
+     * Whether over half of the floor is in buffers that the engine suballocates itself, so that the allocator had
+     * little of the real work to do.
+     */
     public boolean hidesItsWork() {
         return dividedBytes > get(Metric.FLOOR_BYTES) / 2;
     }

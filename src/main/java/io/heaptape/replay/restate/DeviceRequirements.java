@@ -5,7 +5,10 @@ import io.heaptape.replay.check.LiveAllocation;
 import java.nio.ByteBuffer;
 import java.util.Optional;
 
-/** A device's own requirements, and what a run does with its placements there. On a simulated device, that is nothing. */
+/**
+ * Gives requests a device's own memory requirements, and is told what becomes of their placements. On a plain simulated
+ * device it does nothing.
+ */
 public interface DeviceRequirements extends Restater {
     DeviceRequirements NONE = new DeviceRequirements() {};
 

@@ -25,7 +25,9 @@ public final class OtherDevice implements Restater {
         this.raisesAlignments = !target.leastAlignments().isEmpty() && !target.equals(captured);
     }
 
-    /** Whether type indexes mean the same on both. A trace that names no device is taken at its word. */
+    /**
+     * Whether memory type indexes mean the same on both devices. For a trace that names no device, they are assumed to.
+     */
     public static boolean sameTypes(@Nullable DeviceProfile captured, DeviceProfile target) {
         return captured == null || captured.types().equals(target.types());
     }
@@ -48,7 +50,7 @@ public final class OtherDevice implements Restater {
                                         <= target.heaps().get(heap).size()));
     }
 
-    /** On other memory types, a pool has none until its requests choose one. */
+    /** If the memory types differ, clears the pool's type, so that its requests choose one. */
     @Override
     public CustomPools.Pool pool(CustomPools.Pool pool) {
         return otherTypes
@@ -77,7 +79,7 @@ public final class OtherDevice implements Restater {
         }
         if (otherTypes && captured != null) {
             moved.typeBits(Request.ANY_TYPE);
-            // A request that named its types and nothing else meant whatever sets those types apart.
+            // A request with type bits and no flags is taken to want the flags that set those memory types apart.
             if ((request.required() | request.preferred() | request.unwanted()) == 0) {
                 int apart = commonFlags(captured, request.typeBits()) & ~commonFlags(captured, Request.ANY_TYPE);
                 moved.required(apart & MemoryFlags.HOST_VISIBLE).preferred(apart & ~MemoryFlags.HOST_VISIBLE);

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** All the steps of a run, as one. */
+/** Adapts a trace's requests and pools to the device of a run, by applying each {@link Restater} in order. */
 public final class Restatement {
     private final Restater[] steps;
 

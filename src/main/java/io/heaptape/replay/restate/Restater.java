@@ -6,8 +6,8 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One step in saying what a trace's engine would have asked for on the device of a run. A run's steps apply in order,
- * before the loop sees a request.
+ * One step in translating a recorded request into what the engine would have asked for on the run's device. The steps
+ * apply in order, before the request is replayed.
  */
 public interface Restater {
     /** What a request would want, whether it is to be placed or only to select a type. */

@@ -35,7 +35,7 @@ public final class VmaEngine implements Restater {
         if (given == null) {
             return request;
         }
-        // On its own memory types, a pool's type settles it.
+        // On the capture device's memory types, a request in a pool keeps its intent: the pool's type decides.
         Request stated =
                 vmaChooses && (otherTypes || given.pool() == 0) ? VmaIntent.restated(request, integrated) : request;
         return otherTypes ? VmaIntent.withStatedHostAccess(stated) : stated;

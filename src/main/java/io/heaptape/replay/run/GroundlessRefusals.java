@@ -18,9 +18,9 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Tells a refusal that can have no good cause. An allocator may have limits of its own, which nobody outside can see.
- * None of them explains that it holds nothing and yet blames the device for a small request, which the device has room
- * for and was not asked for.
+ * Reports failed allocations that nothing can justify. An allocator may have hidden limits of its own, so this reports
+ * one case only: nothing is live, the request is small, the device has room and refused nothing, and yet the allocator
+ * blames the device.
  */
 final class GroundlessRefusals extends ProgressObserver {
     private static final long SMALL = 64 * Sizes.KIB;
@@ -33,7 +33,10 @@ final class GroundlessRefusals extends ProgressObserver {
     private final DeviceProfile device;
 
     private boolean deviceRefused;
-    /** A call that was stopped for breaking a rule is a ground too, and a finding already. */
+    /**
+     * The count of violations before this event. A device call blocked for breaking a rule justifies a failure, and is
+     * reported already.
+     */
     private long violationsBefore;
 
     GroundlessRefusals(DeviceProfile device, Findings violations) {

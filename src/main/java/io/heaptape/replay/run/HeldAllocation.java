@@ -8,7 +8,10 @@ import io.heaptape.trace.Event;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** The one record of a live allocation: where the checker saw it placed, what its allocator gave, and the engine's use. */
+/**
+ * The replay's one record of a live allocation: its checked placement, the allocator's own object, and the engine's
+ * maps and aliases.
+ */
 final class HeldAllocation extends LiveAllocation implements Resource {
     final Allocation allocation;
     final String route;

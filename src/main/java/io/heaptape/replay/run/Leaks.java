@@ -63,7 +63,10 @@ final class Leaks {
                         .toList();
     }
 
-    /** A block that has neither a name nor a call site goes by its sort. */
+    /**
+     * The group names of a leak. An empty block with no name or call site, and the free rest of a block, get fixed
+     * descriptions.
+     */
     private static GroupNamer.Names names(Abandoned abandoned, GroupNamer.Names own) {
         boolean anonymous =
                 abandoned.first().name().isEmpty() && abandoned.first().site().isEmpty();

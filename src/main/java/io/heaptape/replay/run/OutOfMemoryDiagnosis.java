@@ -24,9 +24,10 @@ public final class OutOfMemoryDiagnosis {
     }
 
     /**
-     * The memory in which a request might have been placed.
+     * The memory in which a failed request might have been placed.
      *
-     * @param withheld room that would have held it, and that the allocator's settings or the device kept from it
+     * @param withheld room that would have held the request, but that the allocator's settings or the device kept it
+     *     from using
      */
     private record Space(String name, long live, long free, long largestGap, long withheld) {}
 

@@ -118,7 +118,7 @@ final class Replayer {
             boolean madeToFail = injectedRefusals.getAsInt() > injected;
             String why = (madeToFail ? "the device was set to refuse a call, and the allocator gave up; " : "")
                     + e.getMessage();
-            // If the engine was ready for a refusal and did not get one, the trace lacks its second try.
+            // If the engine was ready to retry but its first try succeeded, the trace has no retry, so make one here.
             restatement
                     .secondTry(asked)
                     .filter(unused -> wasGranted(event))

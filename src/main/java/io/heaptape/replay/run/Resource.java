@@ -5,7 +5,7 @@ sealed interface Resource permits HeldAllocation, Resource.Alias {
     /** How often the engine has mapped a resource. */
     final class Maps {
         long open;
-        /** Those that worked when they were recorded and not in this run, whose unmaps are skipped. */
+        /** The maps that succeeded when recorded but failed in this run. Their unmaps are skipped. */
         long failed;
     }
 

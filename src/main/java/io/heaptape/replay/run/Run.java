@@ -65,8 +65,8 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
     }
 
     /**
-     * Whether this run has to be on the capture device, whatever was asked for: recorded placements mean nothing where
-     * the memory types are others, and were never meant to keep to other limits.
+     * Whether this run must use the capture device, whichever device was asked for. Recorded placements mean nothing on
+     * other memory types, and were never meant to meet other limits.
      */
     public boolean staysOnCaptureDevice() {
         if (!AllocatorChoice.isRecorded(allocator)) {
@@ -74,7 +74,7 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
         }
         DeviceProfile captured = trace.header().device();
         DeviceProfile named = device.gpu(trace.header()).profile();
-        // Beside another GPU's sizes, the recorded ones would be no fair rival.
+        // Another GPU's driver gives resources other sizes, so the recorded placements would be no fair baseline.
         return (device.driver() != null && (captured == null || !named.name().equals(captured.name())))
                 || !OtherDevice.sameTypes(captured, named)
                 || !(onAnyLimits || OtherDevice.sameLimits(captured, named));
@@ -159,7 +159,7 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
                 warnings,
                 device instanceof FaultInjection faults ? faults::injectedRefusals : () -> 0);
         EventFollower follower = created instanceof EventFollower own ? own : event -> {};
-        // A driver's requirements for a request are not known until its turn.
+        // No lookahead with a driver's requirements: they are not known until each request is replayed.
         Lookahead lookahead = created instanceof TakesCallsAhead far && requirements.equals(DeviceRequirements.NONE)
                 ? new Lookahead(far, replayer.resources, restatement)
                 : null;

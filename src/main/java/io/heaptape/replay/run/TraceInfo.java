@@ -66,7 +66,7 @@ public record TraceInfo(
         figures.put(Metric.REFUSED_DEVICE_ALLOCATIONS, census.refused);
         if (census.unplaced) {
             figures.keySet().retainAll(OF_REQUESTS);
-            // The blocks were improvised.
+            // Placements are missing, so the replay made up blocks, and findings about them mean nothing.
             Stream.of(Rule.values()).forEach(result.violations()::drop);
             result.warnings().drop(Warning.OVERCOMMIT);
         } else if (trace.header().device() == null) {
