@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 public final class DifferenceReport {
     private static final int ROWS = 15;
 
-    /** A figure that changes by at most one part in so many is listed, but is no reason to qualify "No group changed". */
+    /** A figure that changes by at most {@code 1 / NOISE} is listed, but does not qualify "No group changed". */
     private static final int NOISE = 100;
 
     private DifferenceReport() {}

@@ -72,7 +72,7 @@ public final class Document {
         return add(table.text(""), table.markdown(), html(table, "th"));
     }
 
-    /** The same, below the line that leads to it. */
+    /** A table with a header row, indented below the line that introduces it. */
     public Document subtable(Table table) {
         return add(table.text(INDENT), table.markdown(), html(table, "th"));
     }

@@ -56,7 +56,7 @@ public final class GroupLists {
         return entry;
     }
 
-    /** The first few, and then one that stands for the rest, so that the sums stay whole. */
+    /** The first {@code kept} groups, and then one that sums the rest, so that totals stay right. */
     private static Stream<Group> cut(List<Group> groups, int kept) {
         List<Group> rest = groups.subList(kept, groups.size());
         GroupNamer.Names names = GroupNamer.Names.of("(" + Words.count(rest.size(), "more group") + ")");

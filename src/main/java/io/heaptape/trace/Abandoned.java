@@ -3,10 +3,11 @@ package io.heaptape.trace;
 import io.heaptape.allocator.Request;
 
 /**
- * Things of one sort, name and call site that outlived their device, and that no live allocation stands for.
+ * Leaked blocks or resources of one sort, name and call site, which outlived their device but are not live allocations
+ * in the trace.
  *
  * @param first describes the first of them
- * @param bytes of all together
+ * @param bytes their total size
  */
 public record Abandoned(Sort sort, Request first, long count, long bytes) {
     /** The most that a trace lists. */

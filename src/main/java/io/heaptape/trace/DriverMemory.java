@@ -55,8 +55,8 @@ public record DriverMemory(List<Sample> samples, List<Swapchain> swapchains) {
     }
 
     /**
-     * The sample that is nearest to a time. For a time within play, none from teardown counts. Nor does the first while
-     * there is another, since it is from before the program had made anything.
+     * The sample nearest to a time. Samples from teardown are ignored for a time within play. So is the first sample
+     * unless it is the only one, since it predates the program's allocations.
      */
     public Optional<Sample> sampleAt(long micros, long endOfPlay) {
         List<Sample> some = samples.stream()

@@ -18,7 +18,7 @@ public final class Answers {
 
     private static final int GROUPS = 8;
 
-    /** The floor has a list of its own from one part in so many above what is live at the peak. */
+    /** The floor gets a list of its own if its live bytes exceed those at the peak by more than {@code 1 / APART}. */
     private static final int APART = 20;
 
     private Answers() {}

@@ -25,7 +25,7 @@ import java.util.stream.Stream;
 
 /** What is reserved and not used, and what is made over and over. */
 final class WasteAnswers {
-    /** Waste is worth a look from one part in so many of what is reserved. */
+    /** Waste is notable once it reaches {@code 1 / NOTABLE} of the reserved bytes. */
     private static final int NOTABLE = 10;
 
     private WasteAnswers() {}

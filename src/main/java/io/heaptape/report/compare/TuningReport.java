@@ -100,7 +100,10 @@ public final class TuningReport {
                                 + "_BIT\n");
     }
 
-    /** What explain and compare would choose, since they have no limit on device allocations. */
+    /**
+     * A line on VMA's cheapest configuration, if it is over the limit on device allocations. {@code explain} and
+     * {@code compare} have no such limit, and would choose it.
+     */
     public static String beyondLimit(Tuner vma) {
         return vma.cheaperBeyondLimit()
                 .map(trial -> "With no limit on device allocations, " + oneLine(trial.toml()) + " costs VMA least: "

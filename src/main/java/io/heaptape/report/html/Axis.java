@@ -64,7 +64,8 @@ final class Axis extends ProgressObserver {
         } else if (after / clockStride > before / clockStride) {
             addOnce(event);
             if (timed && after - before > clockStride) {
-                // The point before has the highest of its stretch, which must not be drawn all through the wait.
+                // The previous point holds its interval's maximum. Add another, so that this is not drawn across the
+                // idle time.
                 add(event);
             }
         }

@@ -41,7 +41,10 @@ final class BlockHistories extends ProgressObserver {
     private final long wanted;
     private final Map<LiveBlock, History> histories = new LinkedHashMap<>();
 
-    /** It keeps the block of a wanted id, and then the most wasteful, within a budget of characters. */
+    /**
+     * Keeps the history of the block with id {@code wanted}, and then those of the most wasteful blocks, within
+     * {@code budget} characters.
+     */
     BlockHistories(Axis axis, int budget, long wanted) {
         this.axis = axis;
         this.budget = budget;

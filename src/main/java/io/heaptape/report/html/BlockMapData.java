@@ -29,8 +29,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a report's maps are drawn from: blocks and allocations, with their lifetimes. If a run has more than a budget of
- * them, it keeps only those live at some moments, and there joins the small allocations into runs.
+ * The data for a report's block maps: blocks and allocations, with their lifetimes. If a run has more of them than the
+ * budget, only those live at chosen moments are kept, and adjacent small allocations are merged.
  */
 final class BlockMapData extends ProgressObserver {
     private static final int EVEN_MOMENTS = 10;
@@ -178,7 +178,10 @@ final class BlockMapData extends ProgressObserver {
         return (LiveAllocation) (claim instanceof DividedBuffers.Image image ? image.within() : claim);
     }
 
-    /** A run has the count of its allocations in place of an id, and their bytes in place of a name. */
+    /**
+     * Adds one entry for adjacent small allocations. It has their count in place of an id, and their bytes in place of
+     * a name.
+     */
     private void join(List<LiveAllocation> run, long event) {
         if (!run.isEmpty()) {
             LiveAllocation first = run.get(0);

@@ -83,7 +83,7 @@ public final class ExplanationPage {
                 Map.of("runs", List.of(run.data), "explanation", explanation));
     }
 
-    /** The time and the bytes of some, evenly picked, with the last. */
+    /** The time and the driver's own bytes of evenly spaced samples, always including the last. */
     private static List<List<Long>> samples(List<DriverMemory.Sample> all) {
         int stride = all.size() / SAMPLES + 1;
         return IntStream.range(0, all.size())

@@ -67,7 +67,10 @@ final class GroupLifetimes extends ProgressObserver {
     private int spans;
     private List<Group> groups = List.of();
 
-    /** Beyond a budget of spans, the smallest groups become one. Those with a wanted key are the last to. */
+    /**
+     * Beyond {@code budget} spans, the smallest groups are merged into one. Groups with a {@code wanted} key are merged
+     * last.
+     */
     GroupLifetimes(Axis axis, int budget, Set<String> wanted) {
         this.axis = axis;
         this.budget = budget;
@@ -126,7 +129,8 @@ final class GroupLifetimes extends ProgressObserver {
     }
 
     private void keepLargest() {
-        // Until its buffers end, what is unseen has only the images taken off it.
+        // A divided buffer's unseen band has a negative weight until the buffer ends, as only its images have been
+        // subtracted. Keep such bands, like the wanted ones.
         List<Band> ranked = bands.values().stream()
                 .sorted(Comparator.comparing((Band band) -> band.weight >= 0 && !wanted.contains(band.group.key()))
                         .thenComparingDouble(band -> -band.weight))
@@ -143,7 +147,7 @@ final class GroupLifetimes extends ProgressObserver {
         }
     }
 
-    /** The rest of a wanted family keeps that name. */
+    /** Merges a band into that of a wider group which is wanted, or else into "other groups". */
     private void addToRest(Band band) {
         String name =
                 band.group.keys().skip(1).filter(wanted::contains).findFirst().orElse(OTHERS);

@@ -13,9 +13,9 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * A trial, and the violation that it starts with.
+ * A bug that was found: a trial, and its first violation.
  *
- * @param needs for each way in which it was seen to come about, the features without any one of which it does not
+ * @param needs for each way in which the bug was triggered, the features that were all necessary
  */
 public record Bug(Trial trial, Finding finding, Cause cause, List<Set<Feature>> needs) {
     /** Where it was found, and the finding. */
@@ -42,7 +42,7 @@ public record Bug(Trial trial, Finding finding, Cause cause, List<Set<Feature>> 
         return List.of(together.stream().map(Words::of).collect(Collectors.joining(",")));
     }
 
-    /** The features of a known way to it that a trial still has, if there is such a way. */
+    /** A set of features known to trigger this bug that another trial still has in full, if there is one. */
     Optional<Set<Feature>> wayIn(Trial other) {
         return needs.stream()
                 .filter(way -> Collections.disjoint(way, other.lacks()))
@@ -53,7 +53,7 @@ public record Bug(Trial trial, Finding finding, Cause cause, List<Set<Feature>> 
         return needs.get(0).size() < other.needs.get(0).size();
     }
 
-    /** Two sightings of one cause as one, with the trial that needs less. */
+    /** Merges two findings of the same cause, keeping the simpler trial. */
     Bug and(Bug other) {
         Bug plainer = other.isPlainerThan(this) ? other : this;
         return new Bug(

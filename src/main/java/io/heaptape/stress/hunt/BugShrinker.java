@@ -14,7 +14,7 @@ import java.util.function.UnaryOperator;
 
 /** Cuts a trial down to what one cause needs: fewer events, earlier refusals, fewer features and smaller requests. */
 final class BugShrinker {
-    /** What no feature stands for, and a reader would still wonder about. */
+    /** Simplifications of requests that no {@link Feature} covers. They remove details that would distract a reader. */
     private static final List<UnaryOperator<Request.Builder>> PLAINER = List.of(
             request -> request.tag(""),
             request -> request.hostAccess(Request.HostAccess.NONE),
@@ -35,10 +35,13 @@ final class BugShrinker {
         this.budget = budget;
     }
 
-    /** The bug, unless the cause comes only after another violation even in the least trial, and so may follow from that. */
+    /**
+     * Shrinks the trial and returns the bug. Empty if even in the smallest trial another violation comes first, since
+     * the cause may then be only its consequence.
+     */
     Optional<Bug> shrink() {
         cut();
-        // A refusal of the tenth block holds on to the nine before it. One that comes sooner lets them go.
+        // Refusing the tenth block needs the nine before it. An earlier refusal lets their events be removed.
         while (trial.simpler().anyMatch(simpler -> budget.allowsTry() && adopt(simpler))) {
             cut();
         }
@@ -46,7 +49,7 @@ final class BugShrinker {
         dropFeatures();
         List<Event> plain = trial.events();
         adopt(trial.with(shrinker().withLowerSizes(plain)));
-        // Lower sizes come with a cut of their own.
+        // Lowering sizes also removes events, so cut again only if features were dropped and no size was lowered.
         if (!plain.equals(least) && plain.equals(trial.events())) {
             cut();
         }
@@ -69,7 +72,10 @@ final class BugShrinker {
         adopt(trial.with(shrinker().least(trial.events(), shown.of(cause))));
     }
 
-    /** A cut can bring back what was taken out, as when a lost unmap makes the next map a nested one. */
+    /**
+     * A shrinker that rejects cuts which bring back a removed feature, as when losing an unmap makes the next map a
+     * nested one.
+     */
     private Shrinker shrinker() {
         return new Shrinker(
                 events -> trial.with(events).without(Set.of()).events().equals(events)
@@ -88,7 +94,7 @@ final class BugShrinker {
         return needs;
     }
 
-    /** Once the cause is the first violation, it must stay so. */
+    /** Whether a run still shows the cause. Once the cause is the first violation, it must stay first. */
     private boolean shows(TrialRun run) {
         return shown.startsWith(cause) ? run.startsWith(cause) : run.causes().contains(cause);
     }

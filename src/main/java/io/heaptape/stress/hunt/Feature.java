@@ -17,7 +17,10 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 
-/** What a workload has and an allocator may never have promised. {@code --without} takes the written names, which are stable. */
+/**
+ * A feature of stress workloads that an allocator need not support. {@code --without} takes the written names, which
+ * are stable.
+ */
 public enum Feature {
     UNKNOWN,
     LINEAR_IMAGES,

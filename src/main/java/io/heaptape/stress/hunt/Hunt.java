@@ -22,10 +22,13 @@ import java.util.Set;
 public final class Hunt {
     public static final int SEEDS = 24;
 
-    /** How often a trial is tried again, with less in it, to get past what it showed. */
+    /** How many times a trial is rerun with less in it, to find bugs behind the violations that it showed. */
     private static final int RERUNS = 6;
 
-    /** How often a cause that comes after another is tried without that one's allocations. Only the first time is it shrunk too. */
+    /**
+     * How many times to try isolating a cause that follows another violation, by removing that violation's allocations.
+     * If isolating fails, the trial is shrunk only the first time.
+     */
     private static final int TRIES_TO_ISOLATE = 40;
 
     /** Hears of a hunt as it goes. */
@@ -108,7 +111,7 @@ public final class Hunt {
             coverage.add(run);
             List<Cause> causes = run.causes();
             if (causes.stream().anyMatch(cause -> cause.way() == ViolationKind.HUNG)) {
-                // Waiting out every silence in full would take hours.
+                // Shorten the time limit: waiting out every hang in full would take hours.
                 allocator = TimeLimitedFactory.of(patient);
             }
             causes.stream().limit(all ? Long.MAX_VALUE : 1).forEach(cause -> consider(trial, run, cause));
@@ -116,7 +119,7 @@ public final class Hunt {
         }
     }
 
-    /** A new silence is a hang only if it lasts for the whole time limit. */
+    /** Runs a trial. A new hang under the shortened time limit is confirmed by a rerun with the full one. */
     private TrialRun tryOut(Trial trial) {
         TrialRun run = TrialRun.of(trial, allocator);
         boolean doubtful = !allocator.equals(patient)
@@ -142,7 +145,10 @@ public final class Hunt {
         }
     }
 
-    /** Takes out the allocations of the violations before a cause, until it is first, or gone with them. */
+    /**
+     * Removes the allocations of the violations before a cause, until the cause comes first or disappears. If it comes
+     * first, shrinks it and returns true.
+     */
     private boolean isolate(Trial start, TrialRun startRun, Cause cause) {
         Trial trial = start;
         TrialRun run = startRun;
@@ -164,7 +170,7 @@ public final class Hunt {
         }
         ShrinkDeadline budget = listener.startShrinking(cause);
         BugShrinker shrinker = new BugShrinker(allocator, trial, run, cause, budget);
-        // Another way to a known bug is worth its trace only if it is a plainer one.
+        // A new way to trigger a known bug is shrunk in full only if it is simpler than the known one.
         Optional<Bug> rough = Optional.ofNullable(known)
                 .map(unused -> shrinker.withoutSpareFeatures())
                 .filter(bug -> !bug.isPlainerThan(Objects.requireNonNull(known)));
@@ -174,7 +180,10 @@ public final class Hunt {
                 .ifPresent(bug -> listener.shrunk(bugs.merge(cause, bug, Bug::and)));
     }
 
-    /** A shrunk hang as its command will show it; or the trial that it came from, if the shrunk one is only slow. */
+    /**
+     * Confirms a shrunk hang under the full time limit, as its command will run it. If it is only slow, returns the
+     * unshrunk trial.
+     */
     private Bug waitedOut(Bug bug, Trial whole, TrialRun ofWhole) {
         List<Finding> shown = TrialRun.of(bug.trial(), patient).of(bug.cause());
         return shown.isEmpty()
@@ -183,8 +192,9 @@ public final class Hunt {
     }
 
     /**
-     * A trial that gets past a run's first violation. It lacks a feature which that needs, each in its turn, and so also
-     * tests that the need is true. If there is none, it is what a crash has left untried.
+     * A trial that avoids a run's first violation, to find bugs behind it. It drops one feature that the violation
+     * needs, taking them in turn, which also tests that need. If none is needed, it is the part of the trial that a
+     * crash left untried.
      */
     private Optional<Trial> past(Trial trial, TrialRun run) {
         List<Feature> needs =

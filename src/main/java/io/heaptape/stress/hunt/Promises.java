@@ -6,7 +6,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 
-/** What an allocator is held to: everything but some features, in requests up to a size. */
+/**
+ * What a stress test requires of an allocator: every feature except {@code without}, in requests of up to
+ * {@code maxSize} bytes.
+ */
 public record Promises(Set<Feature> without, long maxSize) {
     public static final Promises ALL = new Promises(Set.of(), Long.MAX_VALUE);
 

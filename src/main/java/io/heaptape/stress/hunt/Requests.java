@@ -12,8 +12,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Random requests for one stretch of a workload. A stretch leaves most sorts of request out, so that those it has meet
- * often: a bug that takes three of a sort side by side would never show in an even mix.
+ * Generates random requests for one phase of a workload. Each phase uses only a few sorts of request, so that they
+ * often end up adjacent: a bug that needs three of a sort side by side would never show in an even mix.
  */
 final class Requests {
     /** Memory that a driver offers only for resources that are made for it. */

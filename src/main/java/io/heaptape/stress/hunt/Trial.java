@@ -22,10 +22,11 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /**
- * Some events on a device, which may refuse one allocation and one map.
+ * One stress case: events to replay on a device, which may refuse one allocation and one map.
  *
- * @param failingAllocation which device allocation is refused, from 1; or 0 for none. So too {@code failingMap}
- * @param lacks what has been taken out of it
+ * @param failingAllocation which device allocation is refused, from 1, or 0 for none; {@code failingMap} is numbered
+ *     likewise
+ * @param lacks the features that have been removed from it
  */
 public record Trial(
         long seed,
@@ -101,7 +102,10 @@ public record Trial(
                 lacks);
     }
 
-    /** It with further features taken out. All are taken out in their order, since one can bring another back. */
+    /**
+     * This trial with more features removed. All removals are applied again in order, since one can bring another
+     * feature back.
+     */
     Trial without(Set<Feature> features) {
         Set<Feature> all = new TreeSet<>(lacks);
         all.addAll(features);

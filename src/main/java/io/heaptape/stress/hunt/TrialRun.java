@@ -48,7 +48,10 @@ record TrialRun(Result result, List<Finding> violations, long placed, boolean cu
         }
     }
 
-    /** A trial that lacks refusals can still meet one, since an allocator may ask for any block. It ends there. */
+    /**
+     * Runs a trial. Even one without injected refusals can meet a real one, since an allocator may ask for any block;
+     * later violations then do not count.
+     */
     static TrialRun of(Trial trial, AllocatorFactory allocator) {
         Watch watch = new Watch();
         Result result = trial.run(allocator).run(watch);
