@@ -46,7 +46,8 @@ class DocsTest {
     Path folder;
 
     private static List<Path> pages() {
-        return Stream.concat(Stream.of(Path.of("README.md")), FilePaths.matching(Path.of("docs"), "*/*.md", "").stream())
+        return Stream.concat(
+                        Stream.of(Path.of("README.md")), FilePaths.matching(Path.of("docs"), "*/*.md", "").stream())
                 .toList();
     }
 

@@ -22,7 +22,7 @@ final class Pool {
     boolean unpinned;
 
     private final Placement[] lanes;
-    private final boolean shelves;
+    private final boolean detachesEmpty;
     private final long leastAlignment;
     private final Set<HeldBlock> blocks = new LinkedHashSet<>();
     private final TreeSet<HeldBlock> empty =
@@ -33,14 +33,14 @@ final class Pool {
     private long usedBytes;
 
     /**
-     * Creates a pool with one placement for each lane. With {@code shelves}, an empty block belongs to no placement
+     * Creates a pool with one placement for each lane. With {@code detachesEmpty}, an empty block belongs to no placement
      * until {@link #use} assigns it one.
      */
-    Pool(DeviceProfile profile, int type, boolean shelves, Placement... lanes) {
+    Pool(DeviceProfile profile, int type, boolean detachesEmpty, Placement... lanes) {
         this.type = type;
         this.placement = lanes[0];
         this.lanes = lanes.clone();
-        this.shelves = shelves;
+        this.detachesEmpty = detachesEmpty;
         // Allocations that each start on an atom share none, so their sizes need no rounding.
         this.leastAlignment =
                 profile.types().get(type).nonCoherent() ? profile.limits().nonCoherentAtomSize() : 1;
@@ -103,19 +103,19 @@ final class Pool {
         blocks.add(block);
         bytes += block.size();
         markEmpty(block);
-        if (!shelves) {
+        if (!detachesEmpty) {
             use(block, 0);
         }
     }
 
     /** Lets a placement use an empty block. */
     void use(HeldBlock block, int lane) {
-        shelve(block);
+        detach(block);
         block.placement = lanes[lane];
         lanes[lane].add(block);
     }
 
-    private static void shelve(HeldBlock block) {
+    private static void detach(HeldBlock block) {
         if (block.placement != null) {
             block.placement.remove(block);
             block.placement = null;
@@ -124,7 +124,7 @@ final class Pool {
 
     /** Takes out an empty block. */
     void remove(HeldBlock block) {
-        shelve(block);
+        detach(block);
         markUsed(block);
         blocks.remove(block);
         bytes -= block.size();
@@ -150,7 +150,7 @@ final class Pool {
         use(spare, lane);
         Slot slot = Objects.requireNonNull(place(request, lane));
         if (spare.allocations == 0) {
-            shelve(spare);
+            detach(spare);
         }
         return slot;
     }
@@ -162,8 +162,8 @@ final class Pool {
         Objects.requireNonNull(block.placement).free(slot);
         if (--block.allocations == 0) {
             markEmpty(block);
-            if (shelves) {
-                shelve(block);
+            if (detachesEmpty) {
+                detach(block);
             }
         }
     }

@@ -47,7 +47,7 @@ final class DeviceCalls {
             "misuse");
 
     private final Device device;
-    private final VulkanCallListener inspector;
+    private final VulkanCallListener callListener;
     private final Map<Long, Block> blocks = new HashMap<>();
     private final Map<Long, Mapping> mappings = new HashMap<>();
 
@@ -58,18 +58,18 @@ final class DeviceCalls {
 
     DeviceCalls(Device device) {
         this.device = device;
-        this.inspector = VulkanCallListener.of(device);
+        this.callListener = VulkanCallListener.of(device);
     }
 
     /** The program has started, and has or has not promised to say {@code dedicated} of each block that is. */
     void started(boolean statesTies) {
         VulkanCallListener.Tie tie = statesTies ? VulkanCallListener.Tie.UNTIED : VulkanCallListener.Tie.UNSTATED;
         untied = tie;
-        blocks.values().forEach(block -> inspector.allocated(block, tie));
+        blocks.values().forEach(block -> callListener.allocated(block, tie));
     }
 
-    VulkanCallListener inspector() {
-        return inspector;
+    VulkanCallListener callListener() {
+        return callListener;
     }
 
     boolean hasRefused() {
@@ -123,7 +123,7 @@ final class DeviceCalls {
         return () -> {
             Block block = device.allocate(type, size, tiedTo == null ? null : tiedTo.dedication());
             if (untied != null) {
-                inspector.allocated(
+                callListener.allocated(
                         block, tiedTo == null || tiedTo.kind() == Kind.UNKNOWN ? untied : VulkanCallListener.Tie.TIED);
             }
             blocks.put(block.id(), block);
@@ -136,7 +136,7 @@ final class DeviceCalls {
         long size = bits(call, "size", Math.max(0, block.size() - offset));
         return () -> {
             mappings.put(block.id(), device.map(block));
-            inspector.mapped(block, offset, size);
+            callListener.mapped(block, offset, size);
             return Map.of("result", 0);
         };
     }
@@ -167,7 +167,7 @@ final class DeviceCalls {
         VulkanCallListener.Misuse misuse = call.checked(() ->
                 Words.choose("misuse", call.text("what"), List.of(VulkanCallListener.Misuse.values()), Words::of));
         String message = call.text("message");
-        return unanswered(() -> inspector.misused(misuse, message));
+        return unanswered(() -> callListener.misused(misuse, message));
     }
 
     private static Action unanswered(Runnable call) {

@@ -219,7 +219,7 @@ public final class ExecAllocator extends BaseAllocator<ExecAllocator.Placed> imp
                 return ByteBuffer.allocate(0);
             }
             if (isOutside(placed.block(), at, size)) {
-                device.inspector()
+                device.callListener()
                         .misused(
                                 VulkanCallListener.Misuse.POINTER_OUTSIDE,
                                 "the pointer for " + placed.request() + " at offset " + placed.offset()

@@ -59,7 +59,7 @@ public final class ShrinkCommand extends RunCommand {
     @Mixin
     private InjectedFaults injected = new InjectedFaults();
 
-    private @Nullable ShrinkDeadline budget;
+    private @Nullable ShrinkDeadline deadline;
 
     @Override
     public Integer call() {
@@ -71,14 +71,14 @@ public final class ShrinkCommand extends RunCommand {
             ShrunkRun shrunk = ShrunkRun.of(
                             new Run(trace, factory, injected.on(device(device.text), factory)), finding -> {
                                 main.say("found at " + finding);
-                                budget = time.start(main.err(), finding.rule());
-                                return budget;
+                                deadline = time.start(main.err(), finding.rule());
+                                return deadline;
                             })
                     .orElseThrow(() -> new HeaptapeException(
                             input.toString(),
                             "does not fail with " + allocator + " on " + device.text
                                     + ", so there is nothing to shrink"));
-            time.end(Objects.requireNonNull(budget));
+            time.end(Objects.requireNonNull(deadline));
             shrunk.trace().copyTo(writer(file, shrunk.trace().header()));
             file.commit();
             List<String> options = new ArrayList<>(injected.words());

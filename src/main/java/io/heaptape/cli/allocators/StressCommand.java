@@ -217,8 +217,8 @@ public final class StressCommand extends RunCommand {
         }
 
         @Override
-        public void endShrinking(ShrinkDeadline budget) {
-            time.end(budget);
+        public void endShrinking(ShrinkDeadline deadline) {
+            time.end(deadline);
         }
 
         @Override

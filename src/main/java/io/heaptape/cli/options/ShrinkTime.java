@@ -48,10 +48,10 @@ public final class ShrinkTime {
     }
 
     /** Takes the progress off the terminal, and says so if shrinking was cut short. */
-    public void end(ShrinkDeadline budget) {
+    public void end(ShrinkDeadline deadline) {
         StatusLine line = Objects.requireNonNull(status);
         line.show("");
-        if (budget.ranOut()) {
+        if (deadline.ranOut()) {
             line.say("warning: shrinking ran out of time; a longer --shrink-time may give a smaller trace");
         }
     }

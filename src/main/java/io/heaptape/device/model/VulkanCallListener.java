@@ -28,8 +28,8 @@ public interface VulkanCallListener {
 
     /** The listener that a device is, or wraps; {@link #NONE} if there is none. */
     static VulkanCallListener of(Device device) {
-        return device instanceof VulkanCallListener inspector
-                ? inspector
+        return device instanceof VulkanCallListener callListener
+                ? callListener
                 : device instanceof ForwardingDevice wrapper ? of(wrapper.wrapped()) : NONE;
     }
 

@@ -15,7 +15,7 @@ import java.util.stream.Stream;
  * of allocations, halving their length, and then single events, until nothing more can go.
  *
  * <p>Where an allocation lands depends on all that came before, so that can end well above the least possible. It is
- * done again from the stretches that lead up to the failure's other occurrences, and the smallest result wins. When the budget runs out, the smallest so far is the result.
+ * done again from the stretches that lead up to the failure's other occurrences, and the smallest result wins. When the time runs out, the smallest so far is the result.
  */
 public final class Shrinker {
     private static final int STARTS = 40;
@@ -24,17 +24,17 @@ public final class Shrinker {
     private static final long PLAIN_SIZE = 256;
 
     private final Predicate<List<Event>> judge;
-    private final ShrinkDeadline budget;
+    private final ShrinkDeadline deadline;
 
     /** The judge says whether some events show the failure. It may refuse them as no valid trace, with a {@link HeaptapeException}. */
-    public Shrinker(Predicate<List<Event>> judge, ShrinkDeadline budget) {
+    public Shrinker(Predicate<List<Event>> judge, ShrinkDeadline deadline) {
         this.judge = judge;
-        this.budget = budget;
+        this.deadline = deadline;
     }
 
     /** Cuts down events, given where they show the failure. It keeps to one thread, since an allocator's instances may share state. */
     public List<Event> least(List<Event> events, List<Finding> found) {
-        budget.reached(events.size());
+        deadline.reached(events.size());
         List<Integer> ends = found.stream()
                 .map(finding -> (int) finding.event())
                 .distinct()
@@ -42,7 +42,7 @@ public final class Shrinker {
                 .toList();
         List<Event> best = from(events, ends.get(0), true).orElse(events);
         // Starting from later occurrences gains little, and must leave time to shrink the request sizes.
-        for (int i = 1; i < ends.size() && best.size() > FEW && budget.isWithin(0.2); i++) {
+        for (int i = 1; i < ends.size() && best.size() > FEW && deadline.isWithin(0.2); i++) {
             int size = best.size();
             best = from(events, ends.get(i), false)
                     .filter(other -> other.size() < size)
@@ -141,7 +141,7 @@ public final class Shrinker {
         List<List<Integer>> parts = split.apply(events);
         for (int length = Math.max(1, Integer.highestOneBit(parts.size())); length > 0; length /= 2) {
             // From the end, so that what is still to be tried keeps its place.
-            for (int to = parts.size(); to > 0 && !budget.ranOut(); to = Math.min(to - length, parts.size())) {
+            for (int to = parts.size(); to > 0 && !deadline.ranOut(); to = Math.min(to - length, parts.size())) {
                 List<Event> fewer = TraceCuts.without(events, parts.subList(Math.max(0, to - length), to));
                 if (fails(fewer)) {
                     events = fewer;
@@ -170,8 +170,8 @@ public final class Shrinker {
 
     private boolean fails(List<Event> events) {
         try {
-            boolean fails = budget.allowsTry() && judge.test(events);
-            budget.reached(fails ? events.size() : Integer.MAX_VALUE);
+            boolean fails = deadline.allowsTry() && judge.test(events);
+            deadline.reached(fails ? events.size() : Integer.MAX_VALUE);
             return fails;
         } catch (HeaptapeException e) {
             // The cut left an id in use twice, which is no valid trace.

@@ -196,16 +196,16 @@ public final class CheckedDevice implements Device, VulkanCallListener {
         if (live.sync != null) {
             live.sync.add(flush, offset, offset + size);
         }
-        ViolationKind flaw = ViolationKind.PART_OF_ATOM;
+        ViolationKind violation = ViolationKind.PART_OF_ATOM;
         String fault;
         if (live.mapping == null) {
-            flaw = ViolationKind.SYNCED_UNMAPPED;
+            violation = ViolationKind.SYNCED_UNMAPPED;
             fault = "the block is not mapped [VUID-VkMappedMemoryRange-memory-00684]";
         } else if (offset < 0 || size < 0 || size > block.size() - offset) {
-            flaw = ViolationKind.SYNCED_OUTSIDE;
+            violation = ViolationKind.SYNCED_OUTSIDE;
             fault = "the block has " + block.size() + " B [VUID-VkMappedMemoryRange-size-00685]";
         } else if (offset < live.mapStart || offset + size > live.mapEnd) {
-            flaw = ViolationKind.SYNCED_OUTSIDE;
+            violation = ViolationKind.SYNCED_OUTSIDE;
             fault = "only " + live.mappedRange() + " are mapped [VUID-VkMappedMemoryRange-size-00685]";
         } else if (offset % atom != 0) {
             fault = "the offset is not a multiple of nonCoherentAtomSize " + atom
@@ -217,7 +217,8 @@ public final class CheckedDevice implements Device, VulkanCallListener {
             return true;
         }
         violations.add(
-                flaw, size + " B at offset " + offset + " of block " + block.id() + " are " + verb + ", and " + fault);
+                violation,
+                size + " B at offset " + offset + " of block " + block.id() + " are " + verb + ", and " + fault);
         return false;
     }
 
@@ -233,11 +234,11 @@ public final class CheckedDevice implements Device, VulkanCallListener {
         return live;
     }
 
-    private DeviceException refuse(ViolationKind flaw, String message) {
-        violations.add(flaw, message);
+    private DeviceException refuse(ViolationKind violation, String message) {
+        violations.add(violation, message);
         return new DeviceException(
                 DeviceException.VALIDATION_FAILED,
-                "the call breaks the rule " + Words.of(flaw.cause().rule()));
+                "the call breaks the rule " + Words.of(violation.cause().rule()));
     }
 
     private static List<LiveAllocation> mappedIn(LiveBlock block) {

@@ -79,7 +79,7 @@ public final class PlacementChecker {
                         "is said to be of memory type " + allocation.type + ", and the block is of type "
                                 + block.type());
         if (typeFault != null) {
-            report(typeFault.flaw(), allocation, typeFault.text());
+            report(typeFault.violation(), allocation, typeFault.text());
         }
         if (allocation.granted < request.size()) {
             report(
@@ -107,7 +107,7 @@ public final class PlacementChecker {
     public void checkSelection(Request request, int type) {
         TypeRules.Fault fault = types.fault(request, type);
         if (fault != null) {
-            violations.add(fault.flaw(), "the selection for " + request + " " + fault.text());
+            violations.add(fault.violation(), "the selection for " + request + " " + fault.text());
         }
     }
 
@@ -294,7 +294,7 @@ public final class PlacementChecker {
         }
     }
 
-    private void report(ViolationKind flaw, LiveAllocation allocation, String fault) {
-        violations.add(flaw, allocation + " of block " + allocation.block.block.id() + " " + fault);
+    private void report(ViolationKind violation, LiveAllocation allocation, String fault) {
+        violations.add(violation, allocation + " of block " + allocation.block.block.id() + " " + fault);
     }
 }

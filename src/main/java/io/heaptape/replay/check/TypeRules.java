@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /** Which memory types a request may be in, and which suit it best. */
 public record TypeRules(DeviceProfile profile) {
     /** What is wrong with a type, with the end of a sentence that says so. */
-    record Fault(ViolationKind flaw, String text) {}
+    record Fault(ViolationKind violation, String text) {}
 
     @Nullable
     Fault fault(Request request, int type) {
@@ -41,8 +41,8 @@ public record TypeRules(DeviceProfile profile) {
         return strayTile ? fault(ViolationKind.SPECIAL_TYPE, type, "which is tile memory") : null;
     }
 
-    private static Fault fault(ViolationKind flaw, int type, String why) {
-        return new Fault(flaw, "has memory type " + type + ", " + why);
+    private static Fault fault(ViolationKind violation, int type, String why) {
+        return new Fault(violation, "has memory type " + type + ", " + why);
     }
 
     private static int missing(Request request, int flags) {

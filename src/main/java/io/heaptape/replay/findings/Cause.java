@@ -12,7 +12,7 @@ import io.heaptape.internal.Words;
 public record Cause(Enum<?> rule, Enum<?> way, String detail) {
     /** The cause in a few words. */
     public String summary() {
-        return (way instanceof ViolationKind flaw ? flaw.summary() : Words.of(way))
+        return (way instanceof ViolationKind violation ? violation.summary() : Words.of(way))
                 + (detail.isEmpty() ? "" : " " + detail);
     }
 }

@@ -29,8 +29,8 @@ public final class Findings {
         this.event = event;
     }
 
-    public void add(ViolationKind flaw, String message) {
-        add(flaw.cause(), message);
+    public void add(ViolationKind violation, String message) {
+        add(violation.cause(), message);
     }
 
     public void add(Cause cause, String message) {

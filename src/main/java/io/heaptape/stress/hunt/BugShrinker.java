@@ -22,17 +22,17 @@ final class BugShrinker {
 
     private final AllocatorFactory allocator;
     private final Cause cause;
-    private final ShrinkDeadline budget;
+    private final ShrinkDeadline deadline;
     private Trial trial;
     private TrialRun shown;
 
     /** The run is of the trial, and has the cause. */
-    BugShrinker(AllocatorFactory allocator, Trial trial, TrialRun run, Cause cause, ShrinkDeadline budget) {
+    BugShrinker(AllocatorFactory allocator, Trial trial, TrialRun run, Cause cause, ShrinkDeadline deadline) {
         this.allocator = allocator;
         this.trial = trial;
         this.shown = run;
         this.cause = cause;
-        this.budget = budget;
+        this.deadline = deadline;
     }
 
     /**
@@ -42,7 +42,7 @@ final class BugShrinker {
     Optional<Bug> shrink() {
         cut();
         // Refusing the tenth block needs the nine before it. An earlier refusal lets their events be removed.
-        while (trial.simpler().anyMatch(simpler -> budget.allowsTry() && adopt(simpler))) {
+        while (trial.simpler().anyMatch(simpler -> deadline.allowsTry() && adopt(simpler))) {
             cut();
         }
         List<Event> least = trial.events();
@@ -80,7 +80,7 @@ final class BugShrinker {
         return new Shrinker(
                 events -> trial.with(events).without(Set.of()).events().equals(events)
                         && shows(TrialRun.of(trial.with(events), allocator)),
-                budget);
+                deadline);
     }
 
     /** Takes out each feature that the cause does not need, and returns the others. They are few, so this is done whatever the time. */

@@ -43,7 +43,7 @@ public final class Hunt {
             return ShrinkDeadline.usual();
         }
 
-        default void endShrinking(ShrinkDeadline budget) {}
+        default void endShrinking(ShrinkDeadline deadline) {}
 
         /** A bug has been shrunk, for the first time or to a plainer trial than before. */
         default void shrunk(Bug bug) {}
@@ -168,14 +168,14 @@ public final class Hunt {
         if (known == null && run.startsWith(cause)) {
             listener.found(new Bug(trial, run.violations().get(0), cause, List.of(Set.of())));
         }
-        ShrinkDeadline budget = listener.startShrinking(cause);
-        BugShrinker shrinker = new BugShrinker(allocator, trial, run, cause, budget);
+        ShrinkDeadline deadline = listener.startShrinking(cause);
+        BugShrinker shrinker = new BugShrinker(allocator, trial, run, cause, deadline);
         // A new way to trigger a known bug is shrunk in full only if it is simpler than the known one.
         Optional<Bug> rough = Optional.ofNullable(known)
                 .map(unused -> shrinker.withoutSpareFeatures())
                 .filter(bug -> !bug.isPlainerThan(Objects.requireNonNull(known)));
         Optional<Bug> shrunk = rough.or(shrinker::shrink);
-        listener.endShrinking(budget);
+        listener.endShrinking(deadline);
         shrunk.map(bug -> cause.way() == ViolationKind.HUNG && rough.isEmpty() ? waitedOut(bug, trial, run) : bug)
                 .ifPresent(bug -> listener.shrunk(bugs.merge(cause, bug, Bug::and)));
     }
