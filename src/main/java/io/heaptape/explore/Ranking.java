@@ -3,7 +3,11 @@ package io.heaptape.explore;
 import io.heaptape.allocator.block.LossLimit;
 import io.heaptape.replay.measure.Metric;
 import io.heaptape.replay.measure.Result;
+import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.function.ToDoubleFunction;
 
 /**
  * What makes one run better than another. Reserved bytes alone would not do, since a block for each request always
@@ -45,5 +49,18 @@ public record Ranking(long callCost) {
         int reserved = Long.compare(a.get(Metric.PEAK_RESERVED_BYTES), b.get(Metric.PEAK_RESERVED_BYTES));
         int calls = Long.compare(a.get(Metric.DEVICE_ALLOCATIONS), b.get(Metric.DEVICE_ALLOCATIONS));
         return !a.hasFinding() && reserved <= 0 && calls <= 0 && reserved + calls < 0;
+    }
+
+    /** The Pareto front of some runs in order of device allocations: each that takes less memory than the last one kept, or is wanted anyway. */
+    public static <T> List<T> front(List<T> runs, ToDoubleFunction<T> memory, Predicate<T> wanted) {
+        List<T> front = new ArrayList<>();
+        for (T run : runs) {
+            if (front.isEmpty()
+                    || memory.applyAsDouble(run) < memory.applyAsDouble(front.get(front.size() - 1))
+                    || wanted.test(run)) {
+                front.add(run);
+            }
+        }
+        return front;
     }
 }

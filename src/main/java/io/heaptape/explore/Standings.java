@@ -20,8 +20,8 @@ public final class Standings {
     public static final class Entrant {
         private final String allocator;
         private final Map<String, DoubleSummaryStatistics> scoresByTrace = new LinkedHashMap<>();
-        private final DoubleSummaryStatistics logOverFloor = new DoubleSummaryStatistics();
-        private final DoubleSummaryStatistics logOverBaseline = new DoubleSummaryStatistics();
+        private final GeometricMean overFloor = new GeometricMean();
+        private final GeometricMean overBaseline = new GeometricMean();
         private boolean faulty;
         private boolean faultyBesideRecorded;
         private long deviceAllocations;
@@ -37,15 +37,15 @@ public final class Standings {
             scoresByTrace
                     .computeIfAbsent(result.trace(), unused -> new DoubleSummaryStatistics())
                     .accept(score);
-            logOverFloor.accept(StrictMath.log(result.overFloor()));
+            overFloor.add(result.overFloor());
             deviceAllocations = Math.max(deviceAllocations, result.get(Metric.DEVICE_ALLOCATIONS));
             if (against != null
                     && against.didItsJob()
                     && against.get(Metric.PEAK_RESERVED_BYTES) > 0
                     && (baseline.isEmpty() || baseline.equals(against.allocator()))) {
                 baseline = against.allocator();
-                logOverBaseline.accept(StrictMath.log(
-                        (double) result.get(Metric.PEAK_RESERVED_BYTES) / against.get(Metric.PEAK_RESERVED_BYTES)));
+                overBaseline.add(
+                        (double) result.get(Metric.PEAK_RESERVED_BYTES) / against.get(Metric.PEAK_RESERVED_BYTES));
                 baselineDeviceAllocations = Math.max(baselineDeviceAllocations, against.get(Metric.DEVICE_ALLOCATIONS));
             }
         }
@@ -67,11 +67,11 @@ public final class Standings {
         }
 
         public long runs() {
-            return logOverFloor.getCount();
+            return overFloor.count();
         }
 
         public double overFloor() {
-            return StrictMath.exp(logOverFloor.getAverage());
+            return overFloor.value();
         }
 
         /** The most in any run. */
@@ -86,7 +86,7 @@ public final class Standings {
 
         /** Its peak reserved as a multiple of the baseline's. */
         public double overBaseline() {
-            return StrictMath.exp(logOverBaseline.getAverage());
+            return overBaseline.value();
         }
 
         public long baselineDeviceAllocations() {

@@ -190,12 +190,11 @@ public final class Tuner {
         List<Result> results = cases.stream()
                 .map(each -> new Run(each.trace, allocator, each.device).run(observers))
                 .toList();
+        GeometricMean overFloor = new GeometricMean();
+        results.forEach(result -> overFloor.add(result.overFloor()));
         return new Trial(
                 toml,
-                StrictMath.exp(results.stream()
-                        .mapToDouble(result -> StrictMath.log(result.overFloor()))
-                        .average()
-                        .orElse(0)),
+                overFloor.value(),
                 results.stream().mapToDouble(ranking::score).average().orElse(0),
                 most(results, Metric.PEAK_RESERVED_BYTES),
                 most(results, Metric.DEVICE_ALLOCATIONS),
@@ -264,17 +263,13 @@ public final class Tuner {
     /** The sound configurations that no other beats in both memory and device allocations, and the best, by rising count. */
     public List<Trial> tradeOff() {
         Trial best = best().orElse(null);
-        List<Trial> front = new ArrayList<>();
-        trials.values().stream()
-                .filter(Trial::sound)
-                .sorted(Comparator.comparingLong(Trial::deviceAllocations).thenComparing(bestFirst))
-                .forEach(trial -> {
-                    if (front.isEmpty()
-                            || trial.overFloor < front.get(front.size() - 1).overFloor
-                            || trial.equals(best)) {
-                        front.add(trial);
-                    }
-                });
-        return front;
+        return Ranking.front(
+                trials.values().stream()
+                        .filter(Trial::sound)
+                        .sorted(Comparator.comparingLong(Trial::deviceAllocations)
+                                .thenComparing(bestFirst))
+                        .toList(),
+                Trial::overFloor,
+                trial -> trial.equals(best));
     }
 }

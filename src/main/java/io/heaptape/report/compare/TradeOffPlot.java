@@ -1,5 +1,6 @@
 package io.heaptape.report.compare;
 
+import io.heaptape.explore.Ranking;
 import io.heaptape.internal.Sizes;
 import io.heaptape.internal.Words;
 import io.heaptape.report.Document;
@@ -98,14 +99,11 @@ public final class TradeOffPlot {
 
     private void front(List<Point> points) {
         add("<polyline fill='none' stroke='#7b8796' points='");
-        double least = Double.MAX_VALUE;
-        for (Point point : points.stream()
+        List<Point> sorted = points.stream()
                 .sorted(Comparator.comparingLong(Point::deviceAllocations).thenComparingDouble(Point::memory))
-                .toList()) {
-            if (point.memory < least) {
-                least = point.memory;
-                add("%.1f,%.1f ", x(log2((double) point.deviceAllocations)), y(log2(point.memory)));
-            }
+                .toList();
+        for (Point point : Ranking.front(sorted, Point::memory, any -> false)) {
+            add("%.1f,%.1f ", x(log2((double) point.deviceAllocations)), y(log2(point.memory)));
         }
         add("'/>");
     }
