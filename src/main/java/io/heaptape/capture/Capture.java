@@ -65,6 +65,14 @@ public record Capture(
         if (Win32.IS_WINDOWS && Files.exists(output) && !output.toFile().canWrite()) {
             throw new HeaptapeException(output.toString(), "is read-only; name another file");
         }
+        if (gpu != null
+                && ElfFile.is32Bit(
+                        new File(Programs.OF_THIS_PROCESS.resolve(command).get(0)))) {
+            throw new HeaptapeException(
+                    gpu.name(),
+                    command.get(0)
+                            + " is a 32-bit program, and cannot load this 64-bit driver; record it on another GPU, and restate that with 'heaptape import --device'");
+        }
         // Check now that the output's folder is writable: the tape is not created until the program first allocates.
         OutputFile.delete(scratchFolder());
         try (Interrupts interrupts = new Interrupts()) {
@@ -144,12 +152,6 @@ public record Capture(
     private int record(List<Recording> ways, Interrupts interrupts) {
         ProcessBuilder builder = new ProcessBuilder(Programs.OF_THIS_PROCESS.resolve(command)).inheritIO();
         if (gpu != null) {
-            if (ElfFile.is32Bit(new File(builder.command().get(0)))) {
-                throw new HeaptapeException(
-                        gpu.name(),
-                        command.get(0)
-                                + " is a 32-bit program, and cannot load this 64-bit driver; record it on another GPU, and restate that with 'heaptape import --device'");
-            }
             gpu.enable(builder.environment());
             say.accept("heaptape: running on " + gpu.name() + " (" + gpu.knownAs()
                     + "); nothing is drawn, and readbacks hold nothing"

@@ -169,6 +169,9 @@ public final class Comparison {
                 run.nanosPerCall,
                 unique
                         ? name.strip()
+                                + (run.replay.device().driver() == null
+                                        ? ""
+                                        : ", as " + run.replay.device().source())
                         : name + ", " + sort + " (--device "
                                 + run.replay.device().source() + ")",
                 ranking.cost(result),

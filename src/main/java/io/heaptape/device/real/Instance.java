@@ -4,6 +4,7 @@ import static org.lwjgl.vulkan.EXTDebugUtils.VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERR
 import static org.lwjgl.vulkan.EXTDebugUtils.VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT;
 
 import io.heaptape.HeaptapeException;
+import io.heaptape.device.DeviceException;
 import io.heaptape.internal.Words;
 import java.nio.IntBuffer;
 import java.nio.LongBuffer;
@@ -114,9 +115,11 @@ final class Instance implements AutoCloseable {
     }
 
     private static HeaptapeException noDriver() {
-        return new HeaptapeException(
+        HeaptapeException none = new HeaptapeException(
                 "vulkan",
                 "no Vulkan 1.1 driver was found; install your GPU's, or on Debian or Ubuntu mesa-vulkan-drivers, which has one that needs no GPU");
+        none.initCause(new DeviceException(VK10.VK_ERROR_INCOMPATIBLE_DRIVER, "no driver has a device"));
+        return none;
     }
 
     /** The devices, of which there is at least one. */

@@ -159,7 +159,9 @@ public interface DeviceChoice {
         if (builtIn.containsKey(text)
                 || (!(Files.exists(path) && !text.isBlank()) && !text.matches("(?s).*[./\\\\].*"))) {
             return List.of(new Fields(place, 0)
-                    .checked(() -> Words.choose("device", text, builtIn.values(), DeviceChoice::label)));
+                    .checked(() -> text.contains(":")
+                            ? new Shimmed(Words.choose("device", text, ShimGpu.all(), ShimGpu::name))
+                            : Words.choose("device", text, builtIn.values(), DeviceChoice::label)));
         }
         Matcher indexed = Pattern.compile("(?s)(.+)#(\\d{1,2})").matcher(text);
         if (!Files.exists(path) && indexed.matches()) {

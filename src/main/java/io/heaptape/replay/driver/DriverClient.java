@@ -9,6 +9,7 @@ import io.heaptape.device.shim.ShimGpu;
 import io.heaptape.internal.Fields;
 import io.heaptape.internal.Json;
 import io.heaptape.internal.JsonLine;
+import io.heaptape.internal.Sizes;
 import io.heaptape.internal.process.Child;
 import io.heaptape.internal.process.Crashed;
 import java.io.IOException;
@@ -43,6 +44,9 @@ public final class DriverClient {
                 "-Xmx128m",
                 "-XX:+SuppressFatalErrorMessage",
                 "--enable-native-access=ALL-UNNAMED",
+                // Processes that start at once race for LWJGL's folder, and the loser writes to the working folder.
+                "-Dorg.lwjgl.system.SharedLibraryExtractDirectory=lwjgl_" + System.getProperty("user.name") + "_"
+                        + shim.name().replace(':', '_'),
                 "-cp",
                 System.getProperty("java.class.path"),
                 DriverProcess.class.getName());
@@ -102,7 +106,14 @@ public final class DriverClient {
                 .imageExtras(request.imageExtras())
                 .build();
         Optional<MemoryRequirements> answer = known.get(resource);
-        return (answer != null ? answer : ask(resource)).orElse(null);
+        return (answer != null ? answer : ask(resource))
+                .filter(needs -> !hasWrapped(request, needs))
+                .orElse(null);
+    }
+
+    /** Some drivers add up an image's size in 32 bits. No difference in padding could halve one of gigabytes. */
+    private static boolean hasWrapped(Request recorded, MemoryRequirements answer) {
+        return recorded.size() >= 2 * Sizes.GIB && answer.size() < recorded.size() / 2;
     }
 
     private synchronized Optional<MemoryRequirements> ask(Request resource) {

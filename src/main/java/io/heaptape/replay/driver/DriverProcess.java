@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.heaptape.HeaptapeException;
 import io.heaptape.allocator.Request;
 import io.heaptape.allocator.config.RequestJson;
+import io.heaptape.device.DeviceException;
 import io.heaptape.device.real.Gpus;
 import io.heaptape.device.real.MemoryRequirements;
 import io.heaptape.device.real.RealDevice;
@@ -16,6 +17,7 @@ import java.io.InputStreamReader;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import org.lwjgl.vulkan.VK10;
 
 /**
  * The process that a driver is loaded in. It writes a line with the GPU, and then reads requests, a line each, and
@@ -32,11 +34,10 @@ public final class DriverProcess {
                 say(answer(device, RequestJson.read(Json.parse(line, "request", 0))));
             }
         } catch (HeaptapeException e) {
-            String message = String.valueOf(e.getMessage());
             System.err.println(
-                    message.contains("driver was found")
+                    e.getCause() instanceof DeviceException cause && cause.result() == VK10.VK_ERROR_INCOMPATIBLE_DRIVER
                             ? "the driver does not know this GPU; a newer Mesa may"
-                            : message);
+                            : e.getMessage());
             System.exit(2);
         }
     }

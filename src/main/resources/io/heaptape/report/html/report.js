@@ -120,7 +120,7 @@ function showRuns(left, right, moment) {
   Object.assign(state, { shown: beside ? [left, beside] : [left], moment, stretch: null, block: { run: left, id: left.block } });
   const clock = byId("clock").value;
   byId("clock").replaceChildren(...clocksOf(left.levels).map((each) => element("option", { selected: each === clock }, each)));
-  byId("whose").textContent = report.runs.length > 1 ? `, with ${left.fullLabel}, as is all down to the blocks` : "";
+  byId("whose").textContent = report.runs.length > 1 ? `, for ${left.fullLabel}; so are the pictures below, up to the blocks` : "";
   byId("maps").replaceChildren(...state.shown.map(mapPanel));
   byId("sides").replaceChildren(...state.shown.map((run) => runLists(run, !explanation, eventLink, findPin)));
   byId("largest").replaceChildren(element("summary", {}, "Largest allocations"),

@@ -28,6 +28,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The drivers beside RADV. They follow Debian's backports, so each test is skipped without its driver, in CI too. */
 class VendorsTest {
@@ -154,6 +155,22 @@ class VendorsTest {
                         .expect(2)
                         .err())
                 .contains("is a 32-bit program");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"turnip:adreno740", "asahi:m1", "nvk:ampere"})
+    void anImageOfFourGibibytesDoesNotWrapAround(String device) {
+        needs(device);
+        Path trace = Runs.write(
+                folder.resolve("t.jsonl"),
+                "{'op':'allocate','id':1,'size':4294967296,'kind':'optimal-image','usage':6,'image':{'format':109,'width':16384,'height':16384}}");
+        assertThat(Cli.run("replay", trace, "--device", device, "--json").json().number("floorBytes"))
+                .isGreaterThanOrEqualTo(4 * Sizes.GIB);
+    }
+
+    @Test
+    void aMistypedDriverGetsAHint() {
+        assertThat(Cli.run("replay", GAME, "--device", "nkv:ampere").refusal()).contains("did you mean \"nvk:ampere\"");
     }
 
     @Test
