@@ -169,7 +169,7 @@ class LossLimitTest {
 
     @Test
     void oneBufferAtATimeCostsLittleMoreThanWithTlsf() {
-        for (long seed = 0; seed < 10; seed++) {
+        for (long seed : new long[] {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 155}) {
             EventList trace = BlockFamilies.ALL.get(0).trace(seed);
             assertThat(BlockFamilies.cost(trace, "adaptive"))
                     .isLessThanOrEqualTo(1.2 * BlockFamilies.cost(trace, "tlsf"));

@@ -22,6 +22,13 @@ final class AdaptiveGrowth implements BlockGrowth {
     /** The memory types whose heap has been short of room. */
     private final BitSet tight = new BitSet();
 
+    /** The last block that was taken to spare a large empty one, until a request comes that needs the large one. */
+    private @Nullable HeldBlock second;
+
+    private long passedSize;
+    /** The last large block that was given to a small request, while it is in use. */
+    private @Nullable HeldBlock atRisk;
+
     AdaptiveGrowth(AdaptiveSettings settings, BlockSupply supply, List<Pool> pools) {
         this.settings = settings;
         this.supply = supply;
@@ -42,6 +49,9 @@ final class AdaptiveGrowth implements BlockGrowth {
     @Override
     public @Nullable Slot place(Pool pool, Request request) {
         empties.called();
+        if (request.size() > passedSize / 2) {
+            second = null;
+        }
         Slot inUse = pool.place(request, lane(request));
         HeldBlock empty =
                 inUse == null || limit.allowsLooserFit(request.size()) ? null : pool.smallestEmpty(request.size());
@@ -77,11 +87,22 @@ final class AdaptiveGrowth implements BlockGrowth {
         long wanted = size > usual / 2 ? size : usual;
         HeldBlock empty = pool.smallestEmpty(size);
         // A small request would pin a large block, and keep out the large request that it is there for.
-        boolean passes = empty != null
-                && settings.has(Rule.FIT)
-                && empty.size() > Math.max(2 * size, 4 * usual)
-                && limit.allowsSecondBlock(wanted, supply.bytes() - pool.emptyBytesBelow(size) + wanted);
-        return empty != null && !passes ? empty : supply.allows(pool.type, size) ? take(pool, size, wanted) : null;
+        boolean tooLarge = empty != null && settings.has(Rule.FIT) && empty.size() > Math.max(2 * size, 4 * usual);
+        boolean passes =
+                tooLarge && limit.allowsSecondBlock(wanted, supply.bytes() - pool.emptyBytesBelow(size) + wanted);
+        if (empty != null && !passes) {
+            atRisk = tooLarge ? empty : atRisk;
+            return empty;
+        }
+        if (atRisk != null && atRisk.block.type() == pool.type && atRisk.size() >= size) {
+            limit.wasPinned();
+        }
+        HeldBlock block = supply.allows(pool.type, size) ? take(pool, size, wanted) : null;
+        if (empty != null) {
+            second = block;
+            passedSize = empty.size();
+        }
+        return block;
     }
 
     /**
@@ -130,6 +151,11 @@ final class AdaptiveGrowth implements BlockGrowth {
     @Override
     public void emptied(HeldBlock block) {
         empties.emptied(block);
+        if (block.equals(second)) {
+            limit.wasNeedless();
+            second = null;
+        }
+        atRisk = block.equals(atRisk) ? null : atRisk;
     }
 
     @Override

@@ -44,6 +44,9 @@ public final class LossLimit {
 
     private long exactRegret;
     private long regret;
+    /** The cost of the second blocks that guarded against nothing, since a block was last pinned. */
+    private long needless;
+
     private long outgrowing;
     private long peak;
     private long peakInUse;
@@ -111,7 +114,18 @@ public final class LossLimit {
 
     /** Whether a new block may be taken though an empty one would do, given how many bytes would be held if that one stayed too. */
     boolean allowsSecondBlock(long block, long held) {
-        return isBuying() ? held <= peakInUse + peakInUse / SMALL_STAKE : block <= peak / FIRST_STAKE;
+        return needless <= peak / SMALL_STAKE
+                && (isBuying() ? held <= peakInUse + peakInUse / SMALL_STAKE : block <= peak / FIRST_STAKE);
+    }
+
+    /** Notes a second block that was empty again before anything needed the block that it spared. */
+    void wasNeedless() {
+        needless += learns ? CALL_COST : 0;
+    }
+
+    /** Notes that a small request has kept a large one out of a block, so second blocks are worth their calls again. */
+    void wasPinned() {
+        needless = 0;
     }
 
     /**
