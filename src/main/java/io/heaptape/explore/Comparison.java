@@ -79,8 +79,7 @@ public final class Comparison {
             byDevice.put(DeviceChoice.RECORDED, new LinkedHashMap<>());
             for (DeviceChoice device : devices) {
                 for (AllocatorFactory allocator : chosen) {
-                    Run replay = new Run(trace, allocator, device);
-                    DeviceChoice actual = replay.staysOnCaptureDevice() ? DeviceChoice.RECORDED : device;
+                    DeviceChoice actual = new Run(trace, allocator, device).actualDevice();
                     byDevice.computeIfAbsent(actual, unused -> new LinkedHashMap<>())
                             .putIfAbsent(allocator.name(), new Run(trace, allocator, actual));
                 }

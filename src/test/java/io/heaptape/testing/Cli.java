@@ -32,6 +32,14 @@ public record Cli(int status, String out, String err) {
         return process(folder, Map.of(), javaCommand(args));
     }
 
+    public static Cli inItsOwnJvm(Map<String, String> environment, Object... args) {
+        return process(
+                Path.of(""),
+                environment,
+                javaCommand(Stream.concat(Stream.of(Main.class.getName()), Stream.of(args))
+                        .toArray()));
+    }
+
     public static List<String> javaCommand(Object... args) {
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),

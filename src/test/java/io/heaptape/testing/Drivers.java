@@ -1,6 +1,5 @@
 package io.heaptape.testing;
 
-import io.heaptape.cli.Main;
 import io.heaptape.internal.files.FilePaths;
 import java.io.File;
 import java.nio.file.Files;
@@ -32,10 +31,6 @@ public final class Drivers {
 
     /** Runs the command line in a JVM of its own, on one driver. */
     public static Cli heaptape(String driver, Object... args) {
-        return Cli.process(
-                Path.of(""),
-                environment(driver),
-                Cli.javaCommand(Stream.concat(Stream.of(Main.class.getName()), Stream.of(args))
-                        .toArray()));
+        return Cli.inItsOwnJvm(environment(driver), args);
     }
 }

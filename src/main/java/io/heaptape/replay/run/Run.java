@@ -82,14 +82,17 @@ public record Run(Trace trace, AllocatorFactory allocator, DeviceChoice device, 
 
     /** The device that it will run on. */
     public DeviceProfile profile() {
-        return (staysOnCaptureDevice() ? DeviceChoice.RECORDED : device)
-                .gpu(trace.header())
-                .profile();
+        return actualDevice().gpu(trace.header()).profile();
+    }
+
+    /** The device that was asked for, or the capture device if the run {@link #staysOnCaptureDevice}. */
+    public DeviceChoice actualDevice() {
+        return staysOnCaptureDevice() ? DeviceChoice.RECORDED : device;
     }
 
     public Result run(Observer... observers) {
         Header header = trace.header();
-        DeviceChoice chosen = staysOnCaptureDevice() ? DeviceChoice.RECORDED : device;
+        DeviceChoice chosen = actualDevice();
         Gpu gpu = chosen.gpu(header);
         try (TraceReader reader = trace.open();
                 Device opened = chosen.open(header, AllocatorChoice.isRecorded(allocator))) {

@@ -8,8 +8,8 @@ import io.heaptape.replay.choice.DeviceChoice;
 import io.heaptape.replay.findings.Findings;
 import io.heaptape.replay.findings.Rule;
 import io.heaptape.replay.measure.Metric;
-import io.heaptape.replay.measure.Observer;
 import io.heaptape.replay.measure.Progress;
+import io.heaptape.replay.measure.ProgressObserver;
 import io.heaptape.replay.measure.Result;
 import io.heaptape.replay.measure.Warning;
 import io.heaptape.trace.DriverMemory;
@@ -23,7 +23,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * What a trace holds, and what its recorded allocator did.
@@ -84,7 +83,7 @@ public record TraceInfo(
                 census.inferred,
                 census.threads.size(),
                 Math.max(0, census.last - census.first),
-                Objects.requireNonNull(census.progress).ending().driver(),
+                census.driver(),
                 result.violations(),
                 result.warnings());
     }
@@ -100,12 +99,9 @@ public record TraceInfo(
         }
     }
 
-    private static final class Census implements Observer {
+    private static final class Census extends ProgressObserver {
         final long[] ops = new long[Op.values().length];
         final LongHashSet threads = new LongHashSet();
-
-        @Nullable
-        Progress progress;
 
         long inferred;
         long refused;
@@ -113,14 +109,13 @@ public record TraceInfo(
         long last;
         boolean unplaced;
 
-        @Override
-        public void begin(Header header, Progress run) {
-            progress = run;
+        DriverMemory driver() {
+            return now().ending().driver();
         }
 
         @Override
         public void read(Event event) {
-            Progress now = Objects.requireNonNull(progress);
+            Progress now = now();
             ops[event.op().number() - 1]++;
             if (now.thread() != 0) {
                 threads.add(now.thread());

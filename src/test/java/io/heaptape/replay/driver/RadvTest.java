@@ -52,14 +52,6 @@ class RadvTest {
                 .toList();
     }
 
-    private Cli inItsOwnJvm(Map<String, String> environment, Object... args) {
-        return Cli.process(
-                Path.of(""),
-                environment,
-                Cli.javaCommand(Stream.concat(Stream.of(Main.class.getName()), Stream.of(args))
-                        .toArray()));
-    }
-
     @ParameterizedTest
     @CsvSource({"vangogh,steam-deck", "navi31,rx7900xtx"})
     void aCaptureOnOneGpuPredictsTheFloorOfACaptureOnAnother(String gpu, String captured) {
@@ -80,7 +72,7 @@ class RadvTest {
         Map<String, String> environment = new HashMap<>(System.getenv());
         DECK.enable(environment);
         Path trace = Path.of("traces", name + ".tape");
-        Fields real = inItsOwnJvm(environment, "replay", trace, "--device", "vulkan", "--json")
+        Fields real = Cli.inItsOwnJvm(environment, "replay", trace, "--device", "vulkan", "--json")
                 .expect(0)
                 .json();
         assertThat(figures(replay(trace, DECK.name()))).isEqualTo(figures(real));
@@ -119,7 +111,7 @@ class RadvTest {
         Path saved = folder.resolve("deck.tape");
         Path game = Path.of("traces/warzone2100-skirmish.tape");
         Cli.run("import", game, "--device", DECK.name(), "-o", saved).expect(0);
-        Cli elsewhere = inItsOwnJvm(Map.of("HEAPTAPE_DRM_SHIM", folder.toString()), "replay", saved, "--json")
+        Cli elsewhere = Cli.inItsOwnJvm(Map.of("HEAPTAPE_DRM_SHIM", folder.toString()), "replay", saved, "--json")
                 .expect(0);
         assertThat(figures(elsewhere.json())).isEqualTo(figures(replay(game, DECK.name())));
         assertThat(elsewhere.err()).isEmpty();
@@ -174,7 +166,7 @@ class RadvTest {
 
     @Test
     void whatIsMissingIsNamed() {
-        assertThat(inItsOwnJvm(
+        assertThat(Cli.inItsOwnJvm(
                                 Map.of("HEAPTAPE_DRM_SHIM", folder.toString()),
                                 "replay",
                                 ON_RX580,
@@ -210,7 +202,7 @@ class RadvTest {
         Path engine = Native.build(
                 "gcc", Path.of("src/test/c/engine.c"), folder.resolve("engine"), List.of("-pthread", "-lvulkan"));
         Path tape = folder.resolve("t.tape");
-        Cli recorded = inItsOwnJvm(
+        Cli recorded = Cli.inItsOwnJvm(
                 Map.of("HEAPTAPE_DRM_SHIM", moved.toString(), "XDG_CACHE_HOME", folder.toString()),
                 "record",
                 "--with",

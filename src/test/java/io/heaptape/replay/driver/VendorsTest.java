@@ -3,7 +3,6 @@ package io.heaptape.replay.driver;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heaptape.allocator.Request;
-import io.heaptape.cli.Main;
 import io.heaptape.device.DeviceProfile;
 import io.heaptape.device.Profiles;
 import io.heaptape.device.shim.ShimGpu;
@@ -23,7 +22,6 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -42,14 +40,6 @@ class VendorsTest {
         Needs.skipUnless(
                 Files.isDirectory(Path.of("target/drm-shim", driver)),
                 driver + " is not installed; tools/install-shim " + driver + " fetches it");
-    }
-
-    private Cli inItsOwnJvm(Map<String, String> environment, Object... args) {
-        return Cli.process(
-                Path.of(""),
-                environment,
-                Cli.javaCommand(Stream.concat(Stream.of(Main.class.getName()), Stream.of(args))
-                        .toArray()));
     }
 
     @ParameterizedTest
@@ -115,7 +105,7 @@ class VendorsTest {
                 Files.exists(Path.of("/usr/bin/vkcube")) && Files.exists(Path.of("/usr/bin/xvfb-run")),
                 "vkcube or Xvfb");
         Path tape = folder.resolve("t.tape");
-        Cli recorded = inItsOwnJvm(
+        Cli recorded = Cli.inItsOwnJvm(
                 Map.of("XDG_CACHE_HOME", folder.toString()),
                 "record",
                 "--with",
@@ -141,7 +131,7 @@ class VendorsTest {
         needs("asahi:m1");
         Path program = Files.write(folder.resolve("game"), Arrays.copyOf(new byte[] {0x7f, 'E', 'L', 'F', 1}, 64));
         assertThat(program.toFile().setExecutable(true)).isTrue();
-        assertThat(inItsOwnJvm(
+        assertThat(Cli.inItsOwnJvm(
                                 Map.of("XDG_CACHE_HOME", folder.toString()),
                                 "record",
                                 "--with",
@@ -175,7 +165,7 @@ class VendorsTest {
 
     @Test
     void aMissingDriverIsNamedWithItsRemedy() {
-        assertThat(inItsOwnJvm(
+        assertThat(Cli.inItsOwnJvm(
                                 Map.of("HEAPTAPE_DRM_SHIM", folder.toString()),
                                 "replay",
                                 GAME,
